@@ -1,0 +1,33 @@
+/* Numbers and quantities as text, the same in every locale. */
+#ifndef AFE_BASE_QUANTITY_H
+#define AFE_BASE_QUANTITY_H
+
+#include "afesim/afesim.h"
+#include "models/base/fault.h"
+
+/* Reads a decimal number with a point and an optional exponent, correctly rounded. Returns the first character after
+ * it, or NULL if there is none or it is not finite. */
+const char *afe_scan_number(const char *text, double *value);
+
+/* "128", "-3", "0x80", "0b101", "1_000" or "1e6". */
+bool afe_parse_integer(const char *text, int64_t *value, afe_fault *fault);
+
+/* "25MHz", "0.1 µF", "5 kohm", in the base `unit`: "s", "Hz", "V", "V/s", "F", "ohm", "dB" or "LSB". Only 0, dB, LSB
+ * and ohms may go without. With the unit "" it reads a ratio: "0.25", "1/256" or "25 %". */
+bool afe_parse_quantity(const char *text, const char *unit, double *value, afe_fault *fault);
+bool afe_parse_time(const char *text, afe_time *time, afe_fault *fault);
+
+/* Short text by value, to use as an argument: printf("%s", afe_show_time(t).text). */
+typedef struct {
+    char text[48];
+} afe_shown;
+
+afe_shown afe_show_number(double value, int digits);         /* like %.*g */
+afe_shown afe_show_quantity(double value, const char *unit); /* "500 mV", "1/256" */
+afe_shown afe_show_time(afe_time time);                      /* "12.405 us" */
+
+static inline double afe_seconds(afe_time time) { return (double)time / (double)AFE_SECOND; }
+static inline double afe_nanoseconds(afe_time time) { return (double)time / (double)AFE_NS; }
+afe_time afe_from_seconds(double seconds); /* rounded, and limited to +-AFE_TIME_MAX */
+
+#endif

@@ -1,0 +1,21 @@
+/* Drives a chip from a dumped trace: timing.file, bound to the pins by name and by timing.pins.*. */
+#ifndef AFE_RUN_REPLAY_H
+#define AFE_RUN_REPLAY_H
+
+#include "sim/run/sink.h"
+
+typedef struct afe_replay afe_replay;
+
+/* Takes its keys, reads the trace's declarations and binds the pins. `run` has no sensor yet.
+ * `own_inputs` has a bit for each afe_input that the scenario feeds otherwise: the trace's is then left unbound.
+ * With `for_sensor`, the sensor model's clocks are bound too, and must be there. */
+afe_replay *afe_replay_open(const afe_run_context *run, unsigned own_inputs, bool for_sensor, afe_fault *fault);
+void afe_replay_close(afe_replay *replay);
+
+/* A new object for the result: each bound pin or analog input, and its signal. */
+json_t *afe_replay_bindings(const afe_replay *replay);
+
+/* Drives the next stretch of the trace. Sets `done` to the share read (negative if unknown), and `more`. */
+bool afe_replay_step(afe_replay *replay, double *done, bool *more, afe_fault *fault);
+
+#endif

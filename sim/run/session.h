@@ -1,0 +1,42 @@
+/* One chip with its analyses and exports, from a scenario to a result. */
+#ifndef AFE_RUN_SESSION_H
+#define AFE_RUN_SESSION_H
+
+#include "sim/run/sink.h"
+
+typedef enum { AFE_EXIT_PASS, AFE_EXIT_FAIL, AFE_EXIT_BAD_INPUT } afe_exit;
+
+typedef struct {
+    const char *name;
+    bool no_files; /* take the keys that name outputs, but write none */
+    bool live;     /* the caller drives the pins, so the scenario's own timing is not used */
+    /* Live only: the caller's sensor models, for the sinks to see. The caller attaches them. */
+    const afe_sensor_settings *layout;
+    afe_sensor *sensor[AFE_MAX_CHANNELS];
+    afe_violation_fn *violation; /* may be NULL */
+    /* Called now and then with the share done, or a negative number if unknown. False stops the run. May be NULL. */
+    bool (*progress)(void *user, double done);
+    void *user;
+} afe_session_options;
+
+typedef struct afe_session afe_session;
+
+/* Takes every key of `scenario`, which must outlive the session. */
+afe_session *afe_session_open(afe_scenario *scenario, const afe_session_options *options, afe_fault *fault);
+void afe_session_close(afe_session *session);
+
+afe_chip *afe_session_chip(const afe_session *session);
+
+/* Drives the chip from the scenario's trace or generator, to the end. Not for a live session. */
+bool afe_session_run(afe_session *session, afe_fault *fault);
+
+/* Finishes the chip and commits the exports, with the scenario's `json` and `junit`. The caller owns the result. */
+json_t *afe_session_finish(afe_session *session, afe_fault *fault);
+
+/* Open, run, finish and close. */
+json_t *afe_run_scenario(afe_scenario *scenario, const afe_session_options *options, afe_fault *fault);
+
+afe_exit afe_result_exit(const json_t *result);
+void afe_result_summary(const json_t *result, FILE *to);
+
+#endif

@@ -1,0 +1,41 @@
+/* A scenario: dotted keys with text values, each remembering where it was given. Lists are KEY.0, KEY.1 and so on.
+ * A later value replaces an earlier one. Modules take their keys; one that nobody takes is an error. */
+#ifndef AFE_SCENARIO_H
+#define AFE_SCENARIO_H
+
+#include "models/base/keys.h"
+
+typedef struct afe_scenario afe_scenario;
+
+afe_scenario *afe_scenario_create(void);
+afe_scenario *afe_scenario_copy(const afe_scenario *scenario); /* with nothing taken yet */
+void afe_scenario_destroy(afe_scenario *scenario);
+
+bool afe_scenario_load(afe_scenario *scenario, const char *path, afe_fault *fault);
+
+/* `origin` stands in messages where a file and line would, such as "--set". */
+bool afe_scenario_set(afe_scenario *scenario, const char *key, const char *value, const char *origin, afe_fault *fault);
+
+/* A live simulator's string: KEY=VALUE pairs apart by spaces or commas. scenario=FILE loads a file in its place. */
+bool afe_scenario_parse(afe_scenario *scenario, const char *settings, const char *origin, afe_fault *fault);
+
+/* Sets the table's defaults in `object`, then takes each key that is given as `prefix` + name ("" or "ccd."). */
+bool afe_scenario_take(afe_scenario *scenario, const char *prefix, const afe_key *keys, void *object, afe_fault *fault);
+
+/* Every entry in the order given, from index 0; false past the last. */
+bool afe_scenario_entry(const afe_scenario *scenario, size_t index, const char **key, const char **value);
+
+/* Takes one key whose name no table has, such as timing.pins.shp. NULL if it is not given. */
+const char *afe_scenario_take_text(afe_scenario *scenario, const char *key);
+
+/* Whether `key`, or any key below it, is given; and how long the list at `key` is. */
+bool afe_scenario_has(const afe_scenario *scenario, const char *key);
+size_t afe_scenario_length(const afe_scenario *scenario, const char *key);
+
+/* Puts "FILE:LINE: KEY: " before the fault, for `key` or the first key below it. Returns false. */
+bool afe_scenario_blame(const afe_scenario *scenario, const char *key, afe_fault *fault);
+
+/* Fails on the first key that nobody took, naming its place and the nearest valid name. */
+bool afe_scenario_all_taken(const afe_scenario *scenario, afe_fault *fault);
+
+#endif

@@ -1,0 +1,18 @@
+/* A scene from a PNG, PGM or PPM file. */
+#ifndef AFE_READ_IMAGE_H
+#define AFE_READ_IMAGE_H
+
+#include "models/base/fault.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    size_t width, height;
+    size_t planes;    /* 1 grey, 3 RGB */
+    uint16_t *sample; /* row by row, planes interleaved, 0 to 65535; free() it */
+} afe_image;
+
+bool afe_image_read(const char *path, afe_image *image, afe_fault *fault);
+
+#endif

@@ -1,0 +1,28 @@
+/* An analog input from a file of any supported kind, streamed, and interpolated linearly. */
+#ifndef AFE_READ_WAVEFORM_H
+#define AFE_READ_WAVEFORM_H
+
+#include "models/base/keys.h"
+
+typedef struct {
+    const char *file, *signal;
+    double scale, offset;
+    afe_time delay;
+    double sample_rate; /* 0: the file's own */
+} afe_waveform_settings;
+
+/* Named without a section: a scenario has them under ccd, ccd_b, aux1 and aux2. */
+extern const afe_key afe_waveform_keys[];
+
+typedef struct afe_waveform afe_waveform;
+
+afe_waveform *afe_waveform_open(const afe_waveform_settings *settings, const afe_notes *notes, afe_fault *fault);
+void afe_waveform_close(afe_waveform *waveform);
+
+/* An afe_input_fn. */
+double afe_waveform_volts(void *waveform, afe_time time);
+
+/* False once the file turned out to be bad, or a sample was asked for outside it. */
+bool afe_waveform_ok(const afe_waveform *waveform, afe_fault *fault);
+
+#endif
