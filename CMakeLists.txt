@@ -36,6 +36,7 @@ else()
   if(CMAKE_CXX_COMPILER)
     enable_language(CXX)
   else()
+    unset(CMAKE_CXX_COMPILER CACHE) # so that one installed later is found
     afesim_off("SystemC and Verilator" "no C++ compiler")
   endif()
 endif()
