@@ -2,13 +2,14 @@
 #ifndef AFE_READ_WAVEFORM_H
 #define AFE_READ_WAVEFORM_H
 
-#include "models/base/keys.h"
+#include "stimuli/read/table.h"
 
 typedef struct {
     const char *file, *signal;
-    double scale, offset;
+    const char *scale; /* "2", or "2 V" as suits PCM; NULL is 1 */
+    double offset;
     afe_time delay;
-    double sample_rate; /* 0: the file's own */
+    afe_layout layout; /* set its `section` ("ccd", "aux1", ...), so that messages name the keys in full */
 } afe_waveform_settings;
 
 /* Named without a section: a scenario has them under ccd, ccd_b, aux1 and aux2. */
