@@ -2,10 +2,7 @@
 #ifndef AFE_READ_IMAGE_H
 #define AFE_READ_IMAGE_H
 
-#include "models/base/fault.h"
-
-#include <stddef.h>
-#include <stdint.h>
+#include "stimuli/read/stream.h"
 
 typedef struct {
     size_t width, height;
@@ -13,6 +10,8 @@ typedef struct {
     uint16_t *sample; /* row by row, planes interleaved, 0 to 65535; free() it */
 } afe_image;
 
+/* Stored values are stretched to 16 bits, with no gamma change. Transparency is left out. */
 bool afe_image_read(const char *path, afe_image *image, afe_fault *fault);
+bool afe_image_take(afe_stream *stream, afe_image *image, afe_fault *fault);
 
 #endif
