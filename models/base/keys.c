@@ -48,6 +48,13 @@ static bool set_bool(bool *member, const char *value, afe_fault *fault) {
     return true;
 }
 
+bool afe_parse_whole_or_bool(const char *value, bool is_bit, int64_t *number, afe_fault *fault) {
+    bool set = false;
+    if (!is_bit || !set_bool(&set, value, fault)) return afe_parse_integer(value, number, fault);
+    *number = set;
+    return true;
+}
+
 static bool set_phase(afe_phase *member, const char *value, afe_fault *fault) {
     afe_phase phase = {0};
     const bool timed = strpbrk(value, "sS") != NULL;

@@ -36,6 +36,9 @@ typedef struct {
 const afe_key *afe_key_find(const afe_key *keys, const char *name);
 void afe_keys_default(const afe_key *keys, void *object);
 
+/* A whole number; where `is_bit`, also true, false, yes, no, on or off. */
+bool afe_parse_whole_or_bool(const char *value, bool is_bit, int64_t *number, afe_fault *fault);
+
 /* The fault says what is wrong with the value; the caller adds the key and the place. */
 bool afe_key_set(const afe_key *key, void *object, const char *value, afe_fault *fault);
 

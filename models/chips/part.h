@@ -7,6 +7,8 @@
 
 enum { AFE_PIN_COUNT = AFE_HBLK + 1, AFE_INPUT_COUNT = AFE_AUX2IN + 1, AFE_MAX_CHANNELS = 2, AFE_ADDRESSES = 256 };
 
+enum { AFE_POSITIONS = 48 }; /* in a timing core's pixel period */
+
 typedef enum { AFE_DOCUMENTED, AFE_SIBLING, AFE_ASSUMED } afe_grade;
 
 /* ---- Parameters: params.NAME ---- */
@@ -220,6 +222,8 @@ typedef struct {
     const afe_field *fields;
     const afe_param *params;
     const afe_limit *limits;
+    uint32_t foreign_frame; /* what drivers for a similar part are known to send, and what to tell their authors */
+    const char *foreign_cause;
 } afe_family;
 
 /* A row of the sheet's specification table. NAN where the sheet has no figure. */
@@ -259,6 +263,8 @@ const char *afe_input_name(const afe_part *part, afe_input input); /* NULL where
 const char *afe_grade_name(afe_grade grade);
 const char *afe_severity_name(afe_severity severity);
 
+static inline bool afe_has_timing_core(const afe_part *part) { return (part->family->inputs & AFE_BIT(AFE_CLI)) != 0; }
+
 /* A set of channel A's pins, on every channel. */
 static inline afe_pins afe_all_channels(const afe_part *part, afe_pins pins) {
     return part->family->channels > 1 ? pins | pins << AFE_CHANNEL_B : pins;
@@ -282,5 +288,9 @@ bool afe_target_put(const afe_target *target, const char *value, uint32_t *word,
 
 /* A field of `word` as a user would give it. */
 int32_t afe_field_value(const afe_field *field, uint32_t word);
+uint32_t afe_field_put(const afe_field *field, uint32_t word, int32_t value);
+bool afe_field_in_gap(const afe_field *field, uint32_t word); /* a position between two quadrants */
+
+static inline uint32_t afe_field_mask(const afe_field *field) { return ((1U << field->bits) - 1) << field->shift; }
 
 #endif
