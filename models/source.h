@@ -64,6 +64,9 @@ typedef struct {
 /* Gives what afe_drive_pins() would give for each step, but proves the checks once and converts the rest in blocks. */
 afe_status afe_drive_burst(afe_chip *chip, const afe_burst *burst);
 
+/* A gap in a trace: every input is as if never driven, and what was under way is dropped with no violation. */
+void afe_forget_pins(afe_chip *chip, afe_time time);
+
 /* The settings that are not registers, parameters or severities, and what they stand at. */
 typedef enum { AFE_START_UNSTATED, AFE_START_WARM, AFE_START_COLD } afe_start;
 

@@ -222,11 +222,12 @@ typedef struct {
     afe_time time; /* edge 0 of its first pixel */
     int64_t pixels;
     double mean;       /* of its codes, before blanking */
-    double level;      /* the clamp level, LSB */
+    double level;      /* the clamp level, LSB; like the gains, as at its last pixel */
     double correction; /* after the pulse, LSB */
-    double gain_db;
-    double loop_gain; /* per clamped pixel; 0 while the loop is disabled or holds */
-    bool valid;       /* no word of it is invalid */
+    double gain_db;    /* of the VGA */
+    double loop_gain;  /* per clamped pixel; 0 while the loop is disabled or holds */
+    bool valid;        /* no word of it is invalid */
+    afe_time end;      /* edge 0 of its last pixel */
 } afe_clamp_line;
 
 typedef enum {
