@@ -5,6 +5,15 @@
 
 #include "models/base/keys.h"
 
+enum {
+    AFE_SCENARIO_MAX_BYTES = 4 << 20, /* of a file */
+    AFE_SCENARIO_MAX_KEYS = 100000,
+    AFE_SCENARIO_MAX_KEY = 255, /* bytes, as are a value's */
+    AFE_SCENARIO_MAX_VALUE = 4095,
+    AFE_SCENARIO_MAX_DEPTH = 16,
+    AFE_SCENARIO_MAX_ANCHORS = 1000
+};
+
 typedef struct afe_scenario afe_scenario;
 
 afe_scenario *afe_scenario_create(void);
@@ -13,13 +22,20 @@ void afe_scenario_destroy(afe_scenario *scenario);
 
 bool afe_scenario_load(afe_scenario *scenario, const char *path, afe_fault *fault);
 
-/* `origin` stands in messages where a file and line would, such as "--set". */
+/* The files loaded so far, from index 0; NULL past the last. */
+const char *afe_scenario_file(const afe_scenario *scenario, size_t index);
+
+/* `origin` stands in messages where a file and line would, such as "--set". A value that is empty, or is a YAML flow
+ * list or map, replaces everything below `key`; afe_scenario_set_text() takes any value as it stands. */
 bool afe_scenario_set(afe_scenario *scenario, const char *key, const char *value, const char *origin, afe_fault *fault);
+bool afe_scenario_set_text(afe_scenario *scenario, const char *key, const char *value, const char *origin,
+                           afe_fault *fault);
 
 /* A live simulator's string: KEY=VALUE pairs apart by spaces or commas. scenario=FILE loads a file in its place. */
 bool afe_scenario_parse(afe_scenario *scenario, const char *settings, const char *origin, afe_fault *fault);
 
-/* Sets the table's defaults in `object`, then takes each key that is given as `prefix` + name ("" or "ccd."). */
+/* Sets the table's defaults in `object`, then takes each key that is given as `prefix` + name ("" or "ccd.").
+ * Paths, a scene's among them, come out resolved. A key may be taken more than once. */
 bool afe_scenario_take(afe_scenario *scenario, const char *prefix, const afe_key *keys, void *object, afe_fault *fault);
 
 /* Every entry in the order given, from index 0; false past the last. */
@@ -27,6 +43,10 @@ bool afe_scenario_entry(const afe_scenario *scenario, size_t index, const char *
 
 /* Takes one key whose name no table has, such as timing.pins.shp. NULL if it is not given. */
 const char *afe_scenario_take_text(afe_scenario *scenario, const char *key);
+const char *afe_scenario_take_path(afe_scenario *scenario, const char *key);
+
+/* Adds a name to those suggested for a misspelt key. Taking a key, given or not, does so too. */
+void afe_scenario_offer(afe_scenario *scenario, const char *prefix, const char *name);
 
 /* Whether `key`, or any key below it, is given; and how long the list at `key` is. */
 bool afe_scenario_has(const afe_scenario *scenario, const char *key);

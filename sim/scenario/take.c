@@ -1,0 +1,155 @@
+/* Modules taking their keys, and what is said about a key that none took. */
+#include "sim/scenario/entries.h"
+
+#include "models/base/names.h"
+#include "stimuli/generate/sensor.h"
+
+#include <stdio.h>
+#include <string.h>
+
+typedef char key_text[AFE_SCENARIO_MAX_KEY + 32];
+
+/* Without memory for it, a name is only missing from the suggestions. */
+void afe_scenario_offer(afe_scenario *scenario, const char *prefix, const char *name) {
+    key_text key;
+    snprintf(key, sizeof key, "%s%s", prefix, name);
+    json_object_set_new_nocheck(scenario->offered, key, json_null());
+}
+
+static const afe_entry *take_entry(afe_scenario *scenario, const char *key) {
+    afe_scenario_offer(scenario, "", key);
+    afe_entry *entry = afe_entry_find(scenario, key);
+    if (entry) entry->taken = true;
+    return entry;
+}
+
+const char *afe_scenario_take_text(afe_scenario *scenario, const char *key) {
+    const afe_entry *entry = take_entry(scenario, key);
+    return entry ? entry->value : NULL;
+}
+
+const char *afe_scenario_take_path(afe_scenario *scenario, const char *key) {
+    const afe_entry *entry = take_entry(scenario, key);
+    return entry ? entry->path : NULL;
+}
+
+static bool blame_entry(const afe_entry *entry, const char *key, afe_fault *fault) {
+    if (fault->no_memory) return false;
+    if (!afe_after_prefix(fault->text, key) || fault->text[strlen(key)] != ':') afe_fault_prefix(fault, "%s", key);
+    return entry ? afe_place_blame(&entry->place, fault) : false;
+}
+
+static bool is_path(const afe_key *key, const afe_entry *entry) {
+    if (afe_after_prefix(entry->key, "sensor.scene")) return !afe_scene_is_pattern(entry->value);
+    return key->kind == AFE_KEY_PATH;
+}
+
+bool afe_scenario_take(afe_scenario *scenario, const char *prefix, const afe_key *keys, void *object,
+                       afe_fault *fault) {
+    afe_keys_default(keys, object);
+    for (; keys->name; keys++) {
+        key_text name;
+        snprintf(name, sizeof name, "%s%s", prefix, keys->name);
+        const afe_entry *entry = take_entry(scenario, name);
+        if (!entry) continue;
+        const bool ok = *entry->value
+                            ? afe_key_set(keys, object, is_path(keys, entry) ? entry->path : entry->value, fault)
+                            : afe_fail(fault, "it has no value");
+        if (!ok) return blame_entry(entry, name, fault);
+    }
+    return true;
+}
+
+bool afe_scenario_has(const afe_scenario *scenario, const char *key) {
+    const afe_entry *entry = afe_entry_find(scenario, key);
+    if (entry && entry->kind != AFE_ENTRY_BLANK) return true;
+    size_t at = 0;
+    for (const size_t end = afe_entries_below(scenario, key, &at); at < end; at++)
+        if (scenario->sorted[at]->kind != AFE_ENTRY_BLANK) return true;
+    return false;
+}
+
+size_t afe_scenario_length(const afe_scenario *scenario, const char *key) {
+    for (size_t length = 0;; length++) {
+        key_text item;
+        snprintf(item, sizeof item, "%s.%zu", key, length);
+        if (!afe_entry_find(scenario, item) && !afe_scenario_has(scenario, item)) return length;
+    }
+}
+
+static const char *below(const char *key, const char *section) {
+    const char *rest = afe_after_prefix(key, section);
+    return rest && *rest == '.' ? rest + 1 : NULL;
+}
+
+bool afe_scenario_blame(const afe_scenario *scenario, const char *key, afe_fault *fault) {
+    const afe_entry *entry = afe_entry_find(scenario, key);
+    for (size_t i = 0; i < scenario->count && (!entry || entry->kind == AFE_ENTRY_BLANK); i++)
+        if (below(scenario->given[i]->key, key)) entry = scenario->given[i];
+    return blame_entry(entry, key, fault);
+}
+
+/* A valid name below `key`, if it is a section. */
+static const char *member_of(const afe_scenario *scenario, const char *key) {
+    const char *name = NULL;
+    const json_t *unused = NULL;
+    json_object_foreach(scenario->offered, name, unused) {
+        if (below(name, key)) return name;
+    }
+    return NULL;
+}
+
+/* A section may be left empty, as when its lines are commented out. These are the ones that have no key table. */
+static bool is_open_section(const char *key) {
+    static const char *const sections[] = {"registers",     "params",           "writes", "outputs",
+                                           "timing.pins",   "checks.severity",  "expect", "expect.codes",
+                                           "expect.settle", "expect.violations"};
+    for (size_t i = 0; i < AFE_COUNT(sections); i++)
+        if (afe_same_name(key, sections[i])) return true;
+    return false;
+}
+
+/* Whether one name ends with the other's last parts, as when a key stands in the wrong section. */
+static bool same_ending(const char *a, const char *b) {
+    const char *last_a = strrchr(a, '.'), *last_b = strrchr(b, '.');
+    return afe_same_name(last_a ? last_a + 1 : a, last_b ? last_b + 1 : b);
+}
+
+static void describe_unknown(const afe_scenario *scenario, const afe_entry *entry, afe_fault *fault) {
+    afe_nearest nearest = {.wanted = entry->key}, misplaced = nearest;
+    const char *name = NULL;
+    const json_t *unused = NULL;
+    json_object_foreach(scenario->offered, name, unused) {
+        if (below(entry->key, name)) {
+            afe_fault_set(fault, "unknown key %s: %s takes one value, not a list or a map", entry->key, name);
+            return;
+        }
+        afe_nearest_offer(&nearest, "", name);
+        if (same_ending(name, entry->key)) afe_nearest_offer(&misplaced, "", name);
+    }
+    const char *best = nearest.distance > 2 && misplaced.best[0] ? misplaced.best : nearest.best;
+    afe_fault_set(fault, "unknown key %s", entry->key);
+    if (strpbrk(entry->key, ":="))
+        afe_fault_append(fault, "; a colon and a space go between a key and its value");
+    else if (*best)
+        afe_fault_append(fault, "; the nearest valid one is %s", best);
+}
+
+bool afe_scenario_all_taken(const afe_scenario *scenario, afe_fault *fault) {
+    for (size_t i = 0; i < scenario->count; i++) {
+        const afe_entry *entry = scenario->given[i];
+        if (entry->taken) continue;
+        const char *member = member_of(scenario, entry->key);
+        if (!member && !is_open_section(entry->key)) {
+            describe_unknown(scenario, entry, fault);
+        } else if (entry->kind == AFE_ENTRY_TEXT) {
+            afe_fault_set(fault, "%s is a section, so it takes keys and not the value '%.80s'", entry->key,
+                          entry->value);
+            if (member) afe_fault_append(fault, "; one of them is %s", member);
+        } else {
+            continue;
+        }
+        return afe_place_blame(&entry->place, fault);
+    }
+    return true;
+}
