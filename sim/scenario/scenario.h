@@ -57,5 +57,6 @@ bool afe_scenario_blame(const afe_scenario *scenario, const char *key, afe_fault
 
 /* Fails on the first key that nobody took, naming its place and the nearest valid name. */
 bool afe_scenario_all_taken(const afe_scenario *scenario, afe_fault *fault);
+bool afe_scenario_section_taken(const afe_scenario *scenario, const char *section, afe_fault *fault);
 
 #endif

@@ -135,21 +135,28 @@ static void describe_unknown(const afe_scenario *scenario, const afe_entry *entr
         afe_fault_append(fault, "; the nearest valid one is %s", best);
 }
 
-bool afe_scenario_all_taken(const afe_scenario *scenario, afe_fault *fault) {
-    for (size_t i = 0; i < scenario->count; i++) {
-        const afe_entry *entry = scenario->given[i];
-        if (entry->taken) continue;
-        const char *member = member_of(scenario, entry->key);
-        if (!member && !is_open_section(entry->key)) {
-            describe_unknown(scenario, entry, fault);
-        } else if (entry->kind == AFE_ENTRY_TEXT) {
-            afe_fault_set(fault, "%s is a section, so it takes keys and not the value '%.80s'", entry->key,
-                          entry->value);
-            if (member) afe_fault_append(fault, "; one of them is %s", member);
-        } else {
-            continue;
-        }
+static bool is_accounted_for(const afe_scenario *scenario, const afe_entry *entry, afe_fault *fault) {
+    if (!entry || entry->taken) return true;
+    const char *member = member_of(scenario, entry->key);
+    if (!member && !is_open_section(entry->key)) {
+        describe_unknown(scenario, entry, fault);
         return afe_place_blame(&entry->place, fault);
     }
+    if (entry->kind != AFE_ENTRY_TEXT) return true;
+    afe_fault_set(fault, "%s is a section, so it takes keys and not the value '%.80s'", entry->key, entry->value);
+    if (member) afe_fault_append(fault, "; one of them is %s", member);
+    return afe_place_blame(&entry->place, fault);
+}
+
+bool afe_scenario_all_taken(const afe_scenario *scenario, afe_fault *fault) {
+    for (size_t i = 0; i < scenario->count; i++)
+        if (!is_accounted_for(scenario, scenario->given[i], fault)) return false;
     return true;
+}
+
+bool afe_scenario_section_taken(const afe_scenario *scenario, const char *section, afe_fault *fault) {
+    size_t at = 0;
+    for (const size_t end = afe_entries_below(scenario, section, &at); at < end; at++)
+        if (!is_accounted_for(scenario, scenario->sorted[at], fault)) return false;
+    return is_accounted_for(scenario, afe_entry_find(scenario, section), fault);
 }
