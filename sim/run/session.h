@@ -7,9 +7,9 @@
 typedef enum { AFE_EXIT_PASS, AFE_EXIT_FAIL, AFE_EXIT_BAD_INPUT } afe_exit;
 
 typedef struct {
-    const char *name;
-    bool no_files; /* take the keys that name outputs, but write none */
-    bool live;     /* the caller drives the pins, so the scenario's own timing is not used */
+    const char *name; /* NULL: the scenario file's, or the chip's. The key `name` wins over it */
+    bool no_files;    /* take the keys that name outputs, but write none */
+    bool live;        /* the caller drives the pins, so the scenario's own timing is not used */
     /* Live only: the caller's sensor models, for the sinks to see. The caller attaches them. */
     const afe_sensor_settings *layout;
     afe_sensor *sensor[AFE_MAX_CHANNELS];
@@ -35,6 +35,18 @@ json_t *afe_session_finish(afe_session *session, afe_fault *fault);
 
 /* Open, run, finish and close. */
 json_t *afe_run_scenario(afe_scenario *scenario, const afe_session_options *options, afe_fault *fault);
+
+/* Names the scenario's own files, and the traces, waveforms and scenes that it reads, as inputs. */
+bool afe_protect_inputs(afe_outputs *outputs, afe_scenario *scenario, afe_fault *fault);
+
+/* The part that the key `chip` names. */
+const afe_part *afe_scenario_part(afe_scenario *scenario, afe_fault *fault);
+const afe_part *afe_part_named(const char *name, afe_fault *fault);
+
+/* A chip of that part, with the scenario's registers, parameters, severities and other settings. */
+afe_chip *afe_scenario_chip(afe_scenario *scenario, afe_fault *fault);
+
+extern const afe_key afe_session_keys[];
 
 afe_exit afe_result_exit(const json_t *result);
 void afe_result_summary(const json_t *result, FILE *to);

@@ -1,0 +1,151 @@
+#include "sim/run/result.h"
+
+#include "models/base/quantity.h"
+#include "sim/export/json.h"
+
+#include <math.h>
+#include <string.h>
+
+static json_t *time_json(afe_time time) { return json_real(afe_nanoseconds(time)); }
+static json_t *channel_json(int channel) { return json_string(channel ? "B" : "A"); }
+static json_t *count_json(uint64_t count) { return json_integer((json_int_t)count); }
+
+static json_t *violation_json(const afe_part *part, const afe_violation *violation) {
+    json_t *pins = json_array(), *json = json_object();
+    bool ok = true;
+    for (afe_pin pin = 0; pin < 2 * AFE_CHANNEL_B; pin++)
+        if (violation->pins & AFE_BIT(pin)) ok &= afe_json_add(pins, json_string(afe_pin_name(part, pin)));
+    ok &= afe_json_put(json, "time_ns", time_json(violation->time));
+    ok &= afe_json_put(json, "since_ns", time_json(violation->since));
+    ok &= afe_json_put(json, "channel", channel_json(violation->channel));
+    ok &= afe_json_put(json, "measured", afe_json_number(violation->measured));
+    ok &= afe_json_put(json, "message", afe_json_text(violation->message));
+    ok &= afe_json_put(json, "pins", pins);
+    return afe_json_if(ok, json);
+}
+
+static afe_grade grade_of_check(const afe_part *part, const afe_check *check) {
+    for (int id = AFE_C_END + 1; id < AFE_CHECK_COUNT; id++) {
+        const afe_limit *limit = afe_part_limit(part, (afe_check_id)id);
+        if (limit && strcmp(afe_check_kind_of((afe_check_id)id)->id, check->id) == 0) return limit->grade;
+    }
+    return AFE_ASSUMED;
+}
+
+static json_t *check_json(const afe_part *part, const afe_check *check) {
+    json_t *first = json_array(), *json = json_object();
+    bool ok = true;
+    for (size_t i = 0; i < check->kept; i++)
+        ok &= afe_json_add(first, violation_json(part, afe_check_violation(check, i)));
+    /* Rounded to a femtosecond, or its like in other units, so that 16.1 less 16 is 0.1. */
+    const double margin = round(1e6 * (check->is_maximum ? check->limit - check->worst : check->worst - check->limit));
+    ok &= afe_json_put(json, "severity", json_string(afe_severity_name(check->severity)));
+    ok &= afe_json_put(json, "rule", json_string(check->rule));
+    ok &= afe_json_put(json, "grade", json_string(afe_grade_name(grade_of_check(part, check))));
+    ok &= afe_json_put(json, "evaluated", count_json(check->evaluated));
+    ok &= afe_json_put(json, "violations", count_json(check->violations));
+    ok &= afe_json_put(json, "expected", json_false());
+    ok &= afe_json_put(json, "limit", afe_json_number(check->limit));
+    ok &= afe_json_put(json, "is_maximum", json_boolean(check->is_maximum));
+    ok &= afe_json_put(json, "worst", afe_json_number(check->worst));
+    ok &= afe_json_put(json, "margin", afe_json_number(margin / 1e6));
+    ok &= afe_json_put(json, "unit", json_string(check->unit));
+    ok &= afe_json_put(json, "first", first);
+    return afe_json_if(ok, json);
+}
+
+static json_t *checks_json(const afe_run_context *run) {
+    json_t *json = json_object();
+    const afe_check *check = NULL;
+    bool ok = true;
+    for (size_t i = 0; (check = afe_check_at(run->chip, i)) != NULL; i++)
+        ok &= afe_json_put(json, check->id, check_json(run->part, check));
+    return afe_json_if(ok, json);
+}
+
+static bool put_registers(json_t *json, const afe_run_context *run, int channel, const char *prefix) {
+    bool ok = true;
+    for (const afe_register *reg = run->part->family->registers; reg->name; reg++) {
+        char name[64];
+        snprintf(name, sizeof name, "%s%s", prefix, reg->name);
+        ok &= afe_json_put(json, name, json_integer(afe_register_word(run->chip, channel, reg->address, NULL)));
+    }
+    return ok;
+}
+
+static json_t *registers_json(const afe_run_context *run) {
+    json_t *json = json_object();
+    bool ok = put_registers(json, run, 0, "");
+    if (run->part->family->channels > 1)
+        ok = ok && put_registers(json, run, 0, "a.") && put_registers(json, run, 1, "b.");
+    return afe_json_if(ok, json);
+}
+
+static json_t *param_json(const afe_run_context *run, const afe_param *param) {
+    const afe_param_kind *kind = afe_param_kind_of(param->id);
+    const char *unit = strcmp(kind->unit, "#") == 0 ? "" : kind->unit;
+    char key[64];
+    snprintf(key, sizeof key, "params.%s", kind->name);
+    double value = param->value;
+    afe_get(run->chip, key, &value);
+    json_t *json = json_object();
+    bool ok = afe_json_put(json, "value", afe_json_number(value));
+    ok &= afe_json_put(json, "unit", json_string(unit));
+    ok &= afe_json_put(json, "text", json_string(afe_show_quantity(value, unit).text));
+    ok &= afe_json_put(json, "grade",
+                       json_string(afe_scenario_has(run->scenario, key) ? "set" : afe_grade_name(param->grade)));
+    return afe_json_if(ok, json);
+}
+
+static json_t *params_json(const afe_run_context *run) {
+    json_t *json = json_object();
+    bool ok = true;
+    for (int id = AFE_P_END + 1; id < AFE_PARAM_COUNT; id++) {
+        const afe_param *param = afe_part_param(run->part, (afe_param_id)id);
+        if (param) ok &= afe_json_put(json, afe_param_kind_of(param->id)->name, param_json(run, param));
+    }
+    return afe_json_if(ok, json);
+}
+
+json_t *afe_result_create(const afe_run_context *run) {
+    static const char *const starts[] = {"unstated", "warm", "cold"};
+    const afe_options *options = afe_options_of(run->chip);
+    int64_t words = 0;
+    for (int channel = 0; channel < run->part->family->channels; channel++) words += afe_word_count(run->chip, channel);
+    json_t *json = json_object();
+    bool ok = afe_json_put(json, "format", json_integer(AFE_RESULT_FORMAT));
+    ok &= afe_json_put(json, "kind", json_string("run"));
+    ok &= afe_json_put(json, "version", json_string(afe_version()));
+    ok &= afe_json_put(json, "name", afe_json_text(run->name));
+    ok &= afe_json_put(json, "chip", json_string(run->part->name));
+    ok &= afe_json_put(json, "verdict", json_null());
+    ok &= afe_json_put(json, "reason", json_null());
+    ok &= afe_json_put(json, "words", json_integer(words));
+    ok &= afe_json_put(json, "end_ns", time_json(afe_now(run->chip)));
+    ok &= afe_json_put(json, "analog", json_string(options->ideal ? "ideal" : "typical"));
+    ok &= afe_json_put(json, "seed", json_integer(options->seed));
+    ok &= afe_json_put(json, "start", json_string(starts[options->start]));
+    ok &= afe_json_put(json, "corner", json_string(options->worst ? "worst" : "typical"));
+    ok &= afe_json_put(json, "checks", checks_json(run));
+    ok &= afe_json_put(json, "registers", registers_json(run));
+    ok &= afe_json_put(json, "params", params_json(run));
+    return afe_json_if(ok, json);
+}
+
+json_t *afe_result_write(const afe_part *part, const afe_write *write) {
+    json_t *fields = json_object(), *json = json_object();
+    bool ok = true;
+    for (const afe_field *field = part->family->fields; write->name && field->name; field++)
+        if (field->address == write->address &&
+            (field->role != AFE_R_TEST || afe_field_value(field, write->value) != field->expected))
+            ok &= afe_json_put(fields, field->name, json_integer(afe_field_value(field, write->value)));
+    ok &= afe_json_put(json, "time_ns", time_json(write->time));
+    ok &= afe_json_put(json, "channel", channel_json(write->channel));
+    ok &= afe_json_put(json, "address", json_integer(write->address));
+    ok &= afe_json_put(json, "register", afe_json_text(write->name));
+    ok &= afe_json_put(json, "value", json_integer(write->value));
+    ok &= afe_json_put(json, "applied", json_boolean(write->applied));
+    ok &= afe_json_put(json, "deferred", json_boolean(write->deferred));
+    ok &= afe_json_put(json, "fields", fields);
+    return afe_json_if(ok, json);
+}

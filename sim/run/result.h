@@ -1,0 +1,24 @@
+/* A run's result as JSON. docs/results.md describes each member. */
+#ifndef AFE_RUN_RESULT_H
+#define AFE_RUN_RESULT_H
+
+#include "sim/run/sink.h"
+
+enum { AFE_RESULT_FORMAT = 1, AFE_RESULT_MAX_WRITES = 1000, AFE_RESULT_MAX_NOTES = 100 };
+
+/* Each is NULL, or false, when memory runs out. */
+
+/* What the finished chip says of itself, with no verdict yet. */
+json_t *afe_result_create(const afe_run_context *run);
+json_t *afe_result_write(const afe_part *part, const afe_write *write);
+
+/* Sets "verdict" and "reason" from the checks and the expectations, and marks each check "expected" whose violations
+ * an expectation has counted. */
+bool afe_result_judge(json_t *result);
+
+bool afe_check_fails(const json_t *check);
+
+/* As in "12.405 us afe0 error tS2: SHP to SHD 15.5 ns, minimum 16 ns", for one of a check's "first". */
+void afe_violation_text(const json_t *result, const char *id, const json_t *violation, char *text, size_t size);
+
+#endif

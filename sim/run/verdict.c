@@ -1,0 +1,69 @@
+#include "sim/run/result.h"
+
+#include "models/base/names.h"
+#include "sim/export/json.h"
+#include "sim/run/session.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { CAUSES_NAMED = 6 };
+
+typedef struct {
+    afe_fault text;
+    int causes;
+} reason;
+
+/* Whether there is room to name one more cause. */
+static bool next_cause(reason *why) {
+    if (why->causes > 0 && why->causes <= CAUSES_NAMED)
+        afe_fault_append(&why->text, why->causes < CAUSES_NAMED ? "; " : "; and more");
+    return why->causes++ < CAUSES_NAMED;
+}
+
+bool afe_check_fails(const json_t *check) {
+    return afe_json_count_at(check, "violations") > 0 && !json_is_true(json_object_get(check, "expected")) &&
+           strcmp(afe_json_text_at(check, "severity"), afe_severity_name(AFE_ERROR)) == 0;
+}
+
+static bool is_expected(const json_t *expectations, const char *id) {
+    size_t i = 0;
+    const json_t *expectation = NULL;
+    json_array_foreach(expectations, i, expectation) {
+        const char *counted = afe_after_prefix(afe_json_text_at(expectation, "name"), "violations.");
+        if (counted && afe_same_name(counted, id)) return json_is_true(json_object_get(expectation, "passed"));
+    }
+    return false;
+}
+
+bool afe_result_judge(json_t *result) {
+    const json_t *expectations = json_object_get(result, "expectations");
+    reason why = {0};
+    bool evaluated = false, ok = true;
+    const char *id = NULL;
+    json_t *item = NULL;
+    json_object_foreach(json_object_get(result, "checks"), id, item) {
+        const int64_t violations = afe_json_count_at(item, "violations");
+        evaluated |= afe_json_count_at(item, "evaluated") > 0;
+        if (violations > 0 && is_expected(expectations, id)) ok &= afe_json_put(item, "expected", json_true());
+        if (afe_check_fails(item) && next_cause(&why))
+            afe_fault_append(&why.text, "%" PRId64 " violation%s of %s", violations, violations == 1 ? "" : "s", id);
+    }
+    size_t i = 0;
+    json_array_foreach(expectations, i, item) {
+        const char *name = afe_json_text_at(item, "name");
+        /* A count of no violations is met by a run in which nothing happened. */
+        evaluated |= !afe_after_prefix(name, "violations.");
+        if (!json_is_true(json_object_get(item, "passed")) && next_cause(&why))
+            afe_fault_append(&why.text, "expect.%.100s is not met", name);
+    }
+    if (!evaluated && next_cause(&why))
+        afe_fault_append(&why.text, "nothing was evaluated: no check saw a clock edge or a serial frame");
+    return ok && afe_json_put(result, "verdict", json_string(why.causes ? "fail" : "pass")) &&
+           afe_json_put(result, "reason", afe_json_text(why.text.text));
+}
+
+afe_exit afe_result_exit(const json_t *result) {
+    if (!result) return AFE_EXIT_BAD_INPUT;
+    return strcmp(afe_json_text_at(result, "verdict"), "pass") == 0 ? AFE_EXIT_PASS : AFE_EXIT_FAIL;
+}
