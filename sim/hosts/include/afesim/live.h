@@ -1,0 +1,69 @@
+/* What every live simulator needs around a chip: settings from a string, the CCD sensor, messages, the summary and
+ * the exports. The Verilog, VHDL and SystemC modules only translate to and from these calls.
+ *
+ * Add the instances, then step each one whenever an input changes and when its wake-up time comes. One simulation is
+ * for one thread. The struct here belongs to the library and may gain fields at its end. */
+#ifndef AFESIM_LIVE_H
+#define AFESIM_LIVE_H
+
+#include "afesim/afesim.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct afe_live afe_live;         /* one simulation */
+typedef struct afe_instance afe_instance; /* a chip or a sensor in it */
+
+typedef enum {
+    AFE_LIVE_TEXT,    /* a note or a summary */
+    AFE_LIVE_WARNING, /* a violation */
+    AFE_LIVE_ERROR,   /* a violation */
+    AFE_LIVE_FAULT    /* a wrong setting, input or output: the simulation should stop */
+} afe_live_message;
+
+/* `text` has no newline at its end. */
+typedef void afe_live_print_fn(void *user, afe_live_message kind, const char *text);
+
+/* A NULL `print` writes to standard output. Settings in the environment variable AFESIM apply to every instance.
+ * NULL if memory ran out. */
+AFE_API afe_live *afe_live_create(afe_live_print_fn *print, void *user);
+
+/* Adds to the settings of every instance that has not started, as the plusarg +afesim= does. Semicolons part groups,
+ * and a group that starts with "INSTANCE:" is for that instance alone. */
+AFE_API void afe_live_extend(afe_live *live, const char *settings);
+
+/* `model` is a part's name, or "ccd_sensor". `name` is the instance's path, with dots. The last three are lists of
+ * port names apart by spaces, which lay out the arguments and the results of afe_live_step(). `inputs` and `outputs`
+ * read like a Verilog concatenation, most significant bit first; a data bus ("d", "d_a") is as wide as the part's.
+ * NULL after a fault. */
+AFE_API afe_instance *afe_live_add(afe_live *live, const char *model, const char *name, const char *settings,
+                                   const char *inputs, const char *analog_inputs, const char *outputs);
+
+typedef struct {
+    afe_time wake; /* step again then, or as soon after as the host can; AFE_NEVER if nothing is due */
+    /* The digital outputs. Where `unknown` or not `driven`, `high` is what a two-state host should show. */
+    uint64_t high, unknown, driven;
+    double volts;        /* the sensor's output */
+    uint32_t violations; /* errors and warnings so far */
+    uint32_t errors;
+    bool stop; /* there was a fault */
+} afe_live_state;
+
+/* Gives the inputs from `time` on; `high` and `unknown` are as for afe_drive_pins(). The first step starts all
+ * instances added so far, and pairs sensors with chips. The result lasts as long as the instance. */
+AFE_API const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint32_t high, uint32_t unknown,
+                                            const double *volts);
+
+/* Ends one instance at `time`, or at its last step if that is later: prints the summary and writes the files.
+ * Returns its exit status, as `afesim run` would. Later steps do nothing. */
+AFE_API int afe_live_finish(afe_instance *instance, afe_time time);
+
+/* Finishes the other instances and frees everything. Returns the worst exit status. */
+AFE_API int afe_live_close(afe_live *live, afe_time time);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,101 @@
+// The chips and the CCD sensor as SystemC modules. C++17.
+//
+//     afesim::ad9944 afe{"afe", "analog=ideal registers.vga_gain=256"};
+//     afe.shp(shp);  ...  afe.d(d);
+//     sc_start();
+//     return afesim::finish();
+//
+// A pin binds to a signal or a parent's port of bool or sc_logic; a data bus to one of an integer type, sc_uint, sc_bv
+// or sc_lv; an analog pin to one of double. Any of them may be left open.
+#ifndef AFESIM_SYSTEMC_HPP
+#define AFESIM_SYSTEMC_HPP
+
+#include "systemc_core.hpp"
+
+namespace afesim {
+
+// Finishes every instance and returns the exit status, as `afesim run` would. If it is never called, the instances
+// finish at sc_stop() or when destroyed, and a failure replaces the program's exit status.
+inline int finish() { return detail::simulation::get().close(sc_core::sc_time_stamp()); }
+
+namespace detail {
+
+class chip : public instance {
+  public:
+    // So far, to trace or to wait on. `violations` counts warnings too.
+    sc_core::sc_signal<std::uint32_t> violations{"violations"}, errors{"errors"};
+
+  protected:
+    chip(const sc_core::sc_module_name &name, const char *part, std::string settings)
+        : instance(name, part, std::move(settings)) {}
+
+  private:
+    void show_counts(const afe_live_state &state) override {
+        violations.write(state.violations);
+        errors.write(state.errors);
+    }
+};
+
+// The pins of every part that takes its pixel clocks from outside, but for SDATA.
+template <int Bits> class clocked_chip : public chip {
+  public:
+    analog_input ccdin{this, "ccdin"};
+    input shp{this, "shp"}, shd{this, "shd"}, dataclk{this, "dataclk"}, clpob{this, "clpob"}, pblk{this, "pblk"};
+    input sl{this, "sl"}, sck{this, "sck"};
+    output<Bits> d{this, "d"};
+
+  protected:
+    using chip::chip;
+};
+
+} // namespace detail
+
+struct ad9943 : detail::clocked_chip<10> {
+    input sdata{this, "sdata"};
+    explicit ad9943(const sc_core::sc_module_name &name, std::string settings = "")
+        : clocked_chip(name, "ad9943", std::move(settings)) {}
+};
+
+struct ad9944 : detail::clocked_chip<12> {
+    input sdata{this, "sdata"};
+    explicit ad9944(const sc_core::sc_module_name &name, std::string settings = "")
+        : clocked_chip(name, "ad9944", std::move(settings)) {}
+};
+
+struct ms9945 : detail::clocked_chip<12> {
+    input sdata{this, "sdata"};
+    explicit ms9945(const sc_core::sc_module_name &name, std::string settings = "")
+        : clocked_chip(name, "ms9945", std::move(settings)) {}
+};
+
+struct ad9845b : detail::clocked_chip<12> {
+    analog_input aux1in{this, "aux1in"}, aux2in{this, "aux2in"};
+    input clpdm{this, "clpdm"}, hd{this, "hd"}, vd{this, "vd"}, stby{this, "stby"};
+    inout sdata{this, "sdata"};
+    explicit ad9845b(const sc_core::sc_module_name &name, std::string settings = "")
+        : clocked_chip(name, "ad9845b", std::move(settings)) {}
+};
+
+struct ad9942 : detail::chip {
+    analog_input ccdin_a{this, "ccdin_a"}, ccdin_b{this, "ccdin_b"};
+    input cli_a{this, "cli_a"}, hd_a{this, "hd_a"}, vd_a{this, "vd_a"};
+    input cli_b{this, "cli_b"}, hd_b{this, "hd_b"}, vd_b{this, "vd_b"};
+    input sl_a{this, "sl_a"}, sck_a{this, "sck_a"}, sdata_a{this, "sdata_a"};
+    input sl_b{this, "sl_b"}, sck_b{this, "sck_b"}, sdata_b{this, "sdata_b"};
+    output<14> d_a{this, "d_a"}, d_b{this, "d_b"};
+    output<1> rg_a{this, "rg_a"}, h1a{this, "h1a"}, h2a{this, "h2a"}, h3a{this, "h3a"}, h4a{this, "h4a"};
+    output<1> rg_b{this, "rg_b"}, h1b{this, "h1b"}, h2b{this, "h2b"}, h3b{this, "h3b"}, h4b{this, "h4b"};
+    explicit ad9942(const sc_core::sc_module_name &name, std::string settings = "")
+        : chip(name, "ad9942", std::move(settings)) {}
+};
+
+struct ccd_sensor : detail::instance {
+    input rg{this, "rg"}, h1{this, "h1"}, hd{this, "hd"}, vd{this, "vd"};
+    analog_output vout{this};
+    explicit ccd_sensor(const sc_core::sc_module_name &name, std::string settings = "")
+        : instance(name, "ccd_sensor", std::move(settings)) {}
+};
+
+} // namespace afesim
+
+#endif

@@ -1,0 +1,137 @@
+/* A chip in a live simulator: its session, its pins and its messages. */
+#include "sim/hosts/live/instance.h"
+
+#include "models/base/names.h"
+#include "models/base/quantity.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const afe_key live_keys[] = {
+    {"live.messages", AFE_KEY_INTEGER, offsetof(afe_live_chip, messages), "10", "", 0, 1e15,
+     "violations of each check that are printed as they happen"},
+    {0},
+};
+
+static int64_t count_seen(afe_live_chip *chip, const char *check) {
+    size_t i = 0;
+    while (i + 1 < AFE_COUNT(chip->seen) && chip->seen[i].check && strcmp(chip->seen[i].check, check) != 0) i++;
+    chip->seen[i].check = check;
+    return ++chip->seen[i].count;
+}
+
+static void on_violation(void *user, const afe_violation *violation) {
+    afe_instance *instance = user;
+    const bool error = violation->severity == AFE_ERROR;
+    instance->state.violations += instance->state.violations < INT32_MAX;
+    instance->state.errors += error && instance->state.errors < INT32_MAX;
+    const int64_t left = instance->chip.messages - count_seen(&instance->chip, violation->check);
+    if (left < 0) return;
+    afe_live_say(instance->live, error ? AFE_LIVE_ERROR : AFE_LIVE_WARNING, "%s %s %s %s: %s%s",
+                 afe_show_time(violation->time).text, instance->name, afe_severity_name(violation->severity),
+                 violation->check, violation->message, left ? "" : " (further ones are only counted)");
+}
+
+/* The module decides the part. A scenario for another one would check the wrong limits. */
+static bool name_part(const afe_instance *instance, afe_fault *fault) {
+    const char *named = afe_scenario_take_text(instance->scenario, "chip");
+    if (!named) return afe_scenario_set(instance->scenario, "chip", instance->part->name, "SETTINGS", fault);
+    if (afe_same_name(named, instance->part->name)) return true;
+    afe_fault_set(fault, "%s, but the module is %s", named, instance->part->name);
+    return afe_scenario_blame(instance->scenario, "chip", fault);
+}
+
+bool afe_live_chip_start(afe_instance *instance, afe_fault *fault) {
+    afe_live_chip *chip = &instance->chip;
+    afe_session_options options = {.name = instance->name, .live = true, .violation = on_violation, .user = instance};
+    for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
+        const afe_instance *sensor = chip->sensor[channel];
+        if (!sensor || !sensor->sensor.chip) continue;
+        options.sensor[channel] = sensor->sensor.model;
+        if (!options.layout) options.layout = &sensor->sensor.settings;
+    }
+    afe_sensor_settings for_the_sensor = {0};
+    if (!name_part(instance, fault) || !afe_scenario_take(instance->scenario, "", live_keys, chip, fault) ||
+        !afe_scenario_take(instance->scenario, "", afe_sensor_keys, &for_the_sensor, fault))
+        return false;
+    chip->session = afe_session_open(instance->scenario, &options, fault);
+    if (!chip->session) return false;
+    chip->chip = afe_session_chip(chip->session);
+    for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++)
+        if (options.sensor[channel]) afe_sensor_attach(options.sensor[channel], chip->chip, channel, false);
+    return true;
+}
+
+static void read_outputs(afe_instance *instance) {
+    afe_live_state *state = &instance->state;
+    state->high = state->unknown = state->driven = 0;
+    for (size_t i = 0; i < instance->ports.outputs; i++) {
+        const afe_live_output *output = &instance->ports.output[i];
+        uint32_t value = 0;
+        afe_level level;
+        if (output->pin == AFE_DATA_BUS) {
+            level = afe_read_data(instance->chip.chip, output->channel, &value);
+        } else {
+            level = afe_read_pin(instance->chip.chip, output->pin);
+            value = level == AFE_HIGH;
+        }
+        state->high |= (uint64_t)value << output->shift & output->mask;
+        if (level == AFE_X) state->unknown |= output->mask;
+        if (level != AFE_Z) state->driven |= output->mask;
+    }
+}
+
+static bool drive(afe_instance *instance, afe_time time, afe_pins changed, const double *volts) {
+    afe_live_chip *chip = &instance->chip;
+    bool driven = changed != 0;
+    if (changed && afe_drive_pins(chip->chip, time, changed, instance->pins_high, instance->pins_unknown) != AFE_OK)
+        return false;
+    for (size_t i = 0; i < instance->ports.analogs; i++) {
+        if (volts[i] == chip->volts[i]) continue;
+        chip->volts[i] = volts[i];
+        if (afe_drive_input(chip->chip, time, instance->ports.analog[i], volts[i]) != AFE_OK) return false;
+        driven = true;
+    }
+    return driven || afe_advance(chip->chip, time) == AFE_OK;
+}
+
+__attribute__((cold)) static void refused(const afe_instance *instance, afe_time time) {
+    afe_fault fault = {0};
+    afe_fault_set(&fault, "at %s: %s", afe_show_time(time).text, afe_error(instance->chip.chip));
+    afe_live_abort(instance->live, instance->name, &fault);
+}
+
+void afe_live_chip_step(afe_instance *instance, afe_time time, afe_pins changed, const double *volts) {
+    if (AFE_UNLIKELY(!drive(instance, time, changed, volts))) {
+        refused(instance, time);
+        return;
+    }
+    if (time >= instance->state.wake) read_outputs(instance);
+    const afe_time next = afe_next_output(instance->chip.chip);
+    instance->state.wake = next > time ? next : time + 1;
+}
+
+static bool print_summary(const afe_instance *instance, const json_t *result, afe_fault *fault) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+    if (!stream) return afe_fail_memory(fault);
+    afe_result_summary(result, stream);
+    const bool ok = fclose(stream) == 0 && text;
+    if (ok) {
+        if (size && text[size - 1] == '\n') text[size - 1] = '\0';
+        instance->live->print(instance->live->user, AFE_LIVE_TEXT, text);
+    }
+    free(text);
+    return ok || afe_fail_memory(fault);
+}
+
+bool afe_live_chip_finish(afe_instance *instance, afe_time time, afe_fault *fault) {
+    if (time > afe_now(instance->chip.chip)) afe_advance(instance->chip.chip, time);
+    json_t *result = afe_session_finish(instance->chip.session, fault);
+    if (!result) return false;
+    instance->status = afe_result_exit(result);
+    const bool ok = print_summary(instance, result, fault);
+    json_decref(result);
+    return ok;
+}

@@ -1,0 +1,201 @@
+/* A live simulation's instances, from added to finished. */
+#include "sim/hosts/live/instance.h"
+
+#include "models/base/names.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void print_to_stdout(void *user, afe_live_message kind, const char *text) {
+    (void)user;
+    (void)kind;
+    puts(text);
+    fflush(stdout);
+}
+
+void afe_live_say(const afe_live *live, afe_live_message kind, const char *format, ...) {
+    char text[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    live->print(live->user, kind, text);
+}
+
+static void stop(afe_instance *instance) {
+    instance->phase = AFE_FINISHED;
+    instance->status = AFE_EXIT_BAD_INPUT;
+    instance->state.wake = AFE_NEVER;
+    instance->state.stop = true;
+}
+
+void afe_live_abort(afe_live *live, const char *name, const afe_fault *fault) {
+    afe_live_say(live, AFE_LIVE_FAULT, "afesim: %s%s%s", name, *name ? ": " : "", fault->text);
+    live->faulted = true;
+    for (afe_instance *each = live->first; each; each = each->next) stop(each);
+}
+
+static void extend(afe_live *live, const char *settings, const char *origin) {
+    afe_fault fault = {0};
+    if (settings && !afe_live_add_groups(live, settings, origin, &fault)) afe_live_abort(live, "", &fault);
+}
+
+afe_live *afe_live_create(afe_live_print_fn *print, void *user) {
+    afe_live *live = calloc(1, sizeof *live);
+    if (!live) return NULL;
+    live->print = print ? print : print_to_stdout;
+    live->user = user;
+    extend(live, getenv("AFESIM"), "$AFESIM");
+    return live;
+}
+
+void afe_live_extend(afe_live *live, const char *settings) { extend(live, settings, "+afesim"); }
+
+static afe_instance *append(afe_live *live, const char *name, const char *settings) {
+    afe_instance **end = &live->first;
+    while (*end) end = &(*end)->next;
+    afe_instance *instance = *end = calloc(1, sizeof *instance);
+    if (!instance) return NULL;
+    instance->live = live;
+    instance->name = strdup(name);
+    instance->settings = strdup(settings ? settings : "");
+    return instance->name && instance->settings ? instance : NULL;
+}
+
+static bool find_model(afe_instance *instance, const char *model, afe_fault *fault) {
+    if (!instance) return afe_fail_memory(fault);
+    instance->part = afe_part_find(model);
+    return instance->part || afe_same_name(model, AFE_SENSOR_MODEL) || afe_fail(fault, "there is no model %s", model);
+}
+
+afe_instance *afe_live_add(afe_live *live, const char *model, const char *name, const char *settings,
+                           const char *inputs, const char *analog_inputs, const char *outputs) {
+    if (live->faulted) return NULL;
+    afe_fault fault = {0};
+    afe_instance *instance = append(live, name, settings);
+    if (find_model(instance, model, &fault) &&
+        afe_live_map_ports(&instance->ports, instance->part, inputs, analog_inputs, outputs, &fault))
+        return instance;
+    afe_live_abort(live, name, &fault);
+    return NULL;
+}
+
+/* Does one part of the start for the chips, or for the sensors, that are waiting for it. */
+static bool start_each(afe_live *live, bool chips, bool (*start)(afe_instance *, afe_fault *)) {
+    for (afe_instance *each = live->first; each; each = each->next) {
+        afe_fault fault = {0};
+        if (each->phase != AFE_ADDED || (each->part != NULL) != chips || start(each, &fault)) continue;
+        afe_live_abort(live, each->name, &fault);
+        return false;
+    }
+    return true;
+}
+
+static bool read_chip_settings(afe_instance *chip, afe_fault *fault) {
+    return afe_live_read_settings(chip, NULL, fault);
+}
+
+static void start(afe_live *live) {
+    afe_fault fault = {0};
+    if (!start_each(live, true, read_chip_settings)) return;
+    if (!afe_live_separate_outputs(live, &fault)) {
+        afe_live_abort(live, "", &fault);
+        return;
+    }
+    if (!start_each(live, false, afe_live_pair) || !start_each(live, false, afe_live_sensor_start) ||
+        !start_each(live, true, afe_live_chip_start))
+        return;
+    for (afe_instance *each = live->first; each; each = each->next)
+        if (each->phase == AFE_ADDED) each->phase = AFE_RUNNING;
+}
+
+/* Brings the pins up to date with the host's bits, and returns those that changed. */
+static afe_pins take_inputs(afe_instance *instance, uint32_t high, uint32_t unknown) {
+    const uint32_t all = (uint32_t)((UINT64_C(1) << instance->ports.inputs) - 1);
+    uint32_t bits = instance->stepped ? ((high ^ instance->high) | (unknown ^ instance->unknown)) & all : all;
+    afe_pins changed = 0;
+    for (; bits; bits &= bits - 1) {
+        const int bit = __builtin_ctz(bits);
+        const afe_pin pin = instance->ports.input[bit];
+        changed |= AFE_BIT(pin);
+        instance->pins_high = (instance->pins_high & ~AFE_BIT(pin)) | (afe_pins)(high >> bit & 1U) << pin;
+        instance->pins_unknown = (instance->pins_unknown & ~AFE_BIT(pin)) | (afe_pins)(unknown >> bit & 1U) << pin;
+    }
+    instance->high = high;
+    instance->unknown = unknown;
+    return changed;
+}
+
+const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint32_t high, uint32_t unknown,
+                                    const double *volts) {
+    if (AFE_UNLIKELY(instance->phase != AFE_RUNNING)) {
+        if (instance->phase == AFE_ADDED) start(instance->live);
+        if (instance->phase != AFE_RUNNING) return &instance->state;
+    }
+    const afe_pins changed = take_inputs(instance, high, unknown);
+    if (instance->part)
+        afe_live_chip_step(instance, time, changed, volts);
+    else
+        afe_live_sensor_step(instance, time, changed);
+    instance->stepped = true;
+    return &instance->state;
+}
+
+int afe_live_finish(afe_instance *instance, afe_time time) {
+    if (instance->phase == AFE_ADDED) start(instance->live);
+    if (instance->phase == AFE_RUNNING) {
+        afe_fault fault = {0};
+        instance->phase = AFE_FINISHED;
+        instance->state.wake = AFE_NEVER;
+        if (instance->part && !afe_live_chip_finish(instance, time, &fault)) {
+            afe_live_say(instance->live, AFE_LIVE_FAULT, "afesim: %s: %s", instance->name, fault.text);
+            stop(instance);
+        }
+    }
+    return (int)instance->status;
+}
+
+/* Instances may be added until the end, so only now is a misspelt name known to be one. */
+static bool every_group_used(const afe_live *live) {
+    bool all = true;
+    for (const afe_live_group *group = live->groups; group && live->first && !live->faulted; group = group->next) {
+        if (group->used || !group->instance) continue;
+        afe_live_say(live, AFE_LIVE_FAULT, "afesim: %s: there is no instance %s, so \"%s\" had no effect",
+                     group->origin, group->instance, group->settings);
+        all = false;
+    }
+    return all;
+}
+
+static void destroy(afe_live *live) {
+    /* The sessions go first: they borrow from the sensors. */
+    for (afe_instance *each = live->first; each; each = each->next)
+        if (each->chip.session) afe_session_close(each->chip.session);
+    while (live->first) {
+        afe_instance *instance = live->first;
+        live->first = instance->next;
+        if (instance->sensor.model) afe_sensor_destroy(instance->sensor.model);
+        if (instance->scenario) afe_scenario_destroy(instance->scenario);
+        free(instance->name);
+        free(instance->settings);
+        free(instance);
+    }
+    while (live->groups) {
+        afe_live_group *group = live->groups;
+        live->groups = group->next;
+        free(group);
+    }
+    free(live);
+}
+
+int afe_live_close(afe_live *live, afe_time time) {
+    int worst = AFE_EXIT_PASS;
+    for (afe_instance *each = live->first; each; each = each->next) {
+        const int status = afe_live_finish(each, time);
+        if (status > worst) worst = status;
+    }
+    if (!every_group_used(live) || live->faulted) worst = AFE_EXIT_BAD_INPUT;
+    destroy(live);
+    return worst;
+}
