@@ -36,6 +36,9 @@ json_t *afe_session_finish(afe_session *session, afe_fault *fault);
 /* Open, run, finish and close. */
 json_t *afe_run_scenario(afe_scenario *scenario, const afe_session_options *options, afe_fault *fault);
 
+/* Whether a key's value is the path of a file that the run reads. A scene may be a pattern's name instead. */
+bool afe_key_names_input(const char *key);
+
 /* Names the scenario's own files, and the traces, waveforms and scenes that it reads, as inputs. */
 bool afe_protect_inputs(afe_outputs *outputs, afe_scenario *scenario, afe_fault *fault);
 
