@@ -1,0 +1,158 @@
+/* Runs a sweep's points on several threads. */
+#include "sim/analysis/sweep.h"
+
+#include "sim/export/json.h"
+#include "sim/run/session.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <time.h>
+
+typedef struct {
+    const afe_sweep_plan *plan;
+    size_t first, stride, count; /* this shard's points */
+    atomic_size_t next;
+    atomic_bool stop;
+    pthread_mutex_t lock; /* for all below */
+    pthread_cond_t ended;
+    json_t *points, *units;
+    size_t working;
+    double done; /* in points */
+    bool no_memory;
+} work;
+
+typedef struct {
+    work *all;
+    double done; /* the share of its current point that is counted in all->done */
+} worker;
+
+static afe_scenario *scenario_at(const afe_sweep_plan *plan, size_t index, afe_fault *fault) {
+    afe_scenario *scenario = afe_scenario_copy(plan->scenario);
+    bool ok = scenario || afe_fail_memory(fault);
+    for (size_t i = 0; ok && i < json_array_size(plan->axes); i++)
+        ok = afe_scenario_set(scenario, afe_sweep_key(plan->axes, i),
+                              json_string_value(afe_sweep_value_at(plan->axes, i, index)), "--vary", fault);
+    if (ok) return scenario;
+    afe_scenario_destroy(scenario);
+    return NULL;
+}
+
+/* A fault that every point has is the command's, not a point's. Every shard looks at the whole sweep, so all agree. */
+static bool some_point_opens(const afe_sweep_plan *plan, afe_fault *fault) {
+    const afe_session_options options = {.name = plan->name, .no_files = true};
+    for (size_t index = 0; index < afe_sweep_size(plan->axes); index++) {
+        afe_fault cause = {0};
+        afe_scenario *scenario = scenario_at(plan, index, &cause);
+        afe_session *session = scenario ? afe_session_open(scenario, &options, &cause) : NULL;
+        const bool opened = session != NULL;
+        if (opened) afe_session_close(session);
+        afe_scenario_destroy(scenario);
+        if (opened) return true;
+        if (index == 0 || cause.no_memory) *fault = cause;
+        if (cause.no_memory || !plan->progress(plan->user, 0)) break;
+    }
+    return false;
+}
+
+static bool count_progress(void *user, double done) {
+    worker *self = user;
+    if (done > self->done + 0.01) {
+        pthread_mutex_lock(&self->all->lock);
+        self->all->done += done - self->done;
+        pthread_mutex_unlock(&self->all->lock);
+        self->done = done;
+    }
+    return !self->all->stop;
+}
+
+static void run_point(work *all, size_t slot) {
+    const afe_sweep_plan *plan = all->plan;
+    const size_t index = all->first + slot * all->stride;
+    worker self = {.all = all};
+    const afe_session_options options = {
+        .name = plan->name, .no_files = true, .progress = count_progress, .user = &self};
+    afe_fault fault = {0};
+    afe_scenario *scenario = scenario_at(plan, index, &fault);
+    json_t *result = scenario ? afe_run_scenario(scenario, &options, &fault) : NULL;
+    afe_scenario_destroy(scenario);
+
+    pthread_mutex_lock(&all->lock);
+    json_t *point = result ? afe_sweep_point(plan->axes, index, result, all->units)
+                           : afe_sweep_invalid_point(plan->axes, index, fault.text);
+    if (json_array_set_new(all->points, slot, point) != 0 || fault.no_memory) all->stop = all->no_memory = true;
+    all->done += 1 - self.done;
+    pthread_mutex_unlock(&all->lock);
+    json_decref(result);
+}
+
+static void *run_points(void *user) {
+    work *all = user;
+    for (size_t slot = all->next++; slot < all->count && !all->stop; slot = all->next++) run_point(all, slot);
+    pthread_mutex_lock(&all->lock);
+    all->working--;
+    pthread_cond_signal(&all->ended);
+    pthread_mutex_unlock(&all->lock);
+    return NULL;
+}
+
+/* With the lock held. */
+static void watch(work *all) {
+    while (all->working) {
+        struct timespec until;
+        clock_gettime(CLOCK_REALTIME, &until);
+        until.tv_nsec += 100000000;
+        until.tv_sec += until.tv_nsec / 1000000000;
+        until.tv_nsec %= 1000000000;
+        pthread_cond_timedwait(&all->ended, &all->lock, &until);
+        if (!all->plan->progress(all->plan->user, all->done / (double)all->count)) all->stop = true;
+    }
+}
+
+static bool run_threads(work *all, afe_fault *fault) {
+    pthread_t threads[AFE_SWEEP_MAX_THREADS];
+    size_t started = 0;
+    pthread_mutex_lock(&all->lock);
+    while (started < all->plan->threads && started < all->count && started < AFE_COUNT(threads) &&
+           pthread_create(&threads[started], NULL, run_points, all) == 0)
+        all->working = ++started;
+    watch(all);
+    pthread_mutex_unlock(&all->lock);
+    for (size_t i = 0; i < started; i++) pthread_join(threads[i], NULL);
+    if (all->no_memory) return afe_fail_memory(fault);
+    if (all->count && !started) return afe_fail(fault, "cannot start a thread");
+    return !all->stop || afe_fail(fault, "interrupted");
+}
+
+static json_t *start_result(const afe_sweep_plan *plan, const char *id) {
+    json_t *sweep = json_pack("{s:i,s:s,s:s}", "format", AFE_SWEEP_FORMAT, "kind", "sweep", "version", AFE_VERSION);
+    bool ok = afe_json_put(sweep, "name", afe_json_text(plan->name)) && afe_json_put(sweep, "id", json_string(id)) &&
+              json_object_set(sweep, "axes", plan->axes) == 0;
+    if (ok && plan->shards)
+        ok = afe_json_put(sweep, "shard",
+                          json_pack("{s:I,s:I}", "index", (json_int_t)plan->shard, "count", (json_int_t)plan->shards));
+    return afe_json_if(ok, sweep);
+}
+
+json_t *afe_sweep_run(const afe_sweep_plan *plan, afe_fault *fault) {
+    char id[17];
+    if (!afe_sweep_identify(plan, id, fault) || !some_point_opens(plan, fault)) return NULL;
+
+    /* Shards take points in turn, so that slow regions are shared out. */
+    work all = {.plan = plan,
+                .first = plan->shards ? plan->shard - 1 : 0,
+                .stride = plan->shards ? plan->shards : 1,
+                .lock = PTHREAD_MUTEX_INITIALIZER,
+                .ended = PTHREAD_COND_INITIALIZER,
+                .points = json_array(),
+                .units = json_object()};
+    all.count = (afe_sweep_size(plan->axes) + all.stride - 1 - all.first) / all.stride;
+    json_t *sweep = start_result(plan, id);
+    bool ok = sweep && all.points && all.units;
+    for (size_t i = 0; ok && i < all.count; i++) ok = afe_json_add(all.points, json_null());
+    ok = ok ? run_threads(&all, fault) && afe_sweep_conclude(sweep, all.points, all.units, fault)
+            : afe_fail_memory(fault);
+    json_decref(all.points);
+    json_decref(all.units);
+    return afe_json_if(ok, sweep);
+}
