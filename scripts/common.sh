@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # What the scripts share. The build folder is $AFESIM_BUILD, or build/.
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# shellcheck disable=SC2034 # used by those that source this
 build=$(realpath -m "${AFESIM_BUILD:-$root/build}")
 
 # Shows a command's output only if it fails.
@@ -13,3 +14,12 @@ quietly() {
 
 # The packages may be here by other means, so a failure is left for CMake to judge.
 try_setup() { "$root/scripts/setup" "$1" || echo "setup: going on with what is installed" >&2; }
+
+die() { echo "$0: $*" >&2 && exit 1; }
+
+# Usage: exits STATUS COMMAND...
+exits() {
+    local status=0
+    "${@:2}" || status=$?
+    [ "$status" -eq "$1" ] || die "exit status $status, not $1, from: ${*:2}"
+}
