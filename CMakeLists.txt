@@ -67,6 +67,7 @@ target_link_libraries(afesim_static PUBLIC afesim_options)
 target_link_libraries(afesim_shared PRIVATE afesim_options)
 set_target_properties(afesim_static afesim_shared PROPERTIES OUTPUT_NAME afesim)
 set_target_properties(afesim_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_link_options(afesim_shared PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/sim/packaging/afesim.map)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS sim/cli/*.c)
 if(EXISTS ${PROJECT_SOURCE_DIR}/sim/cli/main.c)
