@@ -3,6 +3,16 @@
 #define AFE_RUN_REPLAY_H
 
 #include "sim/run/sink.h"
+#include "stimuli/read/trace.h"
+
+typedef struct {
+    const char *file, *scope, *invert;
+    afe_trace_settings trace;
+} afe_replay_settings;
+
+extern const afe_key afe_replay_keys[]; /* timing.*, for a trace; timing.pins.* has no table */
+
+bool afe_replay_take_settings(afe_scenario *scenario, afe_replay_settings *settings, afe_fault *fault);
 
 typedef struct afe_replay afe_replay;
 
@@ -14,6 +24,12 @@ void afe_replay_close(afe_replay *replay);
 
 /* A new object for the result: each bound pin or analog input, and its signal. */
 json_t *afe_replay_bindings(const afe_replay *replay);
+
+/* A bit for each afe_input that the trace feeds. */
+unsigned afe_replay_inputs(const afe_replay *replay);
+
+/* What was added to the times of a capture that starts before 0. Waveform files are to be delayed as much. */
+afe_time afe_replay_delay(const afe_replay *replay);
 
 /* Drives the next stretch of the trace. Sets `done` to the share read (negative if unknown), and `more`. */
 bool afe_replay_step(afe_replay *replay, double *done, bool *more, afe_fault *fault);

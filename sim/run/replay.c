@@ -1,0 +1,153 @@
+#include "sim/run/replay.h"
+
+#include "models/base/quantity.h"
+#include "models/source.h"
+#include "sim/run/binding.h"
+#include "stimuli/read/waveform.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define AT(member) offsetof(afe_replay_settings, member)
+
+const afe_key afe_replay_keys[] = {
+    {"timing.file", AFE_KEY_PATH, AT(file), NULL, NULL, 0, 0, "a VCD or a capture; - is standard input"},
+    {"timing.scope", AFE_KEY_TEXT, AT(scope), NULL, NULL, 0, 0, "the scope in which pins are bound by name"},
+    {"timing.invert", AFE_KEY_TEXT, AT(invert), NULL, NULL, 0, 0, "pins to invert, apart by commas or spaces"},
+    {"timing.timescale", AFE_KEY_TIME, AT(trace.timescale), NULL, NULL, 1e-15, 100,
+     "a VCD's time step, in place of its $timescale"},
+    {"timing.threshold", AFE_KEY_REAL, AT(trace.threshold), NULL, "V", -1000, 1000,
+     "where an analog signal is cut into low and high"},
+    AFE_LAYOUT_KEYS("timing.", AT(trace.layout)),
+    {0},
+};
+
+struct afe_replay {
+    afe_chip *chip;
+    afe_trace *trace;
+    afe_binding *binding;
+    afe_waveform *waveform[AFE_INPUT_COUNT]; /* analog inputs from a capture's columns */
+    afe_pins seen_high, seen_low;
+    bool begun;
+};
+
+bool afe_replay_take_settings(afe_scenario *scenario, afe_replay_settings *settings, afe_fault *fault) {
+    *settings = (afe_replay_settings){.trace = {.threshold = NAN, .layout.section = "timing"}};
+    return afe_scenario_take(scenario, "", afe_replay_keys, settings, fault);
+}
+
+/* A capture's analog column is read apart, as any waveform is, so that it is interpolated. */
+static bool open_column(afe_replay *replay, const afe_replay_settings *settings, const afe_tap *tap, afe_fault *fault) {
+    size_t count = 0;
+    const char *name = afe_trace_signals(replay->trace, &count)[tap->signal].name;
+    if (strcmp(settings->file, "-") == 0)
+        return afe_fail(fault, "standard input: the analog column '%.80s' can be read only from a file", name);
+    const afe_waveform_settings column = {
+        .file = settings->file, .signal = name, .delay = afe_replay_delay(replay), .layout = settings->trace.layout};
+    const afe_input input = (afe_input)(tap->target - AFE_TAP_INPUT);
+    replay->waveform[input] = afe_waveform_open(&column, NULL, fault);
+    if (!replay->waveform[input]) return false;
+    return afe_pull_input(replay->chip, input, afe_waveform_volts, replay->waveform[input]) == AFE_OK ||
+           afe_fail(fault, "%s", afe_error(replay->chip));
+}
+
+static bool set_up(afe_replay *replay, const afe_run_context *run, afe_binding_rules *rules, afe_fault *fault) {
+    afe_replay_settings settings;
+    if (!afe_replay_take_settings(run->scenario, &settings, fault)) return false;
+    if (!settings.file) return afe_fail(fault, "timing.file is not given");
+    replay->trace =
+        afe_trace_open(afe_stream_open(settings.file, run->notes, fault), &settings.trace, run->notes, fault);
+    if (!replay->trace) return false;
+    if (afe_trace_samples(replay->trace) && settings.trace.timescale) {
+        afe_fault_set(fault, "%s is not a VCD; timing.time_unit gives the unit of a table's times", settings.file);
+        return afe_scenario_blame(run->scenario, "timing.timescale", fault);
+    }
+    rules->trace = replay->trace;
+    rules->scope = settings.scope;
+    rules->invert = settings.invert;
+    const afe_binding *binding = replay->binding = afe_bind(rules, fault);
+    if (!binding || !afe_binding_suffices(binding, run->chip, true, fault)) return false;
+    afe_binding_note_open(binding, run->chip, run->notes);
+    if (!afe_trace_start(replay->trace, binding->tap, binding->taps, fault)) return false;
+    for (const afe_tap *tap = binding->tap; tap < binding->tap + binding->taps; tap++)
+        if (afe_trace_samples(replay->trace) && tap->target >= AFE_TAP_INPUT &&
+            !open_column(replay, &settings, tap, fault))
+            return false;
+    return true;
+}
+
+afe_replay *afe_replay_open(const afe_run_context *run, unsigned own_inputs, bool for_sensor, afe_fault *fault) {
+    afe_binding_rules rules = {
+        .part = run->part, .scenario = run->scenario, .own_inputs = own_inputs, .for_sensor = for_sensor};
+    afe_replay *replay = calloc(1, sizeof *replay);
+    if (!replay) {
+        (void)afe_fail_memory(fault);
+        return NULL;
+    }
+    replay->chip = run->chip;
+    if (set_up(replay, run, &rules, fault)) return replay;
+    afe_replay_close(replay);
+    return NULL;
+}
+
+void afe_replay_close(afe_replay *replay) {
+    if (!replay) return;
+    for (int input = 0; input < AFE_INPUT_COUNT; input++)
+        if (replay->waveform[input]) afe_waveform_close(replay->waveform[input]);
+    afe_trace_close(replay->trace);
+    free(replay->binding);
+    free(replay);
+}
+
+json_t *afe_replay_bindings(const afe_replay *replay) { return afe_binding_json(replay->binding); }
+unsigned afe_replay_inputs(const afe_replay *replay) { return replay->binding->inputs; }
+afe_time afe_replay_delay(const afe_replay *replay) { return afe_trace_facts_of(replay->trace)->delay; }
+
+static bool refused(const afe_replay *replay, afe_time time, afe_fault *fault) {
+    return afe_fail(fault, "%s: at %s: %s", afe_trace_facts_of(replay->trace)->name, afe_show_time(time).text,
+                    afe_error(replay->chip));
+}
+
+static afe_status tie_constants(const afe_replay *replay, afe_time time) {
+    const afe_binding *binding = replay->binding;
+    return binding->tied ? afe_drive_pins(replay->chip, time, binding->tied, binding->tied_high, 0) : AFE_OK;
+}
+
+static afe_status drive_moment(afe_replay *replay, const afe_moment *moment) {
+    if (moment->kind == AFE_MOMENT_PINS) {
+        const afe_pins known = moment->which & ~moment->unknown;
+        replay->seen_high |= known & moment->high;
+        replay->seen_low |= known & ~moment->high;
+        return afe_drive_pins(replay->chip, moment->time, moment->which, moment->high, moment->unknown);
+    }
+    if (moment->kind == AFE_MOMENT_INPUT)
+        return afe_drive_input(replay->chip, moment->time, moment->input, moment->volts);
+    afe_forget_pins(replay->chip, moment->time);
+    return tie_constants(replay, moment->time);
+}
+
+static bool drive(afe_replay *replay, const afe_moment *moment, size_t count, afe_fault *fault) {
+    if (!replay->begun && tie_constants(replay, 0) != AFE_OK) return refused(replay, 0, fault);
+    replay->begun = true;
+    for (const afe_moment *end = moment + count; moment < end; moment++)
+        if (drive_moment(replay, moment) != AFE_OK) return refused(replay, moment->time, fault);
+    return true;
+}
+
+bool afe_replay_step(afe_replay *replay, double *done, bool *more, afe_fault *fault) {
+    const afe_trace_facts *facts = afe_trace_facts_of(replay->trace);
+    const afe_moment *moments = NULL;
+    size_t count = 0;
+    if (!afe_trace_read(replay->trace, &moments, &count, more, fault)) {
+        if (facts->unlike) afe_binding_explain_copy(replay->binding, facts->unlike, fault);
+        return false;
+    }
+    *done = afe_trace_progress(replay->trace);
+    if (!drive(replay, moments, count, fault)) return false;
+    if (!*more && afe_advance(replay->chip, facts->last) != AFE_OK) return refused(replay, facts->last, fault);
+    for (int input = 0; input < AFE_INPUT_COUNT; input++)
+        if (replay->waveform[input] && !afe_waveform_ok(replay->waveform[input], fault)) return false;
+    if (!afe_binding_serial_whole(replay->binding, replay->seen_high & replay->seen_low, fault)) return false;
+    return *more || afe_binding_suffices(replay->binding, replay->chip, false, fault);
+}
