@@ -84,3 +84,11 @@ foreach(folder sim/hosts tb)
     add_subdirectory(${folder})
   endif()
 endforeach()
+
+if(TARGET afesim)
+  add_subdirectory(sim/packaging)
+  # All that is installed, without the tests.
+  get_directory_property(plugins DIRECTORY sim/hosts BUILDSYSTEM_TARGETS)
+  add_custom_target(product)
+  add_dependencies(product afesim afesim_shared ${plugins})
+endif()

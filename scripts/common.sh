@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # What the scripts share. The build folder is $AFESIM_BUILD, or build/.
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+root=$(cd -P "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # shellcheck disable=SC2034 # used by those that source this
 build=$(realpath -m "${AFESIM_BUILD:-$root/build}")
 

@@ -24,6 +24,8 @@ else()
   afesim_off("the unit tests" "cmocka is not installed")
 endif()
 
+add_subdirectory(docs)
+
 if(AFESIM_HOSTS)
   foreach(folder rtl systemc hosts bench)
     if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)

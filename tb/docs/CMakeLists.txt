@@ -5,3 +5,6 @@ foreach(page ${pages})
   add_test(NAME docs_${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run_page ${page})
   set_tests_properties(docs_${name} PROPERTIES ENVIRONMENT AFESIM_BUILD=${PROJECT_BINARY_DIR} SKIP_RETURN_CODE 77)
 endforeach()
+if(TEST docs_README)
+  set_tests_properties(docs_README PROPERTIES RUN_SERIAL ON) # scripts/demo builds in the folder that the others use
+endif()
