@@ -1,6 +1,8 @@
 /* YAML, flattened into dotted keys. */
 #include "sim/scenario/entries.h"
 
+#include "models/base/names.h"
+
 #include <stdio.h>
 #include <string.h>
 #include <yaml.h>
@@ -40,9 +42,15 @@ static bool too_deep(const reader *r, yaml_mark_t mark) {
     return blame(r, mark);
 }
 
-static bool line_starts_with_tab(const char *text, size_t line) {
-    for (; line > 0 && text; line--) text = strchr(text, '\n') ? strchr(text, '\n') + 1 : NULL;
-    return text && text[strspn(text, " ")] == '\t';
+static const char *line_at(const char *text, size_t line) {
+    for (; line > 0 && strchr(text, '\n'); line--) text = strchr(text, '\n') + 1;
+    return line ? "" : text;
+}
+
+/* Whether the line has something like ctrl[3], which a flow map takes for a list. */
+static bool has_bit_select(const char *line) {
+    const size_t before = strcspn(line, "[\n");
+    return before > 0 && line[before] == '[' && !strchr(" :,{", line[before - 1]);
 }
 
 static bool syntax_error(const reader *r, const yaml_parser_t *parser) {
@@ -53,8 +61,11 @@ static bool syntax_error(const reader *r, const yaml_parser_t *parser) {
         for (size_t i = 0; i < parser->problem_offset && r->text[i]; i++) mark.line += r->text[i] == '\n';
     }
     afe_fault_set(r->fault, "not valid YAML: %s", parser->problem);
-    if (line_starts_with_tab(r->text, mark.line))
+    const char *line = line_at(r->text, mark.line);
+    if (line[strspn(line, " ")] == '\t')
         afe_fault_append(r->fault, "; indent with spaces, not tabs");
+    else if (has_bit_select(line))
+        afe_fault_append(r->fault, "; between { and }, put a name such as ctrl[3] in quotes");
     else if (parser->context && r->place.is_file)
         afe_fault_append(r->fault, " %s from line %zu", parser->context, parser->context_mark.line + 1);
     return blame(r, mark);
@@ -74,6 +85,8 @@ static bool within_limits(const reader *r, yaml_parser_t *parser) {
         if (!yaml_parser_scan(parser, &token)) return syntax_error(r, parser);
         const yaml_token_type_t type = token.type;
         const yaml_mark_t mark = token.start_mark;
+        /* `shp: !tb.shp` would otherwise lose its value, or only its sign. */
+        const bool tagged = type == YAML_TAG_TOKEN && strcmp((const char *)token.data.tag.handle, "!!") != 0;
         yaml_token_delete(&token);
         switch (type) {
         case YAML_NO_TOKEN:
@@ -90,7 +103,9 @@ static bool within_limits(const reader *r, yaml_parser_t *parser) {
         default: break;
         }
         if (depth > AFE_SCENARIO_MAX_DEPTH) return too_deep(r, mark);
-        if (anchors > AFE_SCENARIO_MAX_ANCHORS)
+        if (tagged)
+            afe_fault_set(r->fault, "YAML takes a value that starts with ! for a tag: put the value in quotes");
+        else if (anchors > AFE_SCENARIO_MAX_ANCHORS)
             afe_fault_set(r->fault, "there are more than the limit of %d anchors", AFE_SCENARIO_MAX_ANCHORS);
         else if (tokens > MAX_VISITS)
             afe_fault_set(r->fault, "the scenario has more than the limit of %d keys", AFE_SCENARIO_MAX_KEYS);
@@ -131,6 +146,20 @@ static bool overridden(reader *r, const merging *from, const char *name) {
     for (; from; from = from->outer)
         if (find_key(r, from->map, from->map->data.mapping.pairs.top, name)) return true;
     return false;
+}
+
+/* A list of pin names becomes one value, as it would be written in a live simulator's string. */
+static bool put_names(reader *r, const yaml_node_t *list, yaml_mark_t mark) {
+    afe_fault names = {0};
+    for (const yaml_node_item_t *item = list->data.sequence.items.start; item < list->data.sequence.items.top; item++) {
+        const char *name = scalar_of(node_at(r, *item));
+        if (!name || strlen(names.text) + strlen(name) + 2 > sizeof names.text) {
+            afe_fault_set(r->fault, "%s takes a list of pin names", r->key);
+            return blame(r, mark);
+        }
+        afe_fault_append(&names, "%s ", name);
+    }
+    return put(r, *names.text ? names.text : " ", AFE_ENTRY_TEXT, mark);
 }
 
 // NOLINTBEGIN(misc-no-recursion): the depth is limited.
@@ -177,6 +206,7 @@ static bool read_map(reader *r, const yaml_node_t *map, yaml_mark_t mark, int de
 
 static bool read_list(reader *r, const yaml_node_t *list, yaml_mark_t mark, int depth) {
     const yaml_node_item_t *items = list->data.sequence.items.start;
+    if (afe_same_name(r->key, "timing.invert")) return put_names(r, list, mark);
     if (items == list->data.sequence.items.top) return put(r, "", AFE_ENTRY_BLANK, mark);
     for (size_t i = 0; items + i < list->data.sequence.items.top; i++) {
         char index[24];
