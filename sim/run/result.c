@@ -126,6 +126,7 @@ json_t *afe_result_create(const afe_run_context *run) {
     ok &= afe_json_put(json, "seed", json_integer(options->seed));
     ok &= afe_json_put(json, "start", json_string(starts[options->start]));
     ok &= afe_json_put(json, "corner", json_string(options->worst ? "worst" : "typical"));
+    ok &= afe_json_put(json, "checks_from_ns", time_json(options->checks_from));
     ok &= afe_json_put(json, "checks", checks_json(run));
     ok &= afe_json_put(json, "registers", registers_json(run));
     ok &= afe_json_put(json, "params", params_json(run));

@@ -26,6 +26,7 @@ afe_session *afe_session_open(afe_scenario *scenario, const afe_session_options 
 void afe_session_close(afe_session *session);
 
 afe_chip *afe_session_chip(const afe_session *session);
+const char *afe_session_name(const afe_session *session);
 
 /* Drives the chip from the scenario's trace or generator, to the end. Not for a live session. */
 bool afe_session_run(afe_session *session, afe_fault *fault);

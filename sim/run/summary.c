@@ -153,13 +153,27 @@ void afe_violation_text(const json_t *result, const char *id, const json_t *viol
              has_two_channels(result) ? channel : "");
 }
 
+static bool repeats_earlier(const json_t *violations, size_t index) {
+    const json_t *violation = json_array_get(violations, index);
+    for (size_t i = 0; i < index; i++) {
+        const json_t *earlier = json_array_get(violations, i);
+        if (json_equal(json_object_get(earlier, "message"), json_object_get(violation, "message")) &&
+            json_equal(json_object_get(earlier, "channel"), json_object_get(violation, "channel")))
+            return true;
+    }
+    return false;
+}
+
 static void print_first_violations(const json_t *result, const char *id, const json_t *check, FILE *to) {
     const json_t *first = json_object_get(check, "first");
     int64_t left = afe_json_count_at(check, "violations");
-    for (size_t i = 0; i < json_array_size(first) && i < VIOLATIONS_SHOWN; i++, left--) {
+    for (size_t i = 0, shown = 0; i < json_array_size(first) && shown < VIOLATIONS_SHOWN; i++) {
+        if (repeats_earlier(first, i)) continue;
         char text[1024];
         afe_violation_text(result, id, json_array_get(first, i), text, sizeof text);
         fprintf(to, "  %s\n", text);
+        shown++;
+        left--;
     }
     if (left > 0) fprintf(to, "    and %" PRId64 " more of %s\n", left, id);
 }

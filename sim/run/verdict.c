@@ -36,6 +36,12 @@ static bool is_expected(const json_t *expectations, const char *id) {
     return false;
 }
 
+static const char *why_nothing(const json_t *result) {
+    if (afe_json_number_at(result, "checks_from_ns") > afe_json_number_at(result, "end_ns"))
+        return "checks.from is after the end of the run";
+    return "no check that is switched on saw a running clock or a serial frame";
+}
+
 bool afe_result_judge(json_t *result) {
     const json_t *expectations = json_object_get(result, "expectations");
     reason why = {0};
@@ -57,8 +63,7 @@ bool afe_result_judge(json_t *result) {
         if (!json_is_true(json_object_get(item, "passed")) && next_cause(&why))
             afe_fault_append(&why.text, "expect.%.100s is not met", name);
     }
-    if (!evaluated && next_cause(&why))
-        afe_fault_append(&why.text, "nothing was evaluated: no check saw a clock edge or a serial frame");
+    if (!evaluated && next_cause(&why)) afe_fault_append(&why.text, "nothing was evaluated: %s", why_nothing(result));
     return ok && afe_json_put(result, "verdict", json_string(why.causes ? "fail" : "pass")) &&
            afe_json_put(result, "reason", afe_json_text(why.text.text));
 }
