@@ -1,6 +1,6 @@
 /* A data sheet's specification table, measured on the model through its pins.
  *
- *   format, version, command ("characterize"), chip, title, sheet, analog, seed
+ *   format, kind ("characterize"), version, chip, title, sheet, analog, seed
  *   verdict                "pass", or "fail" with a `reason`
  *   figures                in the table's order
  *     name                 fixed, such as "dnl"
@@ -15,14 +15,13 @@
 #ifndef AFE_ANALYSIS_CHARACTERIZE_H
 #define AFE_ANALYSIS_CHARACTERIZE_H
 
-#include "models/chips/part.h"
 #include "sim/scenario/scenario.h"
 
 #include <jansson.h>
 #include <stdio.h>
 
-/* Takes the chip's settings (analog, seed, params.* ...) from `scenario`. The caller owns the result. */
-json_t *afe_characterize(const afe_part *part, afe_scenario *scenario, afe_fault *fault);
+/* Takes chip, analog, seed and params.* from `scenario`. The caller owns the result. */
+json_t *afe_characterize(afe_scenario *scenario, afe_fault *fault);
 
 void afe_characterization_print(const json_t *result, FILE *to);
 
