@@ -70,25 +70,19 @@ set_target_properties(afesim_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERS
 target_link_options(afesim_shared PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/sim/packaging/afesim.map)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS sim/cli/*.c)
-if(EXISTS ${PROJECT_SOURCE_DIR}/sim/cli/main.c)
-  add_executable(afesim ${cli_sources})
-  target_link_libraries(afesim PRIVATE afesim_static)
-  target_compile_options(afesim PRIVATE ${AFESIM_WARNINGS})
-endif()
+add_executable(afesim ${cli_sources})
+target_link_libraries(afesim PRIVATE afesim_static)
+target_compile_options(afesim PRIVATE ${AFESIM_WARNINGS})
+
+add_subdirectory(sim/hosts)
+add_subdirectory(sim/packaging)
+
+# All that is installed, without the tests.
+get_directory_property(plugins DIRECTORY sim/hosts BUILDSYSTEM_TARGETS)
+add_custom_target(product)
+add_dependencies(product afesim afesim_shared ${plugins})
 
 if(BUILD_TESTING)
   enable_testing()
 endif()
-foreach(folder sim/hosts tb)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
-endforeach()
-
-if(TARGET afesim)
-  add_subdirectory(sim/packaging)
-  # All that is installed, without the tests.
-  get_directory_property(plugins DIRECTORY sim/hosts BUILDSYSTEM_TARGETS)
-  add_custom_target(product)
-  add_dependencies(product afesim afesim_shared ${plugins})
-endif()
+add_subdirectory(tb)

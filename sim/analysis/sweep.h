@@ -48,7 +48,6 @@ json_t *afe_sweep_value_at(const json_t *axes, size_t axis, size_t point);
 /* ---- Running ---- */
 
 typedef struct {
-    const char *name;
     const afe_scenario *scenario;
     json_t *axes;
     size_t shard, shards; /* from 1; both 0 for the whole sweep */

@@ -38,15 +38,17 @@ static afe_scenario *scenario_at(const afe_sweep_plan *plan, size_t index, afe_f
     return NULL;
 }
 
-/* A fault that every point has is the command's, not a point's. Every shard looks at the whole sweep, so all agree. */
-static bool some_point_opens(const afe_sweep_plan *plan, afe_fault *fault) {
-    const afe_session_options options = {.name = plan->name, .no_files = true};
+/* The sweep has the name of the first point that opens. If none does, the fault is the command's and not a point's.
+ * Every shard looks at the whole sweep, so all agree. */
+static bool find_name(const afe_sweep_plan *plan, char *name, size_t size, afe_fault *fault) {
+    const afe_session_options options = {.no_files = true};
     for (size_t index = 0; index < afe_sweep_size(plan->axes); index++) {
         afe_fault cause = {0};
         afe_scenario *scenario = scenario_at(plan, index, &cause);
         afe_session *session = scenario ? afe_session_open(scenario, &options, &cause) : NULL;
         const bool opened = session != NULL;
-        if (opened) afe_session_close(session);
+        if (opened) snprintf(name, size, "%s", afe_session_name(session));
+        afe_session_close(session);
         afe_scenario_destroy(scenario);
         if (opened) return true;
         if (index == 0 || cause.no_memory) *fault = cause;
@@ -70,8 +72,7 @@ static void run_point(work *all, size_t slot) {
     const afe_sweep_plan *plan = all->plan;
     const size_t index = all->first + slot * all->stride;
     worker self = {.all = all};
-    const afe_session_options options = {
-        .name = plan->name, .no_files = true, .progress = count_progress, .user = &self};
+    const afe_session_options options = {.no_files = true, .progress = count_progress, .user = &self};
     afe_fault fault = {0};
     afe_scenario *scenario = scenario_at(plan, index, &fault);
     json_t *result = scenario ? afe_run_scenario(scenario, &options, &fault) : NULL;
@@ -124,9 +125,9 @@ static bool run_threads(work *all, afe_fault *fault) {
     return !all->stop || afe_fail(fault, "interrupted");
 }
 
-static json_t *start_result(const afe_sweep_plan *plan, const char *id) {
+static json_t *start_result(const afe_sweep_plan *plan, const char *name, const char *id) {
     json_t *sweep = json_pack("{s:i,s:s,s:s}", "format", AFE_SWEEP_FORMAT, "kind", "sweep", "version", AFE_VERSION);
-    bool ok = afe_json_put(sweep, "name", afe_json_text(plan->name)) && afe_json_put(sweep, "id", json_string(id)) &&
+    bool ok = afe_json_put(sweep, "name", afe_json_text(name)) && afe_json_put(sweep, "id", json_string(id)) &&
               json_object_set(sweep, "axes", plan->axes) == 0;
     if (ok && plan->shards)
         ok = afe_json_put(sweep, "shard",
@@ -135,8 +136,8 @@ static json_t *start_result(const afe_sweep_plan *plan, const char *id) {
 }
 
 json_t *afe_sweep_run(const afe_sweep_plan *plan, afe_fault *fault) {
-    char id[17];
-    if (!afe_sweep_identify(plan, id, fault) || !some_point_opens(plan, fault)) return NULL;
+    char id[17], name[256];
+    if (!afe_sweep_identify(plan, id, fault) || !find_name(plan, name, sizeof name, fault)) return NULL;
 
     /* Shards take points in turn, so that slow regions are shared out. */
     work all = {.plan = plan,
@@ -147,7 +148,7 @@ json_t *afe_sweep_run(const afe_sweep_plan *plan, afe_fault *fault) {
                 .points = json_array(),
                 .units = json_object()};
     all.count = (afe_sweep_size(plan->axes) + all.stride - 1 - all.first) / all.stride;
-    json_t *sweep = start_result(plan, id);
+    json_t *sweep = start_result(plan, name, id);
     bool ok = sweep && all.points && all.units;
     for (size_t i = 0; ok && i < all.count; i++) ok = afe_json_add(all.points, json_null());
     ok = ok ? run_threads(&all, fault) && afe_sweep_conclude(sweep, all.points, all.units, fault)

@@ -76,9 +76,7 @@ static int sweep(const afe_cli_syntax *syntax, int argc, char **argv, request *a
     json_t *result = NULL;
     if (scenario && afe_sweep_outputs_open(&asked->outputs, &fault)) {
         afe_progress progress = afe_progress_start("sweep");
-        const char *file = afe_scenario_file(scenario, 0);
         afe_sweep_plan plan = asked->plan;
-        plan.name = !file ? "sweep" : strrchr(file, '/') ? strrchr(file, '/') + 1 : file;
         plan.scenario = scenario;
         plan.outputs = asked->outputs.outputs;
         plan.progress = afe_progress_show;
