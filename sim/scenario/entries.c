@@ -143,10 +143,21 @@ static bool insert(afe_scenario *scenario, const char *key, const char *value, a
     return true;
 }
 
-/* `ccd: FILE` is short for ccd.file, and a lone output for a list of one. */
+/* A section with a plain value stands for its main key, and a lone output for a list of one. */
 static const char *long_form(const char *key) {
-    static const char *const forms[][2] = {{"ccd", "ccd.file"},   {"ccd_b", "ccd_b.file"},   {"aux1", "aux1.file"},
-                                           {"aux2", "aux2.file"}, {"timing", "timing.file"}, {"outputs", "outputs.0"}};
+    static const char *const forms[][2] = {
+        {"ccd", "ccd.file"},
+        {"ccd_b", "ccd_b.file"},
+        {"aux1", "aux1.file"},
+        {"aux2", "aux2.file"},
+        {"timing", "timing.file"},
+        {"outputs", "outputs.0"},
+        {"timing.shp", "timing.shp.edge"},
+        {"timing.shd", "timing.shd.edge"},
+        {"timing.dataclk", "timing.dataclk.edge"},
+        {"timing.rg", "timing.rg.edge"},
+        {"timing.h1", "timing.h1.edge"},
+    };
     for (size_t i = 0; i < AFE_COUNT(forms); i++)
         if (afe_same_name(key, forms[i][0])) return forms[i][1];
     return key;
