@@ -46,8 +46,8 @@ typedef struct {
     afe_trace *trace;
     afe_contents *contents;
     size_t signals;
-    json_t *file, *warnings, *bindings;
-    bool lost_warning;
+    json_t *file, *notes, *bindings;
+    bool lost_note;
 } inspection;
 
 static bool take_option(void *user, int option, const char *argument, afe_fault *fault) {
@@ -56,9 +56,9 @@ static bool take_option(void *user, int option, const char *argument, afe_fault 
     return true;
 }
 
-static void add_warning(void *user, const char *text) {
+static void add_note(void *user, const char *text) {
     inspection *self = user;
-    self->lost_warning |= !afe_json_add(self->warnings, afe_json_text(text));
+    self->lost_note |= !afe_json_add(self->notes, afe_json_text(text));
 }
 
 /* ---- Reading ---- */
@@ -106,7 +106,7 @@ static bool bind_pins(inspection *self, const afe_replay_settings *settings, con
 }
 
 static bool read_file(inspection *self, afe_fault *fault) {
-    const afe_notes notes = {add_warning, self};
+    const afe_notes notes = {add_note, self};
     afe_replay_settings settings;
     if (!afe_replay_take_settings(self->scenario, &settings, fault)) return false;
     settings.trace.layout.section = NULL;
@@ -120,7 +120,7 @@ static bool read_file(inspection *self, afe_fault *fault) {
     afe_progress_end(&progress);
     if (!self->contents) return false;
     self->file = afe_contents_file(self->contents);
-    bool ok = !self->lost_warning && afe_json_put(self->file, "warnings", json_incref(self->warnings));
+    bool ok = !self->lost_note && afe_json_put(self->file, "notes", json_incref(self->notes));
     if (self->bindings) ok &= afe_json_put(self->file, "bindings", json_incref(self->bindings));
     return ok || afe_fail_memory(fault);
 }
@@ -240,15 +240,15 @@ int afe_command_inspect(int argc, char **argv) {
     self.path = argv[optind];
     self.scenario = afe_scenario_create();
     self.outputs = afe_outputs_create();
-    self.warnings = json_array();
-    const bool ok = ((self.scenario && self.outputs && self.warnings) || afe_fail_memory(&fault)) &&
+    self.notes = json_array();
+    const bool ok = ((self.scenario && self.outputs && self.notes) || afe_fail_memory(&fault)) &&
                     take_scenario(&self, &syntax, argc, argv, &fault) && inspect(&self, &fault);
     fflush(stdout);
-    for (size_t i = 0; i < json_array_size(self.warnings); i++)
-        fprintf(stderr, "afesim: warning: %s\n", json_string_value(json_array_get(self.warnings, i)));
+    for (size_t i = 0; i < json_array_size(self.notes); i++)
+        fprintf(stderr, "afesim: note: %s\n", json_string_value(json_array_get(self.notes, i)));
 
     json_decref(self.file);
-    json_decref(self.warnings);
+    json_decref(self.notes);
     json_decref(self.bindings);
     afe_contents_free(self.contents);
     afe_trace_close(self.trace);

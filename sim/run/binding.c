@@ -242,13 +242,44 @@ static bool same_net(const binder *b, candidate x, candidate y) {
     return b->signal[x.signal].net == b->signal[y.signal].net && x.bit == y.bit;
 }
 
-/* Questa and GHDL give a port's copy in each scope its own code. Such a copy is below the net that it is wired to. */
-static bool may_be_copy(const binder *b, const candidates *list, candidate leader, candidate copy) {
-    const afe_trace_signal *signal = &b->signal[copy.signal];
-    for (const candidate *c = list->item; c < list->item + list->count; c++)
-        if (same_net(b, *c, leader) && is_below(signal->scope, b->signal[c->signal].scope))
-            return signal->kind == b->signal[leader.signal].kind;
-    return false;
+/* The outermost scope in which the candidate's net is seen, under any name. */
+static const char *home_of(const binder *b, candidate c) {
+    const char *home = b->signal[c.signal].scope;
+    for (const afe_trace_signal *signal = b->signal; signal < b->signal + b->signals; signal++)
+        if (signal->net == b->signal[c.signal].net && strlen(signal->scope) < strlen(home)) home = signal->scope;
+    return home;
+}
+
+/* One candidate for each net: the outermost. Returns how many there are, up to `room`. */
+static size_t distinct_nets(const binder *b, const candidates *list, candidate *net, size_t room) {
+    size_t nets = 0;
+    for (const candidate *c = list->item; c < list->item + list->count; c++) {
+        size_t i = 0;
+        while (i < nets && !same_net(b, net[i], *c)) i++;
+        if (i == room) break;
+        if (i == nets || strlen(b->signal[c->signal].scope) < strlen(b->signal[net[i].signal].scope)) net[i] = *c;
+        nets += i == nets;
+    }
+    return nets;
+}
+
+/* Many simulators give a port its own identifier code. Such a copy lies below the net that it is wired to, which goes
+ * first. That their values agree is seen as the trace is read. */
+static bool order_as_copies(const binder *b, candidate *net, size_t nets) {
+    const char *home = home_of(b, net[0]);
+    for (size_t i = 1; i < nets; i++) {
+        const char *other = home_of(b, net[i]);
+        if (strlen(other) >= strlen(home)) continue;
+        const candidate outer = net[i];
+        net[i] = net[0];
+        net[0] = outer;
+        home = other;
+    }
+    for (size_t i = 1; i < nets; i++) {
+        const afe_trace_signal *copy = &b->signal[net[i].signal];
+        if (!is_below(copy->scope, home) || copy->kind != b->signal[net[0].signal].kind) return false;
+    }
+    return true;
 }
 
 static void advise(const afe_part *part, int target, afe_fault *fault) {
@@ -258,20 +289,13 @@ static void advise(const afe_part *part, int target, afe_fault *fault) {
 
 static bool refuse_candidates(binder *b, int target) {
     const afe_binding_rules *rules = &b->binding->rules;
-    const afe_trace_facts *facts = afe_trace_facts_of(rules->trace);
-    const candidates *list = &b->found[target];
-    candidate listed[LISTED];
-    size_t count = 0;
-    afe_fault_set(b->fault, "%s: more than one signal could be %s:", facts->name, afe_target_name(b->part, target));
-    for (const candidate *c = list->item; c < list->item + list->count; c++) {
-        bool seen = false;
-        for (size_t i = 0; i < count; i++) seen |= same_net(b, listed[i], *c);
-        if (seen) continue;
-        afe_fault_append(b->fault, "%s %.110s", count ? "," : "",
-                         count < LISTED ? spell(&b->signal[c->signal], c->bit, &b->path) : "...");
-        if (count == LISTED) break;
-        listed[count++] = *c;
-    }
+    candidate net[LISTED + 1];
+    const size_t nets = distinct_nets(b, &b->found[target], net, AFE_COUNT(net));
+    afe_fault_set(b->fault, "%s: more than one signal could be %s:", afe_trace_facts_of(rules->trace)->name,
+                  afe_target_name(b->part, target));
+    for (size_t i = 0; i < nets; i++)
+        afe_fault_append(b->fault, "%s %.110s", i ? "," : "",
+                         i < LISTED ? spell(&b->signal[net[i].signal], net[i].bit, &b->path) : "...");
     if (b->key[target]) {
         afe_fault_append(b->fault, "; give more of its path");
         return afe_scenario_blame(rules->scenario, b->key[target], b->fault);
@@ -283,19 +307,10 @@ static bool refuse_candidates(binder *b, int target) {
 
 static bool add_taps(binder *b, int target) {
     afe_binding *binding = b->binding;
-    const candidates *list = &b->found[target];
-    if (!list->count) return true;
-    candidate net[1 + AFE_COPIES_MAX] = {list->item[0]};
-    size_t nets = 1;
-    for (const candidate *c = list->item; c < list->item + list->count; c++)
-        if (strlen(b->signal[c->signal].scope) < strlen(b->signal[net[0].signal].scope)) net[0] = *c;
-    for (const candidate *c = list->item; c < list->item + list->count; c++) {
-        bool seen = false;
-        for (size_t i = 0; i < nets; i++) seen |= same_net(b, net[i], *c);
-        if (seen) continue;
-        if (nets == AFE_COUNT(net) || !may_be_copy(b, list, net[0], *c)) return refuse_candidates(b, target);
-        net[nets++] = *c;
-    }
+    candidate net[AFE_COPIES_MAX + 2];
+    const size_t nets = distinct_nets(b, &b->found[target], net, AFE_COUNT(net));
+    if (!nets) return true;
+    if (nets > 1 && (nets > 1 + AFE_COPIES_MAX || !order_as_copies(b, net, nets))) return refuse_candidates(b, target);
     for (size_t i = 0; i < nets; i++)
         binding->tap[binding->taps++] = (afe_tap){net[i].signal, net[i].bit, target, b->inverted[target], i > 0};
     if (target < AFE_TAP_INPUT)

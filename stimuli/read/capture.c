@@ -23,7 +23,7 @@ typedef struct {
 } column;
 
 /* A row as kept: then a value for each column. */
-enum { SECONDS, AFTER_GAP, VALUES };
+enum { SECONDS, LINE, AFTER_GAP, VALUES };
 
 struct afe_capture {
     afe_samples *samples;
@@ -76,6 +76,7 @@ static bool read_row(afe_capture *capture, double *row, afe_fault *fault) {
     capture->read_all = !instant;
     if (!instant) return true;
     row[SECONDS] = instant->seconds;
+    row[LINE] = (double)instant->line;
     row[AFTER_GAP] = instant->after_gap;
     for (size_t i = 0; i < capture->columns; i++) row[VALUES + i] = instant->value[capture->column[i].tap->signal];
     return true;
@@ -214,7 +215,7 @@ static bool use_row(afe_trace *trace, const double *row, afe_fault *fault) {
     afe_capture *capture = trace->capture;
     afe_trace_facts *facts = &trace->facts;
     if (afe_from_seconds(row[SECONDS]) > AFE_TIME_MAX - facts->delay)
-        return afe_fail(fault, "%s: time overflows: the capture is longer than %s", facts->name,
+        return afe_fail(fault, "%s:%zu: time overflows: the capture is longer than %s", facts->name, (size_t)row[LINE],
                         afe_show_time(AFE_TIME_MAX).text);
     if (row[AFTER_GAP] != 0 && facts->last > facts->first) begin_gap(trace);
     const size_t first = trace->moments;

@@ -208,6 +208,21 @@ static afe_vcd_word take_code(afe_vcd *vcd, value_form form) {
     return afe_vcd_word_in_line(vcd);
 }
 
+/* The standard lets a line end between a vector or a real and its code. The window may move, so the value is copied. */
+static bool read_wrapped_change(afe_vcd *vcd, afe_vcd_word word, value_form form, afe_fault *fault) {
+    char *copy = strndup(word.text, word.length);
+    if (!copy) return afe_fail_memory(fault);
+    afe_vcd_word code;
+    bool ok = afe_vcd_next_word(vcd, &code, fault);
+    afe_vcd_net *net = ok ? afe_vcd_find(&vcd->codes, code) : NULL;
+    if (net)
+        ok = feed_net(vcd, net, (afe_vcd_word){copy + 1, word.length - 1}, form, fault);
+    else if (ok)
+        ok = afe_vcd_fail(vcd, fault, "the value '%.60s' before this is not followed by an identifier code", copy);
+    free(copy);
+    return ok;
+}
+
 static bool read_change(afe_vcd *vcd, afe_vcd_word word, afe_fault *fault) {
     static const char marks[] = {[BITS] = 'b', [PORT_BITS] = 'p', [NUMBER] = 'r', [TEXT] = 's'};
     const char *mark = memchr(marks, afe_lower(word.text[0]), sizeof marks);
@@ -219,6 +234,7 @@ static bool read_change(afe_vcd *vcd, afe_vcd_word word, afe_fault *fault) {
     if (at_the_cut(vcd) && (!net || afe_vcd_could_go_on(&vcd->codes, code))) return true;
     if (net) return feed_net(vcd, net, value, form, fault);
 
+    if (!code.length && mark && (form == BITS || form == NUMBER)) return read_wrapped_change(vcd, word, form, fault);
     if (!code.length || (!mark && level_of(word.text[0]) == NO_LEVEL))
         return afe_vcd_fail(vcd, fault, "'%.*s' is not a time stamp or a value with its identifier code",
                             AFE_VCD_SHOWN(word));
