@@ -1,0 +1,42 @@
+#include "sim/export/probe.h"
+
+#include <math.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static bool can_read_again(const char *path) {
+    struct stat status;
+    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+bool afe_probe_open(afe_probe *probe, const afe_run_context *run, afe_input input, afe_fault *fault) {
+    *probe = (afe_probe){.input = input, .driven = NAN};
+    const int channel = input == AFE_CCDIN_B;
+    if (input <= AFE_CCDIN_B && run->sensor[channel]) {
+        const char *scene = channel && run->layout->scene_b ? run->layout->scene_b : run->layout->scene;
+        if (!afe_scene_is_pattern(scene) && !can_read_again(scene)) return true;
+        probe->sensor = afe_sensor_create(run->layout, afe_options_of(run->chip), channel, fault);
+        return probe->sensor != NULL;
+    }
+    return true;
+}
+
+void afe_probe_close(afe_probe *probe) {
+    if (probe->sensor) afe_sensor_destroy(probe->sensor);
+    if (probe->file) afe_waveform_close(probe->file);
+}
+
+void afe_probe_follow(afe_probe *probe, const afe_change *change) {
+    const int shift = probe->input == AFE_CCDIN_B ? AFE_CHANNEL_B : 0;
+    if (change->kind == AFE_CHANGE_PINS && probe->sensor)
+        afe_sensor_clock(probe->sensor, change->time, change->high >> shift & AFE_SENSOR_PINS,
+                         change->unknown >> shift & AFE_SENSOR_PINS);
+}
+
+double afe_probe_volts(afe_probe *probe, afe_time time) {
+    if (probe->sensor) return afe_sensor_volts(probe->sensor, time);
+    if (!probe->file) return probe->driven;
+    afe_fault outside;
+    const double volts = afe_waveform_volts(probe->file, time);
+    return afe_waveform_ok(probe->file, &outside) ? volts : NAN;
+}
