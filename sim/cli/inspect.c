@@ -188,7 +188,8 @@ static void print_heading(const inspection *self, bool is_vcd, FILE *to) {
     fprintf(to, "%s: %zu signal%s\n", afe_json_text_at(file, "file"), self->signals, self->signals == 1 ? "" : "s");
     if (is_vcd) {
         fprintf(to, "Read as: VCD%s%s; time scale %s; from %s to %s\n\n", *writer ? " from " : "", writer,
-                time_at(file, "timescale_s").text, time_at(file, "start_s").text, time_at(file, "end_s").text);
+                afe_show_quantity(afe_json_number_at(file, "timescale_s"), "s").text, time_at(file, "start_s").text,
+                time_at(file, "end_s").text);
         fprintf(to, "  %-9s %5s %10s  %s\n", "type", "width", "changes", "name");
     } else {
         fprintf(to, "Read as: %s\n\n", afe_json_text_at(file, "layout"));

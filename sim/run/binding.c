@@ -96,6 +96,25 @@ static bool find_by_names(binder *b) {
     return afe_scenario_blame(rules->scenario, "timing.scope", b->fault);
 }
 
+static bool has_own_signal(const binder *b, int channel) {
+    for (int pin = channel * AFE_CHANNEL_B; pin < channel * AFE_CHANNEL_B + AFE_PIN_COUNT; pin++)
+        if (b->found[pin].count && (b->key[pin] || b->found[pin].fit == AFE_FIT_FIRM)) return true;
+    return false;
+}
+
+/* Beside sl_a and sl_b, a plain sck serves both channels. */
+static bool share_unsuffixed(binder *b) {
+    if (!has_own_signal(b, 0) || !has_own_signal(b, 1)) return true;
+    for (int pin = 0; pin < AFE_PIN_COUNT; pin++) {
+        const candidates *list = &b->found[pin];
+        if (b->key[pin] || b->key[AFE_CHANNEL_B + pin] || list->fit != AFE_FIT_UNSUFFIXED) continue;
+        if (b->found[AFE_CHANNEL_B + pin].count) continue;
+        for (size_t i = 0; i < list->count; i++)
+            if (!offer(b, &b->found[AFE_CHANNEL_B + pin], list->fit, list->item[i].signal, 0)) return false;
+    }
+    return true;
+}
+
 /* A lone flash_sck or sclk is more likely another device's. */
 static void drop_stray_serial(binder *b, int channel) {
     const int first = channel * AFE_CHANNEL_B + AFE_SL, last = channel * AFE_CHANNEL_B + AFE_SDATA;
@@ -321,7 +340,7 @@ static bool add_taps(binder *b, int target) {
 }
 
 static bool bind_all(binder *b) {
-    if (!take_requests(b) || !take_inversions(b) || !find_by_names(b)) return false;
+    if (!take_requests(b) || !take_inversions(b) || !find_by_names(b) || !share_unsuffixed(b)) return false;
     for (int channel = 0; channel < b->part->family->channels; channel++) drop_stray_serial(b, channel);
     for (int target = 0; target < AFE_TAP_TARGETS; target++) {
         if (!add_taps(b, target)) return false;

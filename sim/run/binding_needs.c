@@ -21,7 +21,7 @@ static pin_list list_pins(const afe_part *part, afe_pins pins) {
     return list;
 }
 
-static afe_pins on_channel(afe_pins pins, int channel) { return (pins & UINT32_MAX) << channel * AFE_CHANNEL_B; }
+static afe_pins on_channel(afe_pins pins, int channel) { return channel ? pins << AFE_CHANNEL_B : pins & UINT32_MAX; }
 
 static afe_pins clocks_needed(const afe_chip *chip, int channel) {
     const afe_pins clocks = afe_clocks_in_use(chip, channel);
@@ -83,8 +83,11 @@ bool afe_binding_serial_whole(const afe_binding *binding, afe_pins moved, afe_fa
     for (int channel = 0; channel < binding->rules.part->family->channels; channel++) {
         const afe_pins serial = on_channel(AFE_SERIAL_PINS, channel), active = moved & serial;
         const afe_pins missing = serial & ~binding->traced & ~binding->tied;
-        if (missing && active & (active - 1))
-            return refuse_some(binding, active, missing, "the serial port needs", fault);
+        if (!missing || !(active & (active - 1))) continue;
+        refuse_some(binding, active, missing, "the serial port needs", fault);
+        afe_fault_append(fault, ", or leave another device's signal out with --pin %s=none",
+                         afe_pin_name(binding->rules.part, __builtin_ctzll(active)));
+        return false;
     }
     return true;
 }

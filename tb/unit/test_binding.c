@@ -16,6 +16,7 @@ static const char *bound_to(const char *chip, const char *name) {
 }
 
 static void names_bind_past_case_and_decorations(void **state) {
+    (void)state;
     static const char *const cases[][2] = {
         {"shp", "shp"},        {"SHP", "shp"},         {"afe_shp", "shp"},      {"shp_o", "shp"},
         {"SHP_n", "shp"},      {"o_afe_shp_n", "shp"}, {"afeShp", "shp"},       {"ad9944_shp", "shp"},
@@ -29,18 +30,29 @@ static void names_bind_past_case_and_decorations(void **state) {
 }
 
 static void each_channel_has_its_own_names(void **state) {
+    (void)state;
     static const char *const cases[][2] = {{"CLI_A", "cli_a"},  {"cli_b", "cli_b"},       {"clib", "cli_b"},
                                            {"b_hd", "hd_b"},    {"afe_sl_b_n", "sl_b"},   {"cli", "cli_a"},
                                            {"ch_b_vd", "vd_b"}, {"sdata_a_o", "sdata_a"}, {"shp_a", ""}};
     for (size_t i = 0; i < AFE_COUNT(cases); i++) assert_string_equal(bound_to("ad9942", cases[i][0]), cases[i][1]);
 }
 
+static void a_name_with_no_channel_is_shared_where_both_are_named(void **state) {
+    (void)state;
+    assert_string_equal(play_on("ad9942", VCD(WIRE("!", "sl_a") WIRE("#", "sl_b") WIRE("$", "sck"), ""), "")->bindings,
+                        "sl_a=tb.sl_a sck_a=tb.sck sl_b=tb.sl_b sck_b=tb.sck");
+    assert_string_equal(play_on("ad9942", VCD(WIRE("!", "cli") WIRE("#", "cli_b") WIRE("$", "hd"), ""), "")->bindings,
+                        "hd_a=tb.hd cli_a=tb.cli cli_b=tb.cli_b");
+}
+
 static void a_plain_name_wins_over_a_loose_one(void **state) {
+    (void)state;
     assert_string_equal(play(VCD(WIRE("!", "shp_reg") WIRE("#", "afe_shp") WIRE("$", "cam_shp"), ""), "")->bindings,
                         "shp=tb.afe_shp");
 }
 
 static void only_single_bits_outside_tasks_bind_by_name(void **state) {
+    (void)state;
     assert_string_equal(play(VCD("$var parameter 1 ! SHP $end $var reg 8 # shd $end $var event 1 $ pblk $end "
                                  "$var reg 12 % ccdin $end $scope task send $end " WIRE("&", "sdata") "$upscope $end",
                                  ""),
@@ -50,12 +62,14 @@ static void only_single_bits_outside_tasks_bind_by_name(void **state) {
 }
 
 static void another_devices_serial_clock_is_left_alone(void **state) {
+    (void)state;
     assert_string_equal(play(VCD(WIRE("!", "flash_sck"), ""), "")->bindings, "");
     assert_string_equal(play(VCD(WIRE("!", "sclk") WIRE("#", "sload") WIRE("$", "sdata"), ""), "")->bindings,
                         "sl=tb.sload sck=tb.sclk sdata=tb.sdata");
 }
 
 static void two_candidates_are_an_error_that_lists_them(void **state) {
+    (void)state;
     assert_contains(play(VCD(WIRE("!", "shp") WIRE("#", "afe_shp"), ""), "")->fault,
                     "t: more than one signal could be shp: tb.shp, tb.afe_shp; choose one with --pin shp=");
     static const char twins[] = VCD(IN("left", WIRE("!", "shp")) IN("right", WIRE("#", "shp")), "#1 1! 0#");
@@ -68,6 +82,7 @@ static void two_candidates_are_an_error_that_lists_them(void **state) {
 }
 
 static void one_net_in_several_scopes_is_one_candidate(void **state) {
+    (void)state;
     const played *got =
         play(VCD(IN("tg", WIRE("!", "shp_o")) WIRE("!", "afe_shp") IN("afe", WIRE("!", "shp")), ""), "");
     assert_string_equal(got->fault, "");
@@ -78,26 +93,31 @@ static void one_net_in_several_scopes_is_one_candidate(void **state) {
 #define PORTS WIRE("!", "shp") IN("tg", WIRE("#", "shp_o")) IN("afe", WIRE("$", "shp"))
 
 static void ports_with_codes_of_their_own_are_one_net_while_they_agree(void **state) {
+    (void)state;
     assert_plays(VCD(PORTS, "#0 1# 1! 1$ #5 0$ 0# 0! #9"), "", "0 shp=1|5 shp=0");
     assert_contains(play(VCD(PORTS, "#0 1# 1! 1$ #5 0# #6 0! 0$ #9"), "")->fault,
                     "differ at 5 ns, so more than one signal could be shp: tb.shp, tb.tg.shp_o");
 }
 
 static void a_cut_may_fall_between_a_net_and_its_ports(void **state) {
+    (void)state;
     assert_plays(VCD(PORTS, "#0 1# 1! 1$ #5 0!"), "", "0 shp=1|5 shp=0");
 }
 
 static void ports_are_joined_by_a_net_of_another_name(void **state) {
+    (void)state;
     assert_plays(VCD(WIRE("!", "n12") IN("tg", WIRE("#", "shp")) IN("afe", WIRE("!", "shp")), "#0 1! 1# #5 0# 0!"), "",
                  "0 shp=1|5 shp=0");
 }
 
 static void a_full_path_wins_over_an_end_of_another(void **state) {
+    (void)state;
     assert_plays("$timescale 1ns $end " WIRE("!", "p") IN("a", WIRE("#", "p")) WIRE("$", "P") "#1 1! 0# 0$\n",
                  "timing.pins.shp=p", "1 shp=1");
 }
 
 static void pins_can_be_inverted_tied_or_left_open(void **state) {
+    (void)state;
     static const char text[] = VCD(WIRE("!", "shp") WIRE("#", "clamp") WIRE("$", "pblk"), "#0 1! 1# 1$ #1 x! z#");
     assert_plays(text, "timing.pins.clpob=~clamp timing.invert=shp", "0 shp=0 clpob=0 pblk=1|1 shp=x clpob=z");
     assert_string_equal(play(text, "timing.pins.CLPOB=!clamp timing.pins.shp=0 timing.pins.shd=1 "
@@ -107,11 +127,13 @@ static void pins_can_be_inverted_tied_or_left_open(void **state) {
 }
 
 static void one_signal_may_drive_several_pins(void **state) {
+    (void)state;
     assert_plays(VCD(WIRE("!", "shd"), "#0 1! #1 0!"), "timing.pins.dataclk=~shd timing.pins.pblk=shd",
                  "0 shd=1 dataclk=0 pblk=1|1 shd=0 dataclk=1 pblk=0");
 }
 
 static void a_wrong_request_is_named(void **state) {
+    (void)state;
     static const char text[] =
         VCD(WIRE("!", "sample_p") "$var reg 4 # ctrl [3:0] $end $var string 1 $ state $end $var real 1 % v $end", "");
     static const char *const cases[][2] = {
@@ -134,6 +156,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(names_bind_past_case_and_decorations),
         cmocka_unit_test(each_channel_has_its_own_names),
+        cmocka_unit_test(a_name_with_no_channel_is_shared_where_both_are_named),
         cmocka_unit_test(a_plain_name_wins_over_a_loose_one),
         cmocka_unit_test(only_single_bits_outside_tasks_bind_by_name),
         cmocka_unit_test(another_devices_serial_clock_is_left_alone),

@@ -11,30 +11,36 @@
 #define HEAD_WITH_CCDIN HEAD_WITH("$var real 64 # ccdin $end")
 
 static void changes_are_gathered_by_instant(void **state) {
+    (void)state;
     assert_plays(HEAD "#0\n$dumpvars\n1!\nx\"\n$end\n#10\n0!\n#10\n1\"\n#15\n#20\nz!\n", "",
                  "0 shp=1 shd=x|10 shp=0 shd=1|20 shp=z");
     assert_string_equal(play(HEAD "#0\n1!\n", "")->notes, "");
 }
 
 static void the_last_value_of_an_instant_counts(void **state) {
+    (void)state;
     assert_plays(HEAD "#0\n1!\n#5\n0!\n1!\n", "", "0 shp=1|5 shp=1");
 }
 
 static void values_before_the_first_stamp_are_at_zero(void **state) { /* Riviera, NC-Sim, MyHDL, SystemC */
+    (void)state;
     assert_plays(HEAD "$dumpvars\n1!\n$end\n#7\n0!\n", "", "0 shp=1|7 shp=0");
 }
 
 static void dumpvars_may_be_missing_or_never_closed(void **state) { /* GHDL, Verilator; emulators */
+    (void)state;
     assert_plays(HEAD "#0\n1!\n#4\n0!\n", "", "0 shp=1|4 shp=0");
     assert_plays(HEAD "$dumpvars\n#4\n1!\n#8\n0!\n", "", "4 shp=1|8 shp=0");
 }
 
 static void records_may_share_a_line_or_be_spread_out(void **state) { /* sigrok */
+    (void)state;
     assert_plays(HEAD "#0 1! 0\"\n#5 0! 1\"\n", "", "0 shp=1 shd=0|5 shp=0 shd=1");
     assert_plays(HEAD "\t# 5\n\n  1 !\nb0\n\"\n", "", "5 shp=1 shd=0");
 }
 
 static void every_time_scale_is_exact(void **state) {
+    (void)state;
     static const char *const cases[][3] = {
         {"1fs", "2500001", "2.500001"}, {"\n\t100 ps\n", "3", "0.3"}, {"10 NS", "3", "30"},
         {"244 ns", "4", "976"},         {"1 us", "2", "2000"},        {"1 s", "2", "2000000000"},
@@ -48,6 +54,7 @@ static void every_time_scale_is_exact(void **state) {
 }
 
 static void the_time_scale_can_be_overridden(void **state) {
+    (void)state;
     static const char unreadable[] = "$timescale 1 tick $end $var wire 1 ! shp $end $enddefinitions $end #3 1!\n";
     assert_plays(HEAD "#3\n1!\n", "timing.timescale=2.5ns", "7.5 shp=1");
     assert_contains(play(unreadable, "")->fault, "t:1: '1 tick' is not a time scale");
@@ -55,23 +62,27 @@ static void the_time_scale_can_be_overridden(void **state) {
 }
 
 static void migen_has_no_scope_scale_or_end_of_definitions_and_real_stamps(void **state) {
+    (void)state;
     const played *got = play("$var wire 1 ! shp $end\n$dumpvars\n$end\n#0\n0!\n#3.0\n1!\n#4.5\n0!\n", "");
     assert_string_equal(got->changes, "0 shp=0|3 shp=1|4.5 shp=0");
     assert_contains(got->notes, "no $timescale, so 1 ns is assumed");
 }
 
 static void vhdl_has_nine_levels(void **state) {
+    (void)state;
     assert_plays(HEAD "#0 U! #1 L! #2 H! #3 W! #4 -! #5 Z! #6 X! #7 h! #8 bL !\n", "",
                  "0 shp=x|1 shp=0|2 shp=1|3 shp=x|4 shp=x|5 shp=z|6 shp=x|7 shp=1|8 shp=0");
 }
 
 static void an_extended_vcd_gives_levels_too(void **state) {
+    (void)state;
     assert_plays("$timescale 1ns $end $var port 1 <0 shp $end $var port [3:0] <1 bus $end $enddefinitions $end\n"
                  "#0\n$dumpports\npU 0 6 <0\npLLHL 6666 0060 <1\n$end\n#5\npD 6 0 <0\n",
                  "timing.pins.shd=bus[1]", "0 shp=1 shd=1|5 shp=0");
 }
 
 static void any_printable_text_is_a_code(void **state) {
+    (void)state;
     assert_plays("$timescale 1ns $end $var wire 1 # shp $end $var wire 1 $ shd $end $var wire 1 1 pblk $end\n"
                  "$var wire 1 a_long_code_1 clpob $end $var wire 1 a_long_code_2 other $end $enddefinitions $end\n"
                  "#1 1# b0 $ 01 1a_long_code_1 0a_long_code_2\n#2 b0 # 11\n",
@@ -79,6 +90,7 @@ static void any_printable_text_is_a_code(void **state) {
 }
 
 static void text_around_the_declarations_is_passed_over(void **state) {
+    (void)state;
     assert_plays("VCD info: dumpfile opened\n$comment a $var in a comment $end\n$attrbegin misc 03 a.vhdl 1 $end\n"
                  "$timescale 1ns$end\n$scope module  $end\n$scope vhdl_architecture tb $end\n"
                  "   $var logic    1  aaaab  shp   $end\n$upscope $end $upscope $end $upscope $end\n"
@@ -87,12 +99,14 @@ static void text_around_the_declarations_is_passed_over(void **state) {
 }
 
 static void short_vectors_are_extended_to_the_left(void **state) {
+    (void)state;
     assert_plays(HEAD_WITH("$var reg 4 # ctrl [3:0] $end") "#0 b1 # #1 b1000 # #2 bx1 # #3 bz # #4 b0x #\n",
                  "timing.pins.clpob=ctrl[3] timing.pins.pblk=ctrl[0]",
                  "0 clpob=0 pblk=1|1 clpob=1 pblk=0|2 clpob=x pblk=1|3 clpob=z pblk=z|4 clpob=0 pblk=x");
 }
 
 static void bits_are_numbered_as_declared(void **state) {
+    (void)state;
     static const char text[] = HEAD_WITH("$var reg 4 # up[1:4] $end $var reg 4 $ down[5:2] $end $var reg 4 % bare $end "
                                          "$var wire 1 & split [1] $end $var wire 1 ' split [0] $end "
                                          "$var reg 2 ( mem[7] [1:0] $end") "#0 b1000 # b1000 $ b1000 % 1& 0' b10 (\n";
@@ -103,17 +117,20 @@ static void bits_are_numbered_as_declared(void **state) {
 }
 
 static void a_real_is_the_analog_input(void **state) {
+    (void)state;
     assert_plays(HEAD_WITH_CCDIN "#0\nr1.5 #\n1!\n#5\nr-2.5e-1 #\n#6\nR3 #\n", "",
                  "0 ccdin=1.5|0 shp=1|5 ccdin=-0.25|6 ccdin=3");
 }
 
 static void a_real_on_a_pin_is_cut_at_the_threshold(void **state) {
+    (void)state;
     static const char text[] = HEAD_WITH("$var real 64 # a0 $end") "#0 r1.2 # #1 r1.7 #\n";
     assert_plays(text, "timing.pins.pblk=a0", "0 pblk=0|1 pblk=1");
     assert_plays(text, "timing.pins.pblk=a0 timing.threshold=0.9V", "0 pblk=1|1 pblk=1");
 }
 
 static void oddities_in_unused_signals_stop_nothing(void **state) {
+    (void)state;
     static const char *const oddities[] = {"rNaN a", "r-inf a",      "r1e999 a",  "r1,5 a", "bx a",
                                            "b2?9 b", "b b",          "b111111 b", "?b",     "sidle c",
                                            "s c",    "stwo words c", "1d",        "b e"};
@@ -125,12 +142,14 @@ static void oddities_in_unused_signals_stop_nothing(void **state) {
 }
 
 static void an_undeclared_code_is_noted_once(void **state) {
+    (void)state;
     const played *got = play(HEAD "#1\n1?\n0?\n1!\n", "");
     assert_string_equal(got->changes, "1 shp=1");
     assert_string_equal(got->notes, "t:7: no $var declares the identifier code '?'; such values are ignored\n");
 }
 
 static void dumpoff_is_a_gap_and_its_unknowns_are_not_values(void **state) {
+    (void)state;
     const played *got = play(HEAD_WITH_CCDIN "#0 1!\n#5 0!\n$dumpoff x! x\" rNaN # $end\n"
                                              "#50 $dumpon 1! r2 # $end\n#60 0!\n",
                              "");
@@ -139,6 +158,7 @@ static void dumpoff_is_a_gap_and_its_unknowns_are_not_values(void **state) {
 }
 
 static void a_dump_cut_anywhere_gives_a_start_of_the_whole(void **state) {
+    (void)state;
     static const char head[] = HEAD_WITH("$var real 64 # ccdin $end $var wire 1 !! other $end");
     static const char body[] = "#100\n1!\n#200\n0!!\n#300\nr1.25 #\n#400\n$comment a b $end\nb0 \"\n#1000\n1!!\n";
     static const char whole[] = "100 shp=1|300 ccdin=1.25|400 shd=0";
@@ -154,6 +174,7 @@ static void a_dump_cut_anywhere_gives_a_start_of_the_whole(void **state) {
 }
 
 static void bad_input_is_refused_with_its_place(void **state) {
+    (void)state;
     static const char *const cases[][2] = {
         {"", "t:1: the file is empty"},
         {" \n\n", "t:1: the file is empty"},
@@ -193,6 +214,7 @@ static const played *play_repeated(const char *before, const char *piece, size_t
 }
 
 static void nesting_and_line_length_have_limits(void **state) {
+    (void)state;
     static const char rest[] = "$var wire 1 ! shp $end $enddefinitions $end #1 1!\n";
     static const char wide[] = HEAD_WITH("$var reg 99 # memory $end") "#1\nb";
     assert_string_equal(play_repeated("", "$scope module m $end\n", AFE_TRACE_DEPTH_MAX, rest)->changes, "1 shp=1");
@@ -205,6 +227,7 @@ static void nesting_and_line_length_have_limits(void **state) {
 }
 
 static void lines_are_counted_across_a_long_file(void **state) {
+    (void)state;
     assert_contains(play_repeated(HEAD "#5\n", "1!\r\n", 200000, "#4\n")->fault, "t:200007: time runs backwards");
 }
 
@@ -215,6 +238,7 @@ static uint32_t draw(uint64_t *seed, uint32_t below) {
 
 /* Long enough for many windows, so that records fall on both the fast and the general path. */
 static void a_random_dump_reads_back_as_written(void **state) {
+    (void)state;
     static const char *const names[] = {"shp", "shd", "dataclk", "clpob"}, *const codes[] = {"!", "#1", "b", "1234567"};
     static const char *const unused[] = {"b1010 !!", "r0.5 %", "1!!", "x12345678", "b1 12345678"};
     static const char *const gaps[] = {"\n", "\n", "\n", " ", "\r\n", "\n\n\t"};
