@@ -4,9 +4,13 @@
 #define AFE_READ_TABLE_H
 
 #include "models/base/keys.h"
+#include "models/base/quantity.h"
 #include "stimuli/read/stream.h"
 
 enum { AFE_COLUMNS_MAX = 4096 };
+
+enum { AFE_DECIMAL_POINT = 1, AFE_DECIMAL_COMMA };
+enum { AFE_PLUS_ABSOLUTE = 1, AFE_PLUS_RELATIVE };
 
 /* What settles a file that can be read in two ways. All zero works everything out. */
 typedef struct {
@@ -17,6 +21,9 @@ typedef struct {
     int64_t segment;
     double sample_rate; /* 0: the file's own */
 } afe_layout;
+
+/* A key's name in full, for a message: printf("%s", afe_layout_key(layout, "decimal").text). */
+afe_shown afe_layout_key(const afe_layout *layout, const char *key);
 
 /* Rows for a key table. `prefix` is a literal such as "timing." or "", and `at` the offset of the afe_layout. */
 // clang-format off

@@ -20,8 +20,8 @@ typedef struct afe_waveform afe_waveform;
 afe_waveform *afe_waveform_open(const afe_waveform_settings *settings, const afe_notes *notes, afe_fault *fault);
 void afe_waveform_close(afe_waveform *waveform);
 
-/* An afe_input_fn. */
-double afe_waveform_volts(void *waveform, afe_time time);
+/* An afe_input_fn, whose `user` is the afe_waveform. */
+double afe_waveform_volts(void *user, afe_time time);
 
 /* False once the file turned out to be bad, or a sample was asked for outside it. */
 bool afe_waveform_ok(const afe_waveform *waveform, afe_fault *fault);
