@@ -11,7 +11,7 @@
 
 bool afe_analyses_open(const afe_run_context *run, afe_sinks *sinks, afe_fault *fault) {
     return afe_clamp_open(run, sinks, fault) && afe_expect_violations_open(run, sinks, fault) &&
-           afe_expect_codes_open(run, sinks, fault);
+           afe_expect_codes_open(run, sinks, fault) && afe_expect_golden_open(run, sinks, fault);
 }
 
 static void free_sink(afe_sink *sink) { free(sink); }
@@ -48,21 +48,35 @@ bool afe_expect_blame(const afe_expect_entry *entry, const char *key, afe_fault 
     return afe_scenario_blame(entry->run->scenario, full, fault);
 }
 
-static bool names_chip(const afe_expect_entry *entry, bool *named, afe_fault *fault) {
-    *named = !entry->chips;
-    for (const char *next = entry->chips; next && *(next += strspn(next, " ,")); next += strcspn(next, " ,")) {
+/* `names` are apart by spaces or commas, and may be NULL. */
+static bool names_chip(const char *names, const afe_part *chip, bool *named, afe_fault *fault) {
+    for (const char *next = names; next && *(next += strspn(next, " ,")); next += strcspn(next, " ,")) {
         char name[32];
         snprintf(name, sizeof name, "%.*s", (int)strcspn(next, " ,"), next);
         const afe_part *part = afe_part_named(name, fault);
         if (!part) return false;
-        *named |= part == entry->run->part;
+        *named |= part == chip;
     }
     return true;
 }
 
+static bool is_for_this_chip(const afe_expect_entry *entry, bool *named, afe_fault *fault) {
+    const afe_run_context *run = entry->run;
+    char key[96];
+    snprintf(key, sizeof key, "%schip", entry->prefix);
+    const size_t listed = afe_scenario_length(run->scenario, key);
+    *named = !entry->chips && !listed;
+    bool ok = names_chip(entry->chips, run->part, named, fault);
+    for (size_t i = 0; ok && i < listed; i++) {
+        snprintf(key, sizeof key, "%schip.%zu", entry->prefix, i);
+        ok = names_chip(afe_scenario_take_text(run->scenario, key), run->part, named, fault);
+    }
+    return ok || afe_expect_blame(entry, "chip", fault);
+}
+
 static bool choose_channels(afe_expect_entry *entry, afe_fault *fault) {
     bool named = false;
-    if (!names_chip(entry, &named, fault)) return afe_expect_blame(entry, "chip", fault);
+    if (!is_for_this_chip(entry, &named, fault)) return false;
     if (!named) return true;
     const afe_part *part = entry->run->part;
     const unsigned all = (1U << part->family->channels) - 1;
