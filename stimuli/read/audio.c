@@ -76,7 +76,8 @@ static void note_if_cut(const afe_samples *samples, const audio *reader) {
     const char *data = strstr(log, "\ndata : ");
     const char *doubt = data ? strstr(data, "(should be") : NULL;
     if (doubt && doubt < data + 1 + strcspn(data + 1, "\n"))
-        afe_note(&samples->notes, "%s: the header promises more than the %lld samples that the file holds; those are used",
+        afe_note(&samples->notes,
+                 "%s: the header promises more than the %lld samples that the file holds; those are used",
                  afe_stream_name(samples->stream), (long long)reader->info.frames);
 }
 
@@ -111,9 +112,9 @@ static bool open_audio(afe_samples *samples, afe_fault *fault) {
                         afe_layout_key(&samples->layout, "sample_rate").text);
     note_if_cut(samples, reader);
     const int coding = reader->info.format & SF_FORMAT_SUBMASK;
-    afe_fault_set(&samples->description, "%s, %s, sampled at %s%s", format_name(reader->info.format & SF_FORMAT_TYPEMASK),
-                  format_name(coding), afe_show_quantity(reader->rate, "Hz").text,
-                  samples->layout.sample_rate > 0 ? ", as set" : "");
+    afe_fault_set(&samples->description, "%s, %s, sampled at %s%s",
+                  format_name(reader->info.format & SF_FORMAT_TYPEMASK), format_name(coding),
+                  afe_show_quantity(reader->rate, "Hz").text, samples->layout.sample_rate > 0 ? ", as set" : "");
     const char *unit = coding == SF_FORMAT_FLOAT || coding == SF_FORMAT_DOUBLE ? "V" : "FS";
     for (int channel = 1; channel <= reader->info.channels; channel++) {
         char name[32];

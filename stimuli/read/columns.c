@@ -5,6 +5,7 @@
 #include "models/base/names.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -70,6 +71,13 @@ static bool headed_as_time(const afe_table *table, size_t column) {
 static const char *file_name(const columns *reader) { return afe_stream_name(reader->table->stream); }
 static afe_shown key(const columns *reader, const char *name) { return afe_layout_key(&reader->table->layout, name); }
 
+static afe_shown show_unit(int exponent, const char *base) {
+    static const char *const prefixes[] = {"k", "", "m", "u", "n", "p", "f"};
+    afe_shown shown;
+    snprintf(shown.text, sizeof shown.text, "%s%s", prefixes[1 - exponent / 3], base);
+    return shown;
+}
+
 /* ---- The time ---- */
 
 static bool take_named_time(columns *reader, const char *name, afe_fault *fault) {
@@ -96,7 +104,6 @@ static size_t guess_time(afe_samples *samples, const afe_table *table) {
     if (numeric == 1 || strcmp(table->field[first].unit.name, "V") == 0) return none;
     if (table->field[first].index) return first;
     /* Given a rate, a file needs no times, so a first column that does not rise is a signal. */
-    if (!seen.rises && seen.step == 0 && (table->preamble.interval > 0 || table->layout.sample_rate > 0)) return none;
     if (!seen.rises && table->layout.sample_rate > 0) return none;
     if (!seen.rises && table->preamble.interval > 0 && !about(seen.step, table->preamble.interval)) return none;
     samples->time_guessed = true;
@@ -117,9 +124,9 @@ static bool find_time_unit(columns *reader, const trend *seen, afe_fault *fault)
     if (said->time_unit.exponent == 0 || about(seen->step, said->interval)) return true;
     *unit = said->time_unit;
     if (about(seen->step * pow(10, unit->exponent), said->interval)) return true;
-    return afe_fail(fault, "%s: the settings give the time's unit as %s, but some scopes write seconds all the same; set %s",
-                    file_name(reader), afe_show_quantity(pow(10, unit->exponent), "s").text + strlen("1 "),
-                    key(reader, "time_unit").text);
+    return afe_fail(fault,
+                    "%s: the settings give the time's unit as %s, but some scopes write seconds all the same; set %s",
+                    file_name(reader), show_unit(unit->exponent, "s").text, key(reader, "time_unit").text);
 }
 
 /* Instruments sign every number; in a PWL file a plus sign makes a time relative. */
@@ -132,8 +139,9 @@ static bool find_plus_meaning(columns *reader, const trend *seen, afe_fault *fau
     if (!seen->prefixed && (signed_values || (table->names_line && !seen->bare_positive && seen->rises))) return true;
     reader->relative = true;
     if (!seen->plus || seen->prefixed || seen->bare_positive || !seen->rises || seen->rows <= 2) return true;
-    return afe_fail(fault, "%s: a time with a plus sign may count from zero or, as in a PWL file, from the time before; "
-                           "set %s to absolute or relative",
+    return afe_fail(fault,
+                    "%s: a time with a plus sign may count from zero or, as in a PWL file, from the time before; "
+                    "set %s to absolute or relative",
                     file_name(reader), key(reader, "plus_times").text);
 }
 
@@ -192,7 +200,7 @@ static bool add_signal(afe_samples *samples, columns *reader, size_t column, siz
         field->unit = *said;
         if (said->exponent != 0 && samples->count == 0)
             afe_note(&samples->notes, "%s: the values are taken to be in %s, as the settings say", file_name(reader),
-                     afe_show_quantity(pow(10, said->exponent), said->name).text + strlen("1 "));
+                     show_unit(said->exponent, said->name).text);
     }
     reader->source[samples->count] = (source){column, time};
     return afe_samples_add(samples, field->name, field->heading, field->unit.name, fault);
@@ -228,7 +236,7 @@ static void describe(afe_samples *samples, const columns *reader) {
                          afe_show_quantity(table->preamble.start, "s").text);
     else
         afe_fault_append(text, "time in column %zu, in %s", reader->time + 1,
-                         afe_show_quantity(pow(10, table->field[reader->time].unit.exponent), "s").text + strlen("1 "));
+                         show_unit(table->field[reader->time].unit.exponent, "s").text);
     if (reader->relative && trend_of(table, reader->time).plus) afe_fault_append(text, ", relative after a plus sign");
     if (samples->segments > 1) afe_fault_append(text, "; %zu segments", samples->segments);
 }

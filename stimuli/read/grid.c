@@ -1,5 +1,7 @@
 #include "stimuli/read/grid.h"
 
+#include "stimuli/read/heading.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,7 +24,9 @@ static bool numeric(const afe_grid *grid, size_t row, size_t column) {
     return !grid->row[row].comment && afe_grid_kind(grid, row, column) >= AFE_CELL_NO_READING;
 }
 
-bool afe_grid_is_data(const afe_grid *grid, size_t row) { return row >= grid->first && numeric(grid, row, grid->anchor); }
+bool afe_grid_is_data(const afe_grid *grid, size_t row) {
+    return row >= grid->first && numeric(grid, row, grid->anchor);
+}
 
 void afe_grid_free(afe_grid *grid) {
     free(grid->row);
@@ -65,6 +69,17 @@ static size_t add_row(afe_grid *grid, char *text, size_t line, size_t used) {
     return row->count;
 }
 
+/* East Asian keyboards give full-width brackets, which would hide a heading's unit. */
+static void narrow_brackets(char *text) {
+    char *into = text;
+    for (const char *at = text; *at; at++) {
+        const char *last = at[0] == '\xEF' && at[1] == '\xBC' && at[2] ? strchr("\x88\x89\xBB\xBD", at[2]) : NULL;
+        *into++ = (char)(last ? (*last & 0x7F) + 0x20 : *at);
+        at += last ? 2 : 0;
+    }
+    *into = '\0';
+}
+
 static bool cut(afe_grid *grid, const char *text, size_t size, afe_fault *fault) {
     size_t lines = 1, cells = 1;
     for (size_t i = 0; i < size; i++) {
@@ -76,6 +91,7 @@ static bool cut(afe_grid *grid, const char *text, size_t size, afe_fault *fault)
     grid->cells = (char **)calloc(cells, sizeof *grid->cells);
     grid->kinds = calloc(cells, 1);
     if (!grid->text || !grid->row || !grid->cells || !grid->kinds) return afe_fail_memory(fault);
+    narrow_brackets(grid->text);
     size_t used = 0, line = 1;
     for (char *at = grid->text; *at;) {
         char *const row = at;
@@ -140,6 +156,17 @@ static bool is_complete(const afe_grid *grid, size_t row) {
            count_unlike_model(grid, row, AFE_CELL_TEXT) == 0;
 }
 
+/* Values with no readable time, right under a heading for the time. */
+static bool lacks_only_time(const afe_grid *grid, size_t row) {
+    if (row == 0 || count_numbers(grid, row) == 0 || count_numbers(grid, row - 1) > 0) return false;
+    afe_unit unit;
+    const char *above = afe_grid_text(grid, row - 1, grid->anchor), *own = afe_grid_text(grid, row, grid->anchor);
+    const bool headed = afe_names_time(above) || (afe_unit_alone(above, &unit) && *unit.name == 's');
+    const bool clock_time = strchr(afe_grid_text(grid, row - 1, grid->anchor + 1), ':') || strchr(above, ':');
+    return headed && !clock_time && !afe_unit_alone(own, &unit) && !afe_names_index(own) &&
+           count_numbers(grid, row) + 1 == count_numbers(grid, grid->model);
+}
+
 /* A row with a gap or a flaw just above the first complete one is data too, and must not pass for a title. */
 static void find_first(afe_grid *grid) {
     const size_t usual = grid->row[grid->model].count;
@@ -148,6 +175,7 @@ static void find_first(afe_grid *grid) {
     for (size_t row = grid->first; row-- > 0;) {
         if (grid->row[row].comment) continue;
         const size_t count = grid->row[row].count;
+        if (!numeric(grid, row, grid->anchor) && lacks_only_time(grid, row)) grid->first = row;
         if (!numeric(grid, row, grid->anchor) || (count != usual && count_numbers(grid, row) < 2)) break;
         grid->first = row;
     }

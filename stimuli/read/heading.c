@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+static const char between_words[] = " _/()[]{}<>,:-";
+
 static bool is_letter(char c) { return afe_lower(c) >= 'a' && afe_lower(c) <= 'z'; }
 static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -85,9 +87,25 @@ static void trailing_unit(const char *heading, size_t length, afe_unit *unit) {
     while (start > 0 && !strchr(" _/", heading[start - 1]) && !is_digit(heading[start - 1])) start--;
     afe_unit found = {0};
     if (!known_unit(heading + start, length - start, &found) || found.name[0] == 'A') return;
-    const bool spelt_out = start == 0 || (start >= 3 && afe_after_prefix(heading + start - 3, "in "));
-    const bool capitals = heading[start] == 'P' || heading[start] == 'N' || heading[start] == 'F';
-    if (found.name[0] == 's' ? afe_names_time(heading) || (spelt_out && !capitals) : !capitals) *unit = found;
+    const bool spelt_out = length - start > 3 || (start >= 3 && afe_after_prefix(heading + start - 3, "in "));
+    const bool likely_a_name = found.name[0] == 's' ? !spelt_out : found.exponent < -6;
+    if (!likely_a_name) *unit = found;
+}
+
+/* In a heading for the time, any word may be the unit: "time_ns", "TimeMs", "Time (us) since trigger". */
+static bool unit_of_time(const char *heading, afe_unit *unit) {
+    const char *word = afe_after_prefix(heading, "time");
+    if (!word && !afe_names_time(heading)) return false;
+    for (word = word ? word : heading; *word; word += strspn(word, between_words)) {
+        const size_t length = strcspn(word, between_words);
+        afe_unit found = {0};
+        if (known_unit(word, length, &found) && found.name[0] == 's' && (length > 1 || word != heading + 4)) {
+            *unit = found;
+            return true;
+        }
+        word += length;
+    }
+    return false;
 }
 
 size_t afe_heading_unit(const char *heading, afe_unit *unit) {
@@ -96,7 +114,7 @@ size_t afe_heading_unit(const char *heading, afe_unit *unit) {
     *unit = (afe_unit){0};
     if (names_probe(heading, unit) && (!open || open == strchr(heading, '('))) return length;
     if (!open) {
-        trailing_unit(heading, length, unit);
+        if (!unit_of_time(heading, unit)) trailing_unit(heading, length, unit);
         return length;
     }
     size_t name = (size_t)(open - heading);
@@ -109,8 +127,8 @@ size_t afe_heading_unit(const char *heading, afe_unit *unit) {
 
 bool afe_names_time(const char *name) {
     static const char words[] = "t|time|times|timestamp|zeit|temps|tiempo|tempo|tijd|tid|czas|elapsed|时间|時間";
-    for (const char *word = name; *word; word += strspn(word, " _/([")) {
-        const size_t length = strcspn(word, " _/([");
+    for (const char *word = name; *word; word += strspn(word, between_words)) {
+        const size_t length = strcspn(word, between_words);
         if (afe_is_one_of(word, length, words + (word == name ? 0 : strlen("t|")))) return true;
         word += length;
     }
@@ -119,5 +137,5 @@ bool afe_names_time(const char *name) {
 
 bool afe_names_index(const char *name) {
     return afe_is_one_of(name, strlen(name),
-                         "index|idx|sequence|sample|samples|samplenumber|sampleindex|sampleno|point|points|no|nr|row");
+                         "index|idx|sequence|counter|sample|samples|samplenumber|sampleindex|point|points|no|nr|row");
 }

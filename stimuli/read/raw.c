@@ -72,7 +72,8 @@ static bool header_line(afe_samples *samples, char **line, afe_fault *fault) {
         if (length > HEADER_LINE_MAX) return fail_in_line(samples, "the line is beyond the limit of 4096 bytes", fault);
     }
     size_t used = length + width <= size ? length + width : size;
-    if (used + width <= size && is_character(decoder, bytes + length, '\r') && is_character(decoder, bytes + used, '\n'))
+    if (used + width <= size && is_character(decoder, bytes + length, '\r') &&
+        is_character(decoder, bytes + used, '\n'))
         used += width;
     length = afe_decode(&reader->decoder, bytes, &length, true, reader->text, sizeof reader->text - 1);
     while (length > 0 && (reader->text[length - 1] == ' ' || reader->text[length - 1] == '\t')) length--;
@@ -94,8 +95,7 @@ static bool read_count(afe_samples *samples, const char *text, int64_t least, in
 static bool read_variable(afe_samples *samples, char *line, int64_t index, afe_fault *fault) {
     plot *into = &((raw *)samples->state)->plot;
     char *cell[3];
-    const bool tabbed = strchr(line, '\t') && afe_cell_kind_of(line) == AFE_CELL_TEXT && !strchr(line, ' ');
-    if (afe_split(line, tabbed ? '\t' : ' ', cell, AFE_COUNT(cell)) < AFE_COUNT(cell))
+    if (afe_split(line, ' ', cell, AFE_COUNT(cell)) < AFE_COUNT(cell))
         return fail_in_line(samples, "a variable's number, name and type are expected here", fault);
     if (index == 0) into->transient = afe_same_name(cell[2], "time") || afe_same_name(cell[1], "time");
     if (index == 0 || !into->transient) return true;
@@ -190,7 +190,9 @@ static bool find_value_size(afe_samples *samples, raw *reader, afe_fault *fault)
     return true;
 }
 
-static size_t point_size(const afe_samples *samples, const raw *reader) { return 8 + samples->count * reader->value_size; }
+static size_t point_size(const afe_samples *samples, const raw *reader) {
+    return 8 + samples->count * reader->value_size;
+}
 
 static bool open_raw(afe_samples *samples, afe_fault *fault) {
     raw *reader = samples->state;
@@ -283,7 +285,8 @@ static bool next_by_variable(afe_samples *samples, const raw *reader, afe_fault 
         const off_t from = reader->start + (off_t)(place * points + samples->read * size);
         if (pread(reader->descriptor, reader->block + place * reader->block_points, count * size, from) !=
             (ssize_t)(count * size))
-            return afe_fail(fault, "%s: the file is cut short, and is stored variable by variable, so no point is whole",
+            return afe_fail(fault,
+                            "%s: the file is cut short, and is stored variable by variable, so no point is whole",
                             afe_stream_name(samples->stream));
     }
     samples->progress = (double)samples->read / (double)points;
@@ -312,8 +315,8 @@ static bool next_text(afe_samples *samples, raw *reader, afe_fault *fault) {
     if (!next_word(samples, reader, word, sizeof word, fault)) return false;
     if (!*word || afe_after_prefix(word, "Title:")) return end_early(samples, reader, false);
     if (word[strspn(word, "0123456789")])
-        return fail_in_line(samples, "a point's number is expected here; the point before has too many or too few values",
-                            fault);
+        return fail_in_line(
+            samples, "a point's number is expected here; the point before has too many or too few values", fault);
     for (size_t variable = 0; variable <= samples->count; variable++) {
         if (!next_word(samples, reader, word, sizeof word, fault)) return false;
         const bool cut = reader->line.unended && (int64_t)samples->read + 1 != reader->plot.points;

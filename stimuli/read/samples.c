@@ -95,7 +95,9 @@ double afe_samples_progress(const afe_samples *samples) {
     return samples->progress >= 0 ? samples->progress : afe_stream_progress(samples->stream);
 }
 
-void afe_samples_choose(afe_samples *samples, size_t index) { samples->any_chosen = samples->signal[index].chosen = true; }
+void afe_samples_choose(afe_samples *samples, size_t index) {
+    samples->any_chosen = samples->signal[index].chosen = true;
+}
 
 static bool is_named(const afe_signal *signal, const char *name) {
     return afe_same_name(name, signal->name) || afe_same_name(name, signal->heading);
@@ -131,8 +133,9 @@ bool afe_samples_find(const afe_samples *samples, const char *name, size_t *inde
         *index = (size_t)number - 1;
         return true;
     }
-    afe_fault_set(fault, found ? "%s: several signals are named '%.80s', so give its number. It has"
-                               : "%s: there is no signal '%.80s'. It has",
+    afe_fault_set(fault,
+                  found ? "%s: several signals are named '%.80s', so give its number. It has"
+                        : "%s: there is no signal '%.80s'. It has",
                   afe_stream_name(samples->stream), name);
     for (size_t i = 0; i < samples->count && i < SIGNALS_LISTED; i++)
         afe_fault_append(fault, "%s %.32s", i ? "," : "", samples->signal[i].shown.name);
@@ -180,8 +183,10 @@ static bool follow_time(afe_samples *samples, afe_fault *fault) {
     } else if (seconds < samples->last) {
         const bool starts_again = seconds - samples->segment_first < (samples->last - samples->segment_first) / 4;
         const size_t next = samples->segment + 1;
-        const bool placed = next < samples->segments && seconds + samples->segment_start[next] >= samples->instant.seconds;
-        if (!starts_again || !(placed || samples->layout.segment)) return refuse_backwards(samples, starts_again, fault);
+        const bool placed =
+            next < samples->segments && seconds + samples->segment_start[next] >= samples->instant.seconds;
+        if (!starts_again || !(placed || samples->layout.segment))
+            return refuse_backwards(samples, starts_again, fault);
         samples->segment = next;
         samples->segment_first = seconds;
         samples->instant.after_gap = !samples->layout.segment;
@@ -207,7 +212,8 @@ static bool check_range(const afe_samples *samples, double seconds, afe_fault *f
         afe_fault_set(fault, "the time, %s s, is beyond the limit of %s", afe_show_number(seconds, 9).text,
                       afe_show_time(AFE_TIME_MAX).text);
     if (samples->kind == &afe_columns_kind)
-        afe_fault_append(fault, ". If it is not in seconds, set %s", afe_layout_key(&samples->layout, "time_unit").text);
+        afe_fault_append(fault, ". If it is not in seconds, set %s",
+                         afe_layout_key(&samples->layout, "time_unit").text);
     return afe_samples_blame(samples, fault);
 }
 

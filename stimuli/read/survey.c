@@ -32,7 +32,8 @@ static void find_kinds(afe_table *table) {
     bool after_names = false; /* of settings, whose values come next */
     for (size_t column = 0; column < table->width; column++) {
         const afe_column_kind kind = kind_of(grid, column);
-        const bool aside = column < grid->anchor && kind != AFE_COLUMN_EMPTY && !*afe_grid_text(grid, grid->model, column);
+        const bool aside =
+            column < grid->anchor && kind != AFE_COLUMN_EMPTY && !*afe_grid_text(grid, grid->model, column);
         const bool setting = column != grid->anchor && (aside || after_names);
         table->field[column].shown.kind = setting ? AFE_COLUMN_SETTINGS : kind;
         after_names = kind == AFE_COLUMN_SETTINGS;
@@ -42,7 +43,9 @@ static void find_kinds(afe_table *table) {
 /* ---- Names and units ---- */
 
 static bool is_rule(const char *cell) { return *cell && !cell[strspn(cell, "-=_:+*")]; }
-static bool is_placeholder(const char *cell) { return afe_is_one_of(cell, strlen(cell), "|value|sequence"); }
+static bool is_placeholder(const char *cell) {
+    return afe_is_one_of(cell, strlen(cell), "|value") || afe_names_index(cell);
+}
 
 static bool gives_units(const afe_table *table, size_t row) {
     const afe_grid *grid = &table->grid;
@@ -63,7 +66,8 @@ static bool gives_units(const afe_table *table, size_t row) {
 static bool gives_names(const afe_table *table, size_t row) {
     const afe_grid *grid = &table->grid;
     const char *first = afe_grid_text(grid, row, grid->anchor);
-    const bool axis = afe_names_time(first) || afe_names_index(first) || afe_is_one_of(first, strlen(first), "x|source");
+    const bool axis =
+        afe_names_time(first) || afe_names_index(first) || afe_is_one_of(first, strlen(first), "x|source");
     size_t columns = 0, named = 0, numerals = 0;
     for (size_t column = 0; column < table->width; column++) {
         if (!holds_numbers(table, column)) continue;
@@ -119,8 +123,8 @@ static bool name_column(afe_table *table, size_t column, size_t names, size_t un
     afe_unit unit;
     if (afe_unit_alone(unit_cell, &unit)) field->unit = unit;
     field->index = afe_names_index(field->name) || afe_names_index(unit_cell) || afe_names_index(field->unit.name);
-    field->shown = (afe_column){field->heading, field->name, field->unit.name, pow(10, field->unit.exponent),
-                                field->shown.kind};
+    field->shown =
+        (afe_column){field->heading, field->name, field->unit.name, pow(10, field->unit.exponent), field->shown.kind};
     return true;
 }
 
@@ -129,11 +133,12 @@ static bool refuse_unquoted_commas(const afe_table *table, size_t names, afe_fau
     if (grid->separator != ',' || table->layout.separator || table->mark || names == no_row) return true;
     const size_t named = afe_grid_filled(grid, names), found = afe_grid_filled(grid, grid->model);
     if (found <= named) return true;
-    return afe_fail(fault,
-                    "%s:%zu: the row has %zu cells but the header has %zu, so commas may be both separators and decimal "
-                    "marks. Save it with another separator, or set %s to comma if they only separate",
-                    afe_stream_name(table->stream), grid->row[grid->model].line, found, named,
-                    afe_layout_key(&table->layout, "separator").text);
+    return afe_fail(
+        fault,
+        "%s:%zu: the row has %zu cells but the header has %zu, so commas may be both separators and decimal "
+        "marks. Save it with another separator, or set %s to comma if they only separate",
+        afe_stream_name(table->stream), grid->row[grid->model].line, found, named,
+        afe_layout_key(&table->layout, "separator").text);
 }
 
 static bool find_names(afe_table *table, afe_fault *fault) {
@@ -163,7 +168,7 @@ static bool find_names(afe_table *table, afe_fault *fault) {
 /* Only a cell that can be read in one way is evidence: "0,5" is, "1,250" is not. */
 static void find_mark(afe_table *table) {
     const afe_grid *grid = &table->grid;
-    bool points = false, commas = false, any_point = false;
+    bool points = false, commas = false, any_point = false, any_comma = false;
     for (size_t row = grid->first; row < grid->rows; row++) {
         for (size_t column = 0; afe_grid_is_data(grid, row) && column < grid->row[row].count; column++) {
             if (column >= table->width || !holds_numbers(table, column)) continue;
@@ -171,12 +176,14 @@ static void find_mark(afe_table *table) {
             const bool as_point = afe_cell_number(grid->row[row].cell[column], '.', 0, &point);
             const bool as_comma = afe_cell_number(grid->row[row].cell[column], ',', 0, &comma);
             any_point |= as_point && point.pointed;
+            any_comma |= as_comma && comma.pointed;
             if (as_point == as_comma) continue;
             points |= as_point;
             commas |= as_comma;
             table->grouped |= as_point ? point.grouped : comma.grouped;
         }
     }
+    commas |= any_comma && !any_point && grid->separator == ';'; /* which is why it has semicolons */
     table->mark = (char)(commas && !points ? ',' : points || any_point ? '.' : 0);
     if (table->layout.decimal) {
         table->mark = table->layout.decimal == AFE_DECIMAL_COMMA ? ',' : '.';

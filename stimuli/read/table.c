@@ -28,8 +28,8 @@ static uint32_t first_word(char *const *cell, size_t count) {
 
 static bool start(afe_table *table, afe_fault *fault) {
     const afe_grid *grid = &table->grid;
-    if (!afe_stream_as_text(table->stream, fault) || !afe_grid_read(&table->grid, table->stream, &table->layout, fault) ||
-        !afe_table_survey(table, fault))
+    if (!afe_stream_as_text(table->stream, fault) ||
+        !afe_grid_read(&table->grid, table->stream, &table->layout, fault) || !afe_table_survey(table, fault))
         return false;
     for (size_t row = grid->first; row-- > 0 && table->header_words < AFE_HEADER_WORDS;) {
         const uint32_t word = first_word(grid->row[row].cell, grid->row[row].count);
@@ -93,9 +93,8 @@ bool afe_table_parse(const afe_table *table, const char *cell, int exponent, afe
     afe_number other;
     const bool read_otherwise = afe_cell_number(cell, other_mark, exponent, &other);
     if (read && read_otherwise)
-        return afe_fail(fault, "'%.40s' may be %s or %s; set %s to point or comma", cell,
-                        afe_show_number(other.value, 9).text, afe_show_number(number->value, 9).text,
-                        afe_layout_key(&table->layout, "decimal").text);
+        return afe_fail(fault, "'%.40s' may have a decimal mark or a thousands separator; set %s to point or comma",
+                        cell, afe_layout_key(&table->layout, "decimal").text);
     if (read) return true;
     if (read_otherwise && !table->layout.decimal) {
         *number = other;
@@ -205,7 +204,8 @@ static bool next_cells(afe_table *table, size_t *count, afe_fault *fault) {
     if (!afe_stream_line(table->stream, &table->line, fault)) return false;
     char *text = table->line.text;
     if (!text) finish(table);
-    if (!text || afe_comment_mark(afe_skip_blanks(text), table->grid.separator)) return true;
+    if (!text || afe_after_prefix(text, "```") || afe_comment_mark(afe_skip_blanks(text), table->grid.separator))
+        return true;
     table->row.line = table->line.number;
     if (afe_in_quotes(text, table->line.length, false) && !join_lines(table, &text, fault)) return false;
     *count = afe_split(text, table->grid.separator, table->cell, room);

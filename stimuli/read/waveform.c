@@ -34,6 +34,8 @@ struct afe_waveform {
     afe_time delay;
     point before, after; /* the time asked for last is from `before` on, and short of `after` */
     bool ended, failed;  /* once ended, `before` is the last point */
+    bool begun, told_hole;
+    afe_notes notes;
     afe_fault fault;
 };
 
@@ -41,12 +43,20 @@ struct afe_waveform {
 static bool read_point(afe_waveform *waveform, afe_fault *fault) {
     const afe_instant *instant = NULL;
     bool after_gap = false;
+    size_t empty_line = 0;
     do {
+        if (instant && !empty_line) empty_line = instant->line;
         if (!afe_samples_next(waveform->samples, &instant, fault)) return false;
         waveform->ended = !instant;
         if (!instant) return true;
         after_gap |= instant->after_gap;
     } while (isnan(instant->value[waveform->signal]));
+    if (empty_line && waveform->begun && !waveform->told_hole) {
+        afe_note(&waveform->notes, "%s:%zu: the row has no value; such rows are bridged by a straight line",
+                 waveform->name, empty_line);
+        waveform->told_hole = true;
+    }
+    waveform->begun = true;
     afe_time time = afe_from_seconds(instant->seconds);
     if (__builtin_add_overflow(time, waveform->delay, &time)) time = waveform->delay > 0 ? INT64_MAX : INT64_MIN;
     waveform->after = (point){time, instant->value[waveform->signal] * waveform->scale + waveform->offset, after_gap};
@@ -62,7 +72,7 @@ static bool read_scale(afe_waveform *waveform, const char *text, afe_fault *faul
 }
 
 /* With none named it is the first, unless one is called after the input: "ccd" or "ccdin". */
-static bool choose_signal(afe_waveform *waveform, const char *name, const afe_notes *notes, afe_fault *fault) {
+static bool choose_signal(afe_waveform *waveform, const char *name, afe_fault *fault) {
     const afe_samples *samples = waveform->samples;
     if (name) return afe_samples_find(samples, name, &waveform->signal, fault);
     const size_t count = afe_samples_count(samples);
@@ -73,20 +83,20 @@ static bool choose_signal(afe_waveform *waveform, const char *name, const afe_no
     if (!afe_samples_find(samples, pin.text, &waveform->signal, fault) &&
         !afe_samples_find(samples, section, &waveform->signal, fault))
         waveform->signal = 0;
-    afe_note(notes, "%s has %zu signals and %.60s is used; %s chooses another", waveform->name, count,
+    afe_note(&waveform->notes, "%s has %zu signals and %.60s is used; %s chooses another", waveform->name, count,
              afe_samples_signal(samples, waveform->signal)->name, afe_layout_key(&waveform->layout, "signal").text);
     return true;
 }
 
-static void note_unit(const afe_waveform *waveform, const afe_notes *notes) {
+static void note_unit(const afe_waveform *waveform) {
     const afe_signal *signal = afe_samples_signal(waveform->samples, waveform->signal);
     const afe_shown key = afe_layout_key(&waveform->layout, "scale");
     if (strcmp(signal->unit, "FS") == 0)
-        afe_note(notes, "%s holds PCM, which has no volts: full scale is taken as 1 V; %s sets it", waveform->name,
-                 key.text);
+        afe_note(&waveform->notes, "%s holds PCM, which has no volts: full scale is taken as 1 V; %s sets it",
+                 waveform->name, key.text);
     else if (*signal->unit && strcmp(signal->unit, "V") != 0)
-        afe_note(notes, "%s: %.60s is in %s, and is taken as volts; %s converts it", waveform->name, signal->name,
-                 signal->unit, key.text);
+        afe_note(&waveform->notes, "%s: %.60s is in %s, and is taken as volts; %s converts it", waveform->name,
+                 signal->name, signal->unit, key.text);
 }
 
 static bool start(afe_waveform *waveform, const afe_waveform_settings *settings, const afe_notes *notes,
@@ -96,9 +106,9 @@ static bool start(afe_waveform *waveform, const afe_waveform_settings *settings,
     if (!stream) return false;
     waveform->name = afe_stream_name(stream);
     waveform->samples = afe_samples_open(stream, &settings->layout, notes, fault);
-    if (!waveform->samples || !choose_signal(waveform, settings->signal, notes, fault)) return false;
+    if (!waveform->samples || !choose_signal(waveform, settings->signal, fault)) return false;
     afe_samples_choose(waveform->samples, waveform->signal);
-    if (!settings->scale) note_unit(waveform, notes);
+    if (!settings->scale) note_unit(waveform);
     if (!read_point(waveform, fault)) return false;
     if (waveform->ended)
         return afe_fail(fault, "%s: %.60s has no samples", waveform->name,
@@ -113,6 +123,7 @@ afe_waveform *afe_waveform_open(const afe_waveform_settings *settings, const afe
         (void)afe_fail_memory(fault);
         return NULL;
     }
+    if (notes) waveform->notes = *notes;
     waveform->layout = settings->layout;
     waveform->offset = settings->offset;
     waveform->delay = settings->delay;
@@ -154,8 +165,8 @@ double afe_waveform_volts(void *user, afe_time time) {
     }
     if (waveform->failed || time == before->time) return before->volts;
     if (time < before->time || waveform->ended || after->after_gap) return fail_outside(waveform, time);
-    const double share = (double)((uint64_t)time - (uint64_t)before->time) /
-                         (double)((uint64_t)after->time - (uint64_t)before->time);
+    const double share =
+        (double)((uint64_t)time - (uint64_t)before->time) / (double)((uint64_t)after->time - (uint64_t)before->time);
     return before->volts + share * (after->volts - before->volts);
 }
 
