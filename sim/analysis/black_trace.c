@@ -18,6 +18,8 @@ typedef struct {
     /* The line in hand holds sums until it ends; those of `slope` are about its first count. */
     afe_trace_line line;
     double first_count, counts, count_squares, count_codes;
+    double steps, largest_step; /* between neighbouring codes */
+    size_t largest_at;
 } channel_reader;
 
 static int64_t column_of(const afe_black_window *window, int64_t word) {
@@ -43,11 +45,25 @@ static afe_time time_of(const afe_black_window *window, int64_t index, const afe
     return seconds >= 0 ? afe_from_seconds(seconds) : -1;
 }
 
+static void add_step(channel_reader *reader, double step, size_t file_line) {
+    reader->steps += step;
+    if (step <= reader->largest_step) return;
+    reader->largest_step = step;
+    reader->largest_at = file_line;
+}
+
+/* A window that reaches into light or blanking has a step or two that noise does not explain. */
+static bool is_uneven(const channel_reader *reader) {
+    const double others = reader->line.pixels - 3.0;
+    return others >= 3 && reader->largest_step > 16 + 10 * fmax(reader->steps - 2 * reader->largest_step, 0) / others;
+}
+
 static void add_black(channel_reader *reader, const afe_trace_word *word, seen acted_on) {
     afe_trace_line *line = &reader->line;
     /* Where blanking is a cycle quicker than the data (MS9945), it hides a code that the loop did see. */
     const bool hidden = word->flags & AFE_WORD_BLANKED;
     const double code = hidden && line->pixels ? reader->last_code : word->code;
+    if (line->pixels) add_step(reader, fabs(code - reader->last_code), word->line);
     reader->last_code = code;
     line->pixels++;
     line->mean += code;
@@ -67,6 +83,7 @@ static void add_black(channel_reader *reader, const afe_trace_word *word, seen a
 
 static bool end_line(channel_reader *reader, afe_trace_lines *lines, afe_fault *fault) {
     afe_trace_line line = reader->line;
+    if (line.valid && is_uneven(reader) && !lines->uneven++) lines->first_uneven = reader->largest_at;
     reader->line.pixels = 0;
     const double unclipped = fmax(line.unclipped, 1);
     line.mean /= line.pixels;
@@ -100,6 +117,7 @@ static bool add_word(channel_reader *reader, const afe_black_window *window, con
         reader->line = (afe_trace_line){.time = time_of(window, index, word), .valid = true};
         reader->first_count = slot->count;
         reader->counts = reader->count_squares = reader->count_codes = 0;
+        reader->steps = reader->largest_step = 0;
     }
     if (black) add_black(reader, word, *slot);
     *slot = reader->so_far;

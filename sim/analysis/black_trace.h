@@ -28,6 +28,7 @@ typedef struct {
 typedef struct {
     afe_trace_line *line; /* free() it */
     size_t count, room;
+    size_t uneven, first_uneven; /* lines with a jump among their black pixels, and the first one's place in the file */
 } afe_trace_lines;
 
 typedef bool afe_reading_fn(void *user, double done);

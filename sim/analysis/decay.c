@@ -149,8 +149,8 @@ static fit solve_one(const equations *given, bool level_known, double variance) 
     return plain.squares > drifting.squares + 9 ? drifting : plain;
 }
 
-/* The stretch of lines that pins the gain down best. It leaves out a first line that a write cut in two, and ends
- * before a wandering black level or a correction at its limit spoils the fit. */
+/* All the lines, if one loop explains them, but perhaps for a first that a write cut in two. Otherwise the stretch that
+ * pins the gain down best, which ends before a wandering black level or a correction at its limit spoils the fit. */
 static fit best_stretch(const afe_decay *decay, bool level_known, double variance, bool *explains_all) {
     fit best = no_fit;
     double best_score = INFINITY;
@@ -171,7 +171,8 @@ static fit best_stretch(const afe_decay *decay, bool level_known, double varianc
             best = latest;
             best_score = score;
         }
-        *explains_all |= latest.explains;
+        *explains_all = latest.explains;
+        if (latest.explains) return latest;
     }
     return best;
 }

@@ -9,7 +9,7 @@
 
 /* As shares of the gain: no transient counts as surer than the first, and none that is less sure than the second. */
 #define SUREST 0.002
-#define LEAST_SURE 0.3
+#define LEAST_SURE 0.15
 
 typedef struct {
     const afe_trace_lines *lines;

@@ -99,6 +99,13 @@ static bool read_lines(const char *path, const settings *given, afe_trace_lines 
     if (ok && (trace.flags >= 0 || given->window.line_length))
         ok = afe_black_trace_read(&trace, &given->window, lines, go_on, user, fault);
     ok = ok && check_lines(&trace, &given->window, lines, fault);
+    for (const afe_trace_lines *of = lines; ok && of < lines + 2; of++)
+        if (of->uneven > of->count / 8)
+            afe_note(notes,
+                     "%s:%zu: the codes jump within the black pixels, as in %zu of %zu lines, so the gain is not "
+                     "to be trusted; check %s",
+                     trace.name, of->first_uneven, of->uneven, of->count,
+                     given->window.line_length ? "--black, --skip and --line-length" : "where CLPOB is");
     afe_code_trace_close(&trace);
     return ok;
 }
@@ -126,6 +133,26 @@ static void keep_note(void *user, const char *text) {
     kept->lost |= !afe_json_add(kept->list, afe_json_text(text));
 }
 
+/* Early in a transient, a drift of the black level looks like a change in the loop's gain. */
+static bool is_brief(const json_t *clamp) {
+    size_t i = 0;
+    const json_t *segment = NULL;
+    json_array_foreach(json_object_get(clamp, "segments"), i, segment) {
+        const double codes = afe_json_number_at(segment, "lines") * afe_json_number_at(segment, "pixels");
+        if (codes * afe_json_number_at(segment, "loop_gain") >= 3) return false;
+    }
+    return json_is_number(json_object_get(clamp, "clamp_gain"));
+}
+
+static void note_doubts(const json_t *result, const settings *given, const afe_notes *notes) {
+    if (isnan(given->facts.level))
+        afe_note(notes, "the clamp level is taken to be where the codes come to rest, which hides a steady error; "
+                        "give --level");
+    if (is_brief(json_object_get(result, "clamp")))
+        afe_note(notes, "no transient is followed for 3 time constants, so a drifting black level would bias the gain "
+                        "beyond its standard error; capture more lines");
+}
+
 json_t *afe_settle(const char *path, afe_scenario *options, afe_reading_fn *go_on, void *user, afe_fault *fault) {
     kept_notes kept = {json_array(), false};
     const afe_notes notes = {keep_note, &kept};
@@ -133,14 +160,11 @@ json_t *afe_settle(const char *path, afe_scenario *options, afe_reading_fn *go_o
     afe_trace_lines lines[2] = {0};
     json_t *result = NULL;
     if (read_settings(options, &given, &notes, fault) && read_lines(path, &given, lines, &notes, go_on, user, fault)) {
-        if (isnan(given.facts.level))
-            afe_note(&notes, "the clamp level is taken to be where the codes come to rest, which hides a steady error; "
-                             "give --level");
         result = json_pack("{si ss ss ss? sI}", "format", AFE_RESULT_FORMAT, "version", afe_version(), "kind", "settle",
                            "chip", given.part ? given.part->name : NULL, "latency", (json_int_t)given.window.latency);
-        result = afe_json_if(afe_json_put(result, "name", afe_json_text(path)) && put_fit(result, &given, lines) &&
-                                 afe_json_put(result, "notes", json_incref(kept.list)) && !kept.lost,
-                             result);
+        const bool ok = afe_json_put(result, "name", afe_json_text(path)) && put_fit(result, &given, lines);
+        note_doubts(result, &given, &notes);
+        result = afe_json_if(ok && afe_json_put(result, "notes", json_incref(kept.list)) && !kept.lost, result);
         if (!result) (void)afe_fail_memory(fault);
     }
     free(lines[0].line);
