@@ -1,4 +1,5 @@
 /* The report of a sweep. */
+#include "sim/analysis/sweep.h"
 #include "sim/export/html/plot.h"
 #include "sim/export/html/sweep_map.h"
 #include "sim/export/report.h"
@@ -19,7 +20,7 @@ static void write_choice(FILE *to, const json_t *sweep, const char *name, const 
     const json_t *point = json_is_integer(index) ? afe_point_at(sweep, (size_t)json_integer_value(index)) : NULL;
     if (!point) return;
     afe_fault text = {0};
-    afe_point_name(point, &text);
+    afe_sweep_name_point(point, text.text, sizeof text.text);
     if (*margin_of(sweep, point).text)
         afe_fault_append(&text, " (%s of margin on %s)", margin_of(sweep, point).text,
                          afe_json_text_at(point, "limiting"));
@@ -61,9 +62,9 @@ static bool same_cause(const json_t *a, const json_t *b) {
 }
 
 static void write_point_name(FILE *to, const json_t *point) {
-    afe_fault name = {0};
-    afe_point_name(point, &name);
-    afe_cell_name(to, name.text);
+    char name[256];
+    afe_sweep_name_point(point, name, sizeof name);
+    afe_cell_name(to, name);
 }
 
 static void begin_point_row(FILE *to, const json_t *point) {

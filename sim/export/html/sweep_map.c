@@ -2,6 +2,7 @@
  * of its own, or where those would be too many, a band of rows in one map. */
 #include "sim/export/html/sweep_map.h"
 
+#include "sim/analysis/sweep.h"
 #include "sim/export/html/plot.h"
 
 #include <string.h>
@@ -37,15 +38,6 @@ const json_t *afe_point_at(const json_t *sweep, size_t index) {
             high = middle;
     }
     return NULL;
-}
-
-void afe_point_name(const json_t *point, afe_fault *name) {
-    const char *key = NULL, *separator = "";
-    const json_t *value = NULL;
-    json_object_foreach(json_object_get(point, "values"), key, value) {
-        afe_fault_append(name, "%s%s=%s", separator, key, json_is_string(value) ? json_string_value(value) : "");
-        separator = " ";
-    }
 }
 
 static size_t length_of(const json_t *axis) { return axis ? json_array_size(json_object_get(axis, "values")) : 1; }
@@ -112,7 +104,7 @@ static void draw_sign(const map *self, const json_t *point, double x, double y) 
 
 static void draw_point(const map *self, const json_t *point, double x, double y) {
     afe_fault tip = {0};
-    afe_point_name(point, &tip);
+    afe_sweep_name_point(point, tip.text, sizeof tip.text);
     const char *reason = afe_json_text_at(point, "reason");
     afe_fault_append(&tip, ": %s", *reason ? reason : afe_json_text_at(point, "status"));
     draw_sign(self, point, x, y);

@@ -9,9 +9,6 @@ afe_tone afe_point_tone(const json_t *point);
 /* The point with that index in the whole product; NULL if it is another shard's. */
 const json_t *afe_point_at(const json_t *sweep, size_t index);
 
-/* Appends "timing.shp=20% timing.shd=70%". */
-void afe_point_name(const json_t *point, afe_fault *name);
-
 void afe_sweep_map_write(FILE *to, const json_t *sweep);
 
 #endif
