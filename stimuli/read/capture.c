@@ -9,7 +9,7 @@
 
 enum { ROWS_AHEAD = 1 << 15 }; /* read before the first is used, to find the levels */
 
-static const double least_swing = 0.5; /* volts: a signal that moves less is at rest, with noise on it */
+static const double least_swing = 0.9; /* volts: a signal that moves less is at rest, with noise on it */
 static const double hysteresis = 0.2;  /* of the way from the threshold to the nearer level */
 
 typedef struct {
@@ -119,22 +119,23 @@ static bool changes_in_most_rows(const afe_capture *capture) {
     return 4 * changed > 3 * capture->rows_ahead;
 }
 
-/* A column at rest borrows from the one with the widest swing, since one design's pins share their levels. */
+/* A column at rest borrows the levels of the clock with the least swing: a wider one may be a CCD driver's. */
 static bool find_thresholds(afe_trace *trace, afe_fault *fault) {
     afe_capture *capture = trace->capture;
     double *sorted = malloc(ROWS_AHEAD * sizeof *sorted);
     if (!sorted) return afe_fail_memory(fault);
-    column widest = {.low = AFE_USUAL_THRESHOLD};
+    column lender = {.low = AFE_USUAL_THRESHOLD};
     capture->holds = changes_in_most_rows(capture);
     for (size_t i = 0; i < capture->columns; i++) {
         capture->holds &= find_levels(capture, i, sorted);
-        if (capture->column[i].swing > widest.swing) widest = capture->column[i];
+        const double swing = capture->column[i].swing;
+        if (swing > 0 && (lender.swing == 0 || swing < lender.swing)) lender = capture->column[i];
     }
     free(sorted);
 
     afe_fault told = {.text = ""};
     for (column *c = capture->column; c < capture->column + capture->columns; c++) {
-        const column *levels = c->swing > 0 ? c : &widest;
+        const column *levels = c->swing > 0 ? c : &lender;
         c->threshold = isnan(trace->settings.threshold) ? levels->low + levels->swing / 2 : trace->settings.threshold;
         const double above_low = c->threshold - levels->low;
         c->band = fmax(0, hysteresis * fmin(above_low, levels->swing - above_low));
@@ -143,7 +144,7 @@ static bool find_thresholds(afe_trace *trace, afe_fault *fault) {
                              afe_show_number(c->threshold, 3).text);
     }
     if (*told.text && isnan(trace->settings.threshold))
-        afe_note(&trace->notes, "%s: edges are taken halfway between the levels (%s); timing.threshold sets another",
+        afe_note(&trace->notes, "%s: thresholds were worked out from the levels (%s); timing.threshold sets another",
                  trace->facts.name, told.text);
     return true;
 }
