@@ -272,7 +272,8 @@ static const char *home_of(const binder *b, candidate c) {
 /* One candidate for each net: the outermost. Returns how many there are, up to `room`. */
 static size_t distinct_nets(const binder *b, const candidates *list, candidate *net, size_t room) {
     size_t nets = 0;
-    for (const candidate *c = list->item; c < list->item + list->count; c++) {
+    for (size_t at = 0; at < list->count; at++) {
+        const candidate *c = &list->item[at];
         size_t i = 0;
         while (i < nets && !same_net(b, net[i], *c)) i++;
         if (i == room) break;
