@@ -1,0 +1,52 @@
+/* The converter: from a level in LSB to a code, ideally or through one fixed transfer curve. */
+#ifndef AFE_STAGES_ADC_H
+#define AFE_STAGES_ADC_H
+
+#include "afesim/afesim.h"
+#include "models/base/noise.h"
+
+#define AFE_ADC_VOLTS 2.0 /* full scale */
+
+/* A conversion is its code, with AFE_WORD_* flags above it. */
+enum { AFE_CODE_BITS = 16, AFE_CODE_MASK = 0xFFFF };
+
+typedef struct {
+    int32_t top;    /* the highest code */
+    int32_t anchor; /* the default black code. The curve is exact there, where the sheets measure noise. */
+    float bow;      /* of the parabola through the anchor and full scale */
+    float spread;   /* of the thresholds, for each count of a 32-bit hash */
+    uint32_t key;
+} afe_adc;
+
+void afe_adc_shape(afe_adc *adc, int bits, double black, double dnl, double nonlinearity, uint64_t key);
+
+/* The noise before the converter that gives codes of this rms. They differ because rounding adds or hides some. */
+double afe_adc_noise_for(double rms);
+
+AFE_INLINE uint32_t afe_adc_limit(int32_t code, int32_t top) {
+    const int32_t limited = code < 0 ? 0 : code > top ? top : code;
+    return (uint32_t)limited | (limited != code ? (uint32_t)AFE_WORD_CLIPPED << AFE_CODE_BITS : 0);
+}
+
+AFE_INLINE uint32_t afe_adc_ideal(const afe_adc *adc, double x) {
+    const double above = adc->top + 1;
+    double y = x + 0.5;
+    y = y < 0 ? -1 : y;
+    y = y > above ? above : y;
+    return afe_adc_limit((int32_t)y, adc->top);
+}
+
+/* Each threshold moves by under half an LSB, so only the nearest matters and no code is missing. */
+AFE_INLINE uint32_t afe_adc_typical(const afe_adc *adc, float x) {
+    const float full = (float)adc->top;
+    x = x < -0.25F * full ? -0.25F * full : x;
+    x = x > 1.25F * full ? 1.25F * full : x;
+    x += adc->bow * (x - (float)adc->anchor) * (full - x);
+    x = x < -2 ? -2 : x;
+    const int32_t upper = (int32_t)(x + 3) - 2; /* the code above the nearest threshold */
+    const float moved = (float)(int32_t)afe_mix32((uint32_t)upper + adc->key) * adc->spread;
+    const float threshold = (float)upper - 0.5F + ((uint32_t)(upper - adc->anchor) < 2 ? 0 : moved);
+    return afe_adc_limit(x < threshold ? upper - 1 : upper, adc->top);
+}
+
+#endif
