@@ -26,7 +26,7 @@ typedef struct {
 
 /* How a column runs in the start of the file. */
 typedef struct {
-    size_t rows;
+    size_t rows, ups, downs;
     double step;                       /* the mean */
     bool counts, rises;                /* by one in each row; at all in each row */
     bool first_signed, plus, prefixed; /* "+4n" has the last two */
@@ -44,11 +44,13 @@ static trend trend_of(const afe_table *table, size_t column) {
         if (!afe_grid_is_data(grid, row) || !afe_table_parse(table, cell, 0, &number, &unused)) continue;
         if (seen.rows++ == 0) {
             first = number.value;
-            seen.first_signed = *cell == '+' || first < 0;
+            seen.first_signed = (*cell == '+' && !number.prefixed) || first < 0;
         } else {
             seen.counts &= number.value == last + 1;
             seen.rises &= number.value > last;
-            if (seen.rises) seen.step = (number.value - first) / (double)(seen.rows - 1);
+            seen.ups += number.value > last;
+            seen.downs += number.value < last;
+            if (seen.downs == 0) seen.step = (number.value - first) / (double)(seen.rows - 1);
         }
         seen.plus |= *cell == '+';
         seen.prefixed |= *cell == '+' && number.prefixed;
@@ -103,9 +105,9 @@ static size_t guess_time(afe_samples *samples, const afe_table *table) {
     const trend seen = trend_of(table, first);
     if (numeric == 1 || strcmp(table->field[first].unit.name, "V") == 0) return none;
     if (table->field[first].index) return first;
-    /* Given a rate, a file needs no times, so a first column that does not rise is a signal. */
-    if (!seen.rises && table->layout.sample_rate > 0) return none;
-    if (!seen.rises && table->preamble.interval > 0 && !about(seen.step, table->preamble.interval)) return none;
+    /* Given a rate, a file needs no times, so a first column that does not run like a time is a signal. */
+    const bool rated = table->preamble.interval > 0 || table->layout.sample_rate > 0;
+    if (rated && seen.rows > 1 && seen.ups <= 2 * seen.downs) return none;
     samples->time_guessed = true;
     return first;
 }

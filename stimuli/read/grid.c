@@ -1,6 +1,6 @@
 #include "stimuli/read/grid.h"
 
-#include "stimuli/read/heading.h"
+#include "stimuli/read/preamble.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -110,13 +110,20 @@ static size_t first_filled(const afe_grid *grid, size_t row) {
     return column;
 }
 
+/* In "Record Length,5000,Points,0.001" the second word is a unit, so only the first number is a setting's. */
+static bool is_setting_value(const afe_grid *grid, size_t row, size_t column) {
+    return column > 0 && afe_names_setting(afe_grid_text(grid, row, column - 1)) &&
+           !(column >= 3 && afe_names_setting(afe_grid_text(grid, row, column - 3)));
+}
+
 /* Settings start with a word and data with a number, so only rows that start with one vote. A table whose every row
  * starts with text is judged by all its numbers. */
 static size_t vote_for_anchor(afe_grid *grid, bool leading_only) {
     unsigned votes[AFE_COLUMNS_MAX + 1] = {0};
     for (size_t row = 0; row < grid->rows; row++) {
         const size_t from = first_filled(grid, row), to = leading_only ? from + 1 : grid->row[row].count;
-        for (size_t column = from; column < to; column++) votes[column] += numeric(grid, row, column);
+        for (size_t column = from; column < to; column++)
+            votes[column] += numeric(grid, row, column) && !is_setting_value(grid, row, column);
     }
     grid->anchor = 0;
     for (size_t column = 1; column < AFE_COUNT(votes); column++)
@@ -199,6 +206,27 @@ static size_t digits_read(const afe_grid *grid) {
     return digits;
 }
 
+/* ngspice parts its values with tabs, but its names with spaces. */
+static bool cuts_header(const afe_grid *grid) {
+    for (size_t row = grid->first; row-- > 0 && grid->first - row <= 3;) {
+        const char *name = afe_grid_text(grid, row, grid->anchor);
+        const bool axis = afe_names_time(name) || afe_names_index(name);
+        if (axis && afe_grid_filled(grid, row) >= afe_grid_filled(grid, grid->model)) return true;
+    }
+    return false;
+}
+
+/* 0 if the separator is not this table's. */
+static size_t score_of(const afe_grid *grid, const afe_layout *layout) {
+    const bool cuts_data = grid->row[grid->model].count > 1;
+    bool cuts_settings = false;
+    for (size_t row = 0; row < grid->first; row++) cuts_settings |= grid->row[row].count > 1;
+    if (!layout->separator && grid->separator != ' ' && !cuts_data && !cuts_settings) return 0;
+    /* Where commas are said to be decimal marks, they separate only if nothing else does as well. */
+    if (grid->separator == ',' && layout->decimal == AFE_DECIMAL_COMMA) return 4 * digits_read(grid) - 1;
+    return 4 * digits_read(grid) + (cuts_data ? 1U + cuts_header(grid) : 0);
+}
+
 /* How much of the text to judge by: whole lines, up to enough of them that start like a number. */
 static size_t survey_size(const char *text, size_t size) {
     size_t used = 0;
@@ -242,10 +270,7 @@ bool afe_grid_read(afe_grid *grid, afe_stream *stream, const afe_layout *layout,
         if (!wanted || (optional && !memchr(text, separators[i], used))) continue;
         afe_grid tried = {.separator = separators[i], .whole = used == size && size < AFE_SURVEY_BYTES};
         const bool ok = cut(&tried, text, used, fault);
-        const bool found = ok && find_data(&tried) && (!optional || tried.row[tried.model].count > 1);
-        /* Where commas are said to be decimal marks, they separate only if nothing else does as well. */
-        const bool doubtful = separators[i] == ',' && layout->decimal == AFE_DECIMAL_COMMA;
-        const size_t score = found ? 2 * digits_read(&tried) - doubtful : 0;
+        const size_t score = ok && find_data(&tried) ? score_of(&tried, layout) : 0;
         if (score > best) {
             const afe_grid beaten = *grid;
             *grid = tried;

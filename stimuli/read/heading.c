@@ -112,13 +112,13 @@ size_t afe_heading_unit(const char *heading, afe_unit *unit) {
     const size_t length = strlen(heading);
     const char *open = last_brackets(heading, length);
     *unit = (afe_unit){0};
-    if (names_probe(heading, unit) && (!open || open == strchr(heading, '('))) return length;
+    if (names_probe(heading, unit) && (!open || open[-1] != ' ')) return length;
     if (!open) {
         if (!unit_of_time(heading, unit)) trailing_unit(heading, length, unit);
         return length;
     }
     size_t name = (size_t)(open - heading);
-    if (is_digit(open[1])) return length; /* a bit of a bus */
+    if (strpbrk(open, "0123456789")) return length; /* "data[3]", "X(CH1)" */
     *unit = (afe_unit){0};
     bracketed_unit(open + 1, length - name - 2, unit);
     while (name > 0 && heading[name - 1] == ' ') name--;

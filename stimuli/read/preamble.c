@@ -92,8 +92,12 @@ static void read_joined(afe_preamble *preamble, double *stated, const afe_grid *
 static bool read_segments(afe_preamble *preamble, const afe_grid *grid, size_t row, size_t column, afe_fault *fault) {
     preamble->segment_start = calloc(grid->first - row, sizeof *preamble->segment_start);
     if (!preamble->segment_start) return afe_fail_memory(fault);
-    while (++row < grid->first && afe_grid_kind(grid, row, column) == AFE_CELL_NUMBER)
-        preamble->segment_start[preamble->segments++] = read_number("", afe_grid_text(grid, row, column));
+    const size_t from_end = afe_grid_filled(grid, row) - column; /* between blanks, a date is two cells */
+    while (++row < grid->first && afe_grid_filled(grid, row) >= from_end) {
+        const char *cell = afe_grid_text(grid, row, afe_grid_filled(grid, row) - from_end);
+        if (afe_cell_kind_of(cell) != AFE_CELL_NUMBER) break;
+        preamble->segment_start[preamble->segments++] = read_number("", cell);
+    }
     return true;
 }
 

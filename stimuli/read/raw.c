@@ -308,6 +308,8 @@ static bool next_word(afe_samples *samples, raw *reader, char *word, size_t room
     return true;
 }
 
+static size_t exponent_length(const char *number) { return strlen(number + strcspn(number, "eE")); }
+
 /* A point is its number, the time, and each value. */
 static bool next_text(afe_samples *samples, raw *reader, afe_fault *fault) {
     char word[64];
@@ -318,9 +320,11 @@ static bool next_text(afe_samples *samples, raw *reader, afe_fault *fault) {
         return fail_in_line(
             samples, "a point's number is expected here; the point before has too many or too few values", fault);
     for (size_t variable = 0; variable <= samples->count; variable++) {
+        const size_t exponent_before = exponent_length(word);
         if (!next_word(samples, reader, word, sizeof word, fault)) return false;
-        const bool cut = reader->line.unended && (int64_t)samples->read + 1 != reader->plot.points;
-        if (!*word || cut) return end_early(samples, reader, true);
+        const bool whole =
+            (int64_t)samples->read + 1 == reader->plot.points && exponent_length(word) >= exponent_before;
+        if (!*word || (reader->line.unended && !whole)) return end_early(samples, reader, true);
         if (variable > 0 && !afe_samples_wanted(samples, variable - 1)) continue;
         if (!afe_cell_number(word, '.', 0, &number)) {
             afe_fault_set(fault, "'%s' is not a finite number", word);

@@ -36,7 +36,8 @@ static void find_kinds(afe_table *table) {
             column < grid->anchor && kind != AFE_COLUMN_EMPTY && !*afe_grid_text(grid, grid->model, column);
         const bool setting = column != grid->anchor && (aside || after_names);
         table->field[column].shown.kind = setting ? AFE_COLUMN_SETTINGS : kind;
-        after_names = kind == AFE_COLUMN_SETTINGS;
+        const bool units = column >= 2 && table->field[column - 1].shown.kind == AFE_COLUMN_SETTINGS;
+        after_names = kind == AFE_COLUMN_SETTINGS && !units;
     }
 }
 
@@ -77,7 +78,8 @@ static bool gives_names(const afe_table *table, size_t row) {
     }
     /* Prose falls into cells too, but seldom into just as many. */
     const bool prose = grid->row[row].comment || grid->separator == ' ';
-    const bool sentence = prose && afe_grid_filled(grid, row) != afe_grid_filled(grid, grid->model);
+    const bool sentence = (grid->row[row].comment && grid->separator == ' ') ||
+                          (prose && afe_grid_filled(grid, row) != afe_grid_filled(grid, grid->model));
     if (is_rule(first) || strchr(first, ':') || (sentence && !axis)) return false;
     if (afe_names_setting(first) && (numerals > 0 || !afe_names_index(first))) return false;
     return (named >= 2 || named == columns || !*first) && named > 0 && (numerals == 0 || axis);

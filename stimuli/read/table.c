@@ -162,8 +162,9 @@ static bool has_numbers(const afe_table *table) {
 /* A line of words is a footer if no data follow it. Until that is known it is kept as a fault. */
 static void pass_over(afe_table *table, size_t count) {
     size_t column = 0;
+    if (table->field[0].shown.kind == AFE_COLUMN_SETTINGS) column = table->grid.anchor; /* they may outlast the data */
     while (column < count && !table->cell[column][strspn(table->cell[column], "-=_+:\x1A")]) column++;
-    if (column == count || *table->stray.text) return;
+    if (column >= count || *table->stray.text) return;
     const uint32_t word = first_word(table->cell, count);
     for (size_t i = 0; i < table->header_words; i++)
         if (table->header_word[i] == word) return;
