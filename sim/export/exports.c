@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The first of an extension is its default. */
+/* The formats of one extension stand together, its default first. */
 static const afe_format *const formats[] = {
     &afe_csv_format,       &afe_vcd_format,      &afe_code_wav_format,    &afe_ccd_wav_format, &afe_png_format,
     &afe_table_npy_format, &afe_code_npy_format, &afe_picture_npy_format, &afe_html_format,
@@ -186,7 +186,7 @@ static bool refuse_extension(const afe_export_settings *settings, afe_fault *fau
     afe_fault_set(fault, "'%.300s' names no export format; there are",
                   settings->format ? settings->format : settings->file);
     for (size_t i = 0; i < AFE_COUNT(formats); i++)
-        if (find_format(formats[i]->extension, NULL) == formats[i])
+        if (i == 0 || strcmp(formats[i]->extension, formats[i - 1]->extension) != 0)
             afe_fault_append(fault, " .%s", formats[i]->extension);
     return false;
 }

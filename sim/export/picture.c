@@ -151,10 +151,12 @@ static int by_size(const void *a, const void *b) {
  * is missing or drawn out. */
 static bool lay_out(afe_framer *self) {
     const frame *kept = &self->kept;
-    uint32_t *length = self->filling.start;
+    uint32_t *length = malloc(kept->lines * sizeof *length);
+    if (!length) return false;
     for (size_t line = 0; line < kept->lines; line++) length[line] = (uint32_t)line_length(kept, line);
     qsort(length, kept->lines, sizeof *length, by_size);
     const size_t given = (size_t)self->owner->export.settings.width, median = length[kept->lines / 2];
+    free(length);
     self->width = given ? given : median > LONGEST_LINE ? LONGEST_LINE : median;
     self->height = kept->lines;
     self->laid_out = calloc(self->width * self->height + 1, sizeof(uint16_t));

@@ -8,6 +8,7 @@
 
 enum { MOST_NOTES = 101 };
 
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): a long line is two literals
 static const char *const style[] = {
     ":root{color-scheme:light dark;--ink:#1b2430;--dim:#5c6878;--rule:#dfe4ea;--paper:#fff;--wash:#f5f7fa;"
     "--pass:#13795b;--warn:#a86400;--fail:#c42b2b;--idle:#76818f;--one:#1f63c6;--two:#8a3fc0}",
@@ -37,6 +38,7 @@ static const char *const style[] = {
     ".dash{stroke:var(--tone);stroke-dasharray:3 3;fill:none}.solid{fill:var(--tone)}",
     ".tint{fill:var(--tone);fill-opacity:.16}.hit{fill:transparent;stroke:var(--paper)}.hit:hover{stroke:var(--ink)}",
 };
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 /* ---- Text ---- */
 

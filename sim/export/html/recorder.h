@@ -51,14 +51,14 @@ static inline afe_time afe_shot_point_time(const afe_shot *shot, size_t point) {
 typedef struct afe_recorder afe_recorder;
 
 afe_recorder *afe_recorder_create(const afe_export *export, afe_fault *fault);
-void afe_recorder_destroy(afe_recorder *recorder);
+void afe_recorder_destroy(afe_recorder *self);
 
-void afe_recorder_change(afe_recorder *recorder, const afe_change *change);
-void afe_recorder_violation(afe_recorder *recorder, const afe_violation *violation);
-void afe_recorder_finish(afe_recorder *recorder);
+void afe_recorder_change(afe_recorder *self, const afe_change *change);
+void afe_recorder_violation(afe_recorder *self, const afe_violation *violation);
+void afe_recorder_finish(afe_recorder *self);
 
 /* After the finish. NULL where there is no such shot, or no recorder. */
-const afe_shot *afe_recorder_violation_shot(const afe_recorder *recorder, const char *check);
-const afe_shot *afe_recorder_signal_shot(const afe_recorder *recorder, int channel);
+const afe_shot *afe_recorder_violation_shot(const afe_recorder *self, const char *check);
+const afe_shot *afe_recorder_signal_shot(const afe_recorder *self, int channel);
 
 #endif
