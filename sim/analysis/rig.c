@@ -40,7 +40,8 @@ static double input_volts(void *user, afe_time time) {
     const int64_t halves = (time - input->delay) / (input->period / 2);
     if (halves % 2 == 0) return 0;
     const int64_t index = halves / 2 - input->first;
-    const double share = fmin(fmax((double)index / (double)input->count, 0), 1);
+    if (index < 0) return -input->before;
+    const double share = fmin((double)index / (double)input->count, 1);
     return -(input->ramp.from + share * (input->ramp.to - input->ramp.from));
 }
 
@@ -166,6 +167,7 @@ void afe_rig_write(afe_rig *rig, int role, int value) {
 
 static void start_ramps(afe_rig *rig, const afe_ramp ramp[AFE_MAX_CHANNELS], int64_t count) {
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
+        rig->input[channel].before = rig->input[channel].ramp.to;
         rig->input[channel].ramp = ramp[channel];
         rig->input[channel].first = rig->pixel;
         rig->input[channel].count = count;

@@ -13,6 +13,7 @@ typedef struct {
 
 typedef struct {
     afe_ramp ramp;
+    double before;        /* a timing core may still have to sample the pixel before the first */
     int64_t first, count; /* pixels */
     afe_time period, delay;
 } afe_rig_input;
