@@ -121,8 +121,9 @@ static bool find_time_unit(columns *reader, const trend *seen, afe_fault *fault)
     if (strcmp(unit->name, "s") == 0 || table->layout.sample_rate > 0) return true;
     if (*unit->name)
         return afe_fail(fault, "%s:%zu: the column '%.60s' is in %s, which is not a time; set %s or %s",
-                        file_name(reader), table->names_line, table->field[reader->time].heading, unit->name,
-                        key(reader, "time_column").text, key(reader, "time_unit").text);
+                        file_name(reader), table->units_line ? table->units_line : table->names_line,
+                        table->field[reader->time].heading, unit->name, key(reader, "time_column").text,
+                        key(reader, "time_unit").text);
     if (said->time_unit.exponent == 0 || about(seen->step, said->interval)) return true;
     *unit = said->time_unit;
     if (about(seen->step * pow(10, unit->exponent), said->interval)) return true;

@@ -190,7 +190,7 @@ static void find_first(afe_grid *grid) {
 
 static bool find_data(afe_grid *grid) {
     const bool leading_only = vote_for_anchor(grid, true) > 0;
-    if (!leading_only && vote_for_anchor(grid, false) == 0) return false;
+    if (!leading_only && vote_for_anchor(grid, false) < 2) return false;
     choose_model(grid, leading_only);
     find_first(grid);
     return true;
@@ -230,7 +230,7 @@ static size_t score_of(const afe_grid *grid, const afe_layout *layout) {
 /* How much of the text to judge by: whole lines, up to enough of them that start like a number. */
 static size_t survey_size(const char *text, size_t size) {
     size_t used = 0;
-    for (size_t rows = 0; rows < AFE_SURVEY_ROWS;) {
+    for (size_t rows = 0, lines = 0; rows < AFE_SURVEY_ROWS && lines < AFE_SURVEY_LINES; lines++) {
         const char *end = memchr(text + used, '\n', size - used);
         if (!end) return size < AFE_SURVEY_BYTES ? size : used;
         const char first = text[used + strspn(text + used, " \t,;|\"+-.")];
@@ -240,20 +240,19 @@ static size_t survey_size(const char *text, size_t size) {
     return used;
 }
 
-static bool refuse(const afe_stream *stream, const char *text, size_t size, afe_fault *fault) {
+static bool refuse(const afe_stream *stream, const char *text, size_t size, bool whole, afe_fault *fault) {
     const char *name = afe_stream_name(stream);
     size_t line = 1, length = 0;
     for (size_t i = 0; i < size && text[i]; i++) {
         line += text[i] == '\n';
         length = text[i] == '\n' ? 0 : length + 1;
     }
-    if (strlen(text) < size) return afe_fail(fault, "%s:%zu: this is binary data of no known kind", name, line);
+    if (memchr(text, '\0', size)) return afe_fail(fault, "%s:%zu: this is binary data of no known kind", name, line);
     if (length >= AFE_SURVEY_BYTES)
         return afe_fail(fault, "%s:%zu: the line is longer than the limit of %d bytes", name, line, AFE_LINE_MAX);
     if (!text[strspn(text, " \t\n")]) return afe_fail(fault, "%s: the file is empty", name);
-    return afe_fail(fault, "%s: there is no row of numbers in %s%zu line%s", name,
-                    size < AFE_SURVEY_BYTES ? "its " : "its first ", line - (length == 0),
-                    line - (length == 0) == 1 ? "" : "s");
+    return afe_fail(fault, "%s: there is no row of numbers in %s%zu line%s", name, whole ? "its " : "its first ",
+                    line - (length == 0), line - (length == 0) == 1 ? "" : "s");
 }
 
 bool afe_grid_read(afe_grid *grid, afe_stream *stream, const afe_layout *layout, afe_fault *fault) {
@@ -264,11 +263,12 @@ bool afe_grid_read(afe_grid *grid, afe_stream *stream, const afe_layout *layout,
     if (!afe_stream_peek(stream, AFE_SURVEY_BYTES, &text, &size, fault)) return false;
     if (size > AFE_SURVEY_BYTES) size = AFE_SURVEY_BYTES;
     const size_t used = survey_size(text, size);
+    const bool whole = used == size && size < AFE_SURVEY_BYTES;
     for (int i = 1; separators[i]; i++) {
         const bool wanted = layout->separator ? i == layout->separator : true;
         const bool optional = !layout->separator && separators[i] != ' ';
         if (!wanted || (optional && !memchr(text, separators[i], used))) continue;
-        afe_grid tried = {.separator = separators[i], .whole = used == size && size < AFE_SURVEY_BYTES};
+        afe_grid tried = {.separator = separators[i], .whole = whole};
         const bool ok = cut(&tried, text, used, fault);
         const size_t score = ok && find_data(&tried) ? score_of(&tried, layout) : 0;
         if (score > best) {
@@ -280,5 +280,5 @@ bool afe_grid_read(afe_grid *grid, afe_stream *stream, const afe_layout *layout,
         afe_grid_free(&tried);
         if (!ok) return false;
     }
-    return best > 0 || refuse(stream, text, size, fault);
+    return best > 0 || refuse(stream, text, used > 0 ? used : size, whole, fault);
 }

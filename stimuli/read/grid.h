@@ -5,7 +5,7 @@
 #include "stimuli/read/cell.h"
 #include "stimuli/read/table.h"
 
-enum { AFE_SURVEY_BYTES = 1 << 20, AFE_SURVEY_ROWS = 2000, AFE_QUOTED_LINES_MAX = 8 };
+enum { AFE_SURVEY_BYTES = 1 << 20, AFE_SURVEY_LINES = 50000, AFE_SURVEY_ROWS = 2000, AFE_QUOTED_LINES_MAX = 8 };
 
 typedef struct {
     char **cell;

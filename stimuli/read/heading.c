@@ -52,8 +52,9 @@ static bool known_unit(const char *text, size_t length, afe_unit *unit) {
 static void bracketed_unit(const char *text, size_t length, afe_unit *unit) {
     for (; length > 0 && *text == ' '; length--) text++;
     const size_t word = afe_after_prefix(text, "in ") ? 3 : 0;
-    if (known_unit(text + word, length - word, unit) || length >= sizeof unit->name) return;
-    memcpy(unit->name, text, length);
+    if (known_unit(text + word, length - word, unit)) return;
+    const bool fits = length < sizeof unit->name;
+    memcpy(unit->name, fits ? text : "?", fits ? length : 1);
 }
 
 /* Where the brackets that end the text open, or NULL. */

@@ -6,7 +6,7 @@
 #include <stddef.h>
 
 typedef struct {
-    char name[16]; /* "s", "V" or "A" for any multiple of those, else as written, or "" */
+    char name[16]; /* "s", "V" or "A" for any multiple of those, else as written ("?" if too long), or "" */
     int exponent;  /* of ten, from the unit written to `name` */
 } afe_unit;
 

@@ -27,13 +27,23 @@ static afe_column_kind kind_of(const afe_grid *grid, size_t column) {
     return numbers + texts == 0 ? AFE_COLUMN_EMPTY : numbers >= texts ? AFE_COLUMN_NUMBERS : AFE_COLUMN_TEXT;
 }
 
+/* Columns that are empty in a typical row, left of the data, are settings unless a header names them all. */
+static bool has_settings_aside(const afe_grid *grid) {
+    bool headed = grid->first > 0;
+    for (size_t column = 0; column <= grid->anchor; column++) {
+        if (column < grid->anchor && *afe_grid_text(grid, grid->model, column)) return false;
+        headed = headed && afe_grid_kind(grid, grid->first - 1, column) == AFE_CELL_TEXT;
+    }
+    return !headed;
+}
+
 static void find_kinds(afe_table *table) {
     const afe_grid *grid = &table->grid;
+    const bool has_settings = has_settings_aside(grid);
     bool after_names = false; /* of settings, whose values come next */
     for (size_t column = 0; column < table->width; column++) {
         const afe_column_kind kind = kind_of(grid, column);
-        const bool aside =
-            column < grid->anchor && kind != AFE_COLUMN_EMPTY && !*afe_grid_text(grid, grid->model, column);
+        const bool aside = has_settings && column < grid->anchor && kind != AFE_COLUMN_EMPTY;
         const bool setting = column != grid->anchor && (aside || after_names);
         table->field[column].shown.kind = setting ? AFE_COLUMN_SETTINGS : kind;
         const bool units = column >= 2 && table->field[column - 1].shown.kind == AFE_COLUMN_SETTINGS;
@@ -56,7 +66,9 @@ static bool gives_units(const afe_table *table, size_t row) {
         afe_unit unit;
         const char *cell = afe_grid_text(grid, row, column);
         const bool is_unit = afe_unit_alone(cell, &unit);
-        if (column == grid->anchor && !is_unit && !is_placeholder(cell)) return false;
+        if (column == grid->anchor && !is_unit && !is_placeholder(cell)) /* an unknown unit, if the next is one */
+            return !afe_names_time(cell) && strspn(afe_grid_text(grid, row, column + 1), "([") == 1 &&
+                   afe_unit_alone(afe_grid_text(grid, row, column + 1), &unit) && strcmp(unit.name, "V") == 0;
         if (column == grid->anchor && is_unit && strcmp(unit.name, "s") == 0) return true;
         if (!is_unit && !is_placeholder(cell)) return false;
         units += is_unit;
@@ -123,7 +135,11 @@ static bool name_column(afe_table *table, size_t column, size_t names, size_t un
     field->name = strndup(heading, afe_heading_unit(heading, &field->unit));
     if (!field->heading || !field->name) return afe_fail_memory(fault);
     afe_unit unit;
-    if (afe_unit_alone(unit_cell, &unit)) field->unit = unit;
+    if (afe_unit_alone(unit_cell, &unit))
+        field->unit = unit;
+    else if (units != names && !is_placeholder(unit_cell))
+        snprintf(field->unit.name, sizeof field->unit.name, "%s",
+                 strlen(unit_cell) < sizeof unit.name ? unit_cell : "?");
     field->index = afe_names_index(field->name) || afe_names_index(unit_cell) || afe_names_index(field->unit.name);
     field->shown =
         (afe_column){field->heading, field->name, field->unit.name, pow(10, field->unit.exponent), field->shown.kind};
@@ -141,6 +157,19 @@ static bool refuse_unquoted_commas(const afe_table *table, size_t names, afe_fau
         "marks. Save it with another separator, or set %s to comma if they only separate",
         afe_stream_name(table->stream), grid->row[grid->model].line, found, named,
         afe_layout_key(&table->layout, "separator").text);
+}
+
+/* Over a lone column nothing else tells a flawed first value, "about 330", from a name. */
+static void note_doubtful_name(const afe_table *table) {
+    const afe_grid *grid = &table->grid;
+    if (afe_grid_filled(grid, grid->model) > 1 || grid->first == 0) return;
+    const size_t row = grid->first - 1, count = afe_grid_filled(grid, row);
+    const char *first = afe_grid_text(grid, row, 0), *last = afe_grid_text(grid, row, count - 1);
+    if (grid->row[row].comment || strpbrk(first, ":=") || count > (grid->separator == ' ' ? 2 : 1)) return;
+    if (strchr(last, ' ')) last = strrchr(last, ' ') + 1;
+    if (strlen(last) > 1 && afe_cell_kind_of(last) == AFE_CELL_NUMBER)
+        afe_note(&table->notes, "%s:%zu: this line is taken as a heading, not as the value %.40s",
+                 afe_stream_name(table->stream), grid->row[row].line, last);
 }
 
 static bool find_names(afe_table *table, afe_fault *fault) {
@@ -223,6 +252,7 @@ bool afe_table_survey(afe_table *table, afe_fault *fault) {
     find_kinds(table);
     find_mark(table);
     if (!afe_preamble_read(&table->preamble, grid, fault) || !find_names(table, fault)) return false;
+    note_doubtful_name(table);
     describe(table);
     return true;
 }

@@ -64,6 +64,7 @@ static const example readable[] = {
     {"0 .5 1e-8 -.25 2e-8 1.125 3e-8 .75 4e-8 .1", "", ""},
     {"+0n .5\n+10n -.25\n+10n 1.125\n+10n .75\n+10n .1\n", "", ""},
     {"Time,X(CH1),X(CH2)\n0,1,.5\n1e-8,1,-.25\n2e-8,1,1.125\n3e-8,1,.75\n4e-8,1,.1\n", "signal=x(ch2)", ""},
+    {"about 0.4\n" VALUES, "sample_rate=100MHz", "w.csv:1: this line is taken as a heading"},
     {ROWS "Mean,0.445\n", "", "w.csv:6: 'Mean' is not a number; the data end above it"},
     {"Record Length,1000\n" ROWS, "", "promises 1000 rows but the file holds 5"},
     {ROWS "5e-", "", "w.csv:6: the file is cut off in this line"},
@@ -89,6 +90,8 @@ static const example refused[] = {
     {"t,v\n0,1\n3e-9,1\n2e-9,1\n", "segment=1", "w.csv:4: time runs backwards"},
     {"0.5,1\n0.7,1\n0.6,1\n", "", "set ccd.time_column to none and give ccd.sample_rate"},
     {"Sample Interval,1\n0,1\n-1,1\n2,1\n3,1\n4,1\n", "", "w.csv:3: time runs backwards"},
+    {"Time,A\nticks,(mV)\n" IN_NS, "", "w.csv:2: the column 'Time' is in ticks"},
+    {"Time [s],Channel 2\n", "", "there is no row of numbers"},
     {"0,1\n9001,1\n", "", "w.csv:2: the time, 9001 s, is beyond the limit of 9000 s"},
     {"t,v\n0,\n1e-9,\n", "", "no column of values"},
     {VALUES, "", "neither times nor a sample rate; set ccd.sample_rate"},
@@ -186,6 +189,16 @@ static void rows_keep_their_text_columns_and_lines(void **state) {
     afe_table_close(table);
 }
 
+static void a_named_first_column_that_is_mostly_empty_is_not_settings(void **state) {
+    (void)state;
+    static const char text[] = "flags,code\nC,330\n,1220\n,1221\n";
+    afe_fault fault;
+    afe_table *table = afe_table_open(afe_stream_of("t", text, strlen(text), NULL, &fault), NULL, NULL, &fault);
+    assert_non_null(table);
+    assert_int_equal(afe_table_find(table, "flags"), 0);
+    afe_table_close(table);
+}
+
 static void what_comes_after_the_surveyed_rows_is_read_too(void **state) {
     (void)state;
     shell("(echo 't (ns);early;late'; seq 0 99999 | sed 's/$/;1;/'; echo '100000;0,5;2') >long.csv");
@@ -212,6 +225,7 @@ int main(void) {
         cmocka_unit_test(wide_encodings_give_the_same_points),
         cmocka_unit_test(numbers_are_rounded_as_strtod_rounds_them),
         cmocka_unit_test(rows_keep_their_text_columns_and_lines),
+        cmocka_unit_test(a_named_first_column_that_is_mostly_empty_is_not_settings),
         cmocka_unit_test(what_comes_after_the_surveyed_rows_is_read_too),
         cmocka_unit_test(limits_hold_from_both_sides),
         cmocka_unit_test(a_locale_with_decimal_commas_changes_nothing),
