@@ -112,7 +112,8 @@ AFE_INLINE void couple_loop(double *restrict to, const double *restrict own, con
     for (size_t i = 0; i < groups * AFE_LANES; i++) to[i] = own[i] + share * other[i];
 }
 AFE_VECTORISE(couple,
-              (double *restrict to, const double *restrict own, const double *restrict other, double share, size_t groups),
+              (double *restrict to, const double *restrict own, const double *restrict other, double share,
+               size_t groups),
               (to, own, other, share, groups))
 
 static void repeat_colours(afe_channel *channel, size_t first, size_t count) {
@@ -182,7 +183,8 @@ static void skip(afe_chip *chip, const snapshot *before, afe_time period, int64_
     }
     for (int id = 0; id < SIGNAL_CHECKS; id++)
         chip->violations[id] += (chip->violations[id] - before->violations[id]) * (uint64_t)periods;
-    for (unsigned i = chip->agenda.first; i != chip->agenda.end; i++) afe_agenda_at(&chip->agenda, i)->time += periods * period;
+    for (unsigned i = chip->agenda.first; i != chip->agenda.end; i++)
+        afe_agenda_at(&chip->agenda, i)->time += periods * period;
     afe_set_due(chip);
     while (periods) {
         int64_t count = periods;

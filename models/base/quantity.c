@@ -101,8 +101,8 @@ bool afe_parse_integer(const char *text, int64_t *value, afe_fault *fault) {
 }
 
 static bool spells_unit(const char *text, const char *unit) {
-    static const char *const others[][2] = {{"ohm", "\u03A9"}, {"ohm", "\u2126"}, {"ohm", "ohms"},
-                                            {"ohm", ""},       {"s", "sec"},      {"Hz", "SPS"}, {"Hz", "S/s"}, {"Hz", "Sa/s"}};
+    static const char *const others[][2] = {{"ohm", "\u03A9"}, {"ohm", "\u2126"}, {"ohm", "ohms"}, {"ohm", ""},
+                                            {"s", "sec"},      {"Hz", "SPS"},     {"Hz", "S/s"},   {"Hz", "Sa/s"}};
     char word[16];
     size_t length = 0;
     while (text[length] && skip_spaces(text + length) == text + length && length < sizeof word - 1) length++;

@@ -74,7 +74,10 @@ static void deliver(afe_channel *channel, afe_check_id id, afe_place place, doub
     afe_tally *tally = &chip->tally[id];
     char unkept[sizeof tally->message[0]];
     char *message = tally->check.kept < AFE_KEPT ? tally->message[tally->check.kept] : unkept;
-    snprintf(message, sizeof unkept, "%s%s", chip->channels == 1 ? "" : channel->index ? "channel B: " : "channel A: ",
+    snprintf(message, sizeof unkept, "%s%s",
+             chip->channels == 1 ? ""
+             : channel->index    ? "channel B: "
+                                 : "channel A: ",
              text);
     const afe_violation violation = {.check = tally->check.id,
                                      .severity = tally->check.severity,

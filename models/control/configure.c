@@ -1,4 +1,5 @@
-/* What the registers, STBY and the time mean to the rest of a channel. All of it is worked out afresh at each change. */
+/* What the registers, STBY and the time mean to the rest of a channel. All of it is worked out afresh at each change.
+ */
 #include "models/base/quantity.h"
 #include "models/control/checks.h"
 
@@ -12,7 +13,7 @@ afe_input afe_input_in_use(const afe_chip *chip, int channel) {
 }
 
 afe_pins afe_clocks_in_use(const afe_chip *chip, int channel) {
-    const afe_pins clocks = afe_has_timing_core(chip->part)                                ? AFE_BIT(AFE_CLI)
+    const afe_pins clocks = afe_has_timing_core(chip->part)                                  ? AFE_BIT(AFE_CLI)
                             : afe_role_of(&chip->channel[channel], AFE_R_INPUT) == INPUT_CCD ? AFE_PIXEL_CLOCKS
                                                                                              : AFE_BIT(AFE_DATACLK);
     return clocks << channel * AFE_CHANNEL_B;

@@ -17,7 +17,8 @@ static afe_pins all_high(const afe_chip *chip) { return (chip->high & ~chip->own
 
 void afe_tell_pins(const afe_chip *chip) {
     if (!chip->on.change || !chip->started) return;
-    afe_tell(chip, (afe_change){.kind = AFE_CHANGE_PINS, .high = all_high(chip), .unknown = chip->unknown & ~chip->own_driven});
+    afe_tell(chip, (afe_change){
+                       .kind = AFE_CHANGE_PINS, .high = all_high(chip), .unknown = chip->unknown & ~chip->own_driven});
 }
 
 void afe_clock_sensor(const afe_channel *channel, afe_time time) {
@@ -52,7 +53,8 @@ static afe_event word_event(const afe_channel *channel, afe_time time, uint32_t 
 static void schedule_hold_end(afe_channel *channel, afe_time edge) {
     afe_chip *chip = channel->chip;
     if (chip->tH < chip->tOD)
-        afe_schedule(chip, (afe_event){.time = edge + chip->tH, .kind = AFE_E_HOLD_END, .channel = (uint8_t)channel->index});
+        afe_schedule(chip,
+                     (afe_event){.time = edge + chip->tH, .kind = AFE_E_HOLD_END, .channel = (uint8_t)channel->index});
 }
 
 void afe_show_word(afe_channel *channel, size_t index, afe_time edge) {
@@ -147,7 +149,8 @@ static afe_time soonest_effect(const afe_chip *chip, afe_pins changing) {
     if (changing & AFE_BIT(AFE_SCK) && first->serial.reading && chip->tDV < delay) delay = chip->tDV;
     if (changing & afe_all_channels(chip->part, AFE_BIT(AFE_SL))) delay = 0;
     for (int i = 0; i < chip->channels; i++)
-        if (afe_own_pins(&chip->channel[i], changing) & AFE_PIN(AFE_HD) && chip->channel[i].registers.any_waits) delay = 0;
+        if (afe_own_pins(&chip->channel[i], changing) & AFE_PIN(AFE_HD) && chip->channel[i].registers.any_waits)
+            delay = 0;
     return delay;
 }
 

@@ -77,7 +77,8 @@ AFE_INLINE void dataclk_return(afe_channel *channel, afe_time time) {
 AFE_INLINE void shp_start(afe_channel *channel, afe_time time) {
     afe_front *front = &channel->front;
     /* The other side of DATACLK's window. It has been counted; this only makes its margin known. */
-    if (front->state.window_open && AFE_UNLIKELY(time - front->marks.clock_edge < channel->watch[AFE_C_DATACLK_PHASE]) &&
+    if (front->state.window_open &&
+        AFE_UNLIKELY(time - front->marks.clock_edge < channel->watch[AFE_C_DATACLK_PHASE]) &&
         afe_note_figure(channel, AFE_C_DATACLK_PHASE, time - front->marks.clock_edge))
         afe_violate_span(channel, AFE_C_DATACLK_PHASE, (afe_place){front->marks.clock_edge, time, SHP | DATACLK},
                          "DATACLK to the next SHP pulse");
@@ -96,9 +97,9 @@ AFE_INLINE void shp_edge(afe_channel *channel, afe_time time, uint32_t active, b
     front->marks.shp_edge = time;
     front->state.referenced = true;
     front->state.inhibited = checked && !with_dataclk;
-    afe_schedule(channel->chip, (afe_event){.time = time + channel->chip->tID,
-                                            .span = time - front->marks.shp_start,
-                                            .kind = AFE_E_REFERENCE});
+    afe_schedule(
+        channel->chip,
+        (afe_event){.time = time + channel->chip->tID, .span = time - front->marks.shp_start, .kind = AFE_E_REFERENCE});
 }
 
 AFE_INLINE void check_shd(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {

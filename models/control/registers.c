@@ -76,11 +76,12 @@ void afe_registers_judge(afe_channel *channel, const afe_register *reg, uint32_t
     for (const afe_field *field = channel->chip->part->family->fields; field->name; field++)
         if (field->address == reg->address && field->coding == AFE_POSITION &&
             afe_breaks(channel, AFE_C_EDGE_CODE, afe_field_in_gap(field, word)))
-            afe_violate(channel, AFE_C_EDGE_CODE, place, NAN,
-                        "%s = 0x%X gives %s the code %u, in the gap after a quadrant; it acts as position %d. The codes "
-                        "are 0-11, 16-27, 32-43 and 48-59",
-                        reg->name, word, field->name, (word & afe_field_mask(field)) >> field->shift,
-                        afe_field_value(field, word));
+            afe_violate(
+                channel, AFE_C_EDGE_CODE, place, NAN,
+                "%s = 0x%X gives %s the code %u, in the gap after a quadrant; it acts as position %d. The codes "
+                "are 0-11, 16-27, 32-43 and 48-59",
+                reg->name, word, field->name, (word & afe_field_mask(field)) >> field->shift,
+                afe_field_value(field, word));
 }
 
 void afe_registers_judge_required(afe_channel *channel, afe_time time) {
@@ -88,7 +89,8 @@ void afe_registers_judge_required(afe_channel *channel, afe_time time) {
     const afe_field *field = afe_part_role(part, AFE_R_REQUIRED);
     if (!field || !channel->front.counts.cycles || !channel->front.counts.samples) return;
     if (afe_breaks(channel, AFE_C_REQUIRED_BITS, !channel->registers.required_set))
-        afe_violate(channel, AFE_C_REQUIRED_BITS, (afe_place){time, time, 0}, NAN,
-                    "pixels were converted, but %s.%s (0x%X in that register) was never set, as the data sheet requires",
-                    afe_part_register(part, field->address)->name, field->name, afe_field_put(field, 0, field->expected));
+        afe_violate(
+            channel, AFE_C_REQUIRED_BITS, (afe_place){time, time, 0}, NAN,
+            "pixels were converted, but %s.%s (0x%X in that register) was never set, as the data sheet requires",
+            afe_part_register(part, field->address)->name, field->name, afe_field_put(field, 0, field->expected));
 }

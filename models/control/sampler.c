@@ -17,15 +17,17 @@ static void judge_placement(afe_channel *channel, const afe_placement *placement
     if (!placement->judged || !afe_falls_short(channel, AFE_C_SAMPLE_WINDOW, placement->margin)) return;
     const bool reference = placement->wanted == AFE_REFERENCE_LEVEL;
     const afe_time edge = placement->time + (placement->late ? placement->margin : -placement->margin);
-    afe_violate(channel, AFE_C_SAMPLE_WINDOW,
-                (afe_place){placement->time, edge, AFE_PIN(reference ? AFE_SHP : AFE_SHD) | AFE_PIN(AFE_RG) | AFE_PIN(AFE_H1)},
-                afe_nanoseconds(placement->margin), "%s samples %s ns %s the %s level %s: move it %s",
-                reference ? "SHP" : "SHD", afe_show_number(afe_nanoseconds(-placement->margin), 6).text,
-                placement->late ? "after" : "before", reference ? "reference" : "data",
-                placement->late ? "ended" : "has settled", placement->late ? "earlier" : "later");
+    afe_violate(
+        channel, AFE_C_SAMPLE_WINDOW,
+        (afe_place){placement->time, edge, AFE_PIN(reference ? AFE_SHP : AFE_SHD) | AFE_PIN(AFE_RG) | AFE_PIN(AFE_H1)},
+        afe_nanoseconds(placement->margin), "%s samples %s ns %s the %s level %s: move it %s",
+        reference ? "SHP" : "SHD", afe_show_number(afe_nanoseconds(-placement->margin), 6).text,
+        placement->late ? "after" : "before", reference ? "reference" : "data",
+        placement->late ? "ended" : "has settled", placement->late ? "earlier" : "later");
 }
 
-static __attribute__((noinline)) double sense(afe_channel *channel, afe_time time, afe_ccd_level wanted, uint32_t *spot) {
+static __attribute__((noinline)) double sense(afe_channel *channel, afe_time time, afe_ccd_level wanted,
+                                              uint32_t *spot) {
     afe_sampler *sampler = &channel->sampler;
     afe_sensed sensed;
     sampler->ops->sample(sampler->sensor, time, wanted, &sensed);
@@ -37,10 +39,12 @@ static __attribute__((noinline)) double sense(afe_channel *channel, afe_time tim
 }
 
 AFE_INLINE double read_ccd(afe_channel *channel, afe_time time, afe_ccd_level wanted, uint32_t *spot) {
-    return channel->sampler.ops ? sense(channel, time, wanted, spot) : volts_at(channel->chip, ccd_input(channel), time);
+    return channel->sampler.ops ? sense(channel, time, wanted, spot)
+                                : volts_at(channel->chip, ccd_input(channel), time);
 }
 
-AFE_INLINE void tell_sample(const afe_channel *channel, afe_change_kind kind, afe_input input, double volts, double pin) {
+AFE_INLINE void tell_sample(const afe_channel *channel, afe_change_kind kind, afe_input input, double volts,
+                            double pin) {
     afe_tell(channel->chip,
              (afe_change){.kind = kind, .channel = channel->index, .input = input, .value = volts, .restored = pin});
 }
@@ -75,8 +79,8 @@ static AFE_COLD void report_range(afe_channel *channel, afe_time time, const afe
                     afe_show_number(cds, 7).text,
                     afe_show_number(channel->chip->tally[AFE_C_INPUT_RANGE].check.limit, 6).text);
     else
-        afe_violate(channel, AFE_C_INPUT_RANGE, place, sampler->reset_transient, "the reset transient is %s, maximum %s",
-                    afe_show_quantity(sampler->reset_transient, "V").text,
+        afe_violate(channel, AFE_C_INPUT_RANGE, place, sampler->reset_transient,
+                    "the reset transient is %s, maximum %s", afe_show_quantity(sampler->reset_transient, "V").text,
                     afe_show_quantity(LARGEST_RESET_TRANSIENT, "V").text);
 }
 
@@ -86,7 +90,8 @@ AFE_INLINE double correlate(afe_channel *channel, afe_time time, double input, a
     afe_restore_diodes(&sampler->restore, input);
     *data = afe_sample_of(&sampler->restore, input);
     const double cds = afe_cds(&sampler->reference, data);
-    if (AFE_UNLIKELY(!(cds <= chip->tally[AFE_C_INPUT_RANGE].check.worst))) afe_note_volts(chip, AFE_C_INPUT_RANGE, cds);
+    if (AFE_UNLIKELY(!(cds <= chip->tally[AFE_C_INPUT_RANGE].check.worst)))
+        afe_note_volts(chip, AFE_C_INPUT_RANGE, cds);
     if (afe_breaks(channel, AFE_C_INPUT_RANGE,
                    cds > chip->largest_cds || data->at_rail || sampler->reference.at_rail ||
                        sampler->reset_transient > LARGEST_RESET_TRANSIENT))
@@ -122,7 +127,8 @@ void afe_take_data(afe_channel *channel, afe_time time) {
     if (chip->crosstalk > 0) {
         /* From strictly before, so that the order of two channels' edges at one instant does not matter. */
         const afe_channel *other = &chip->channel[!channel->index];
-        held.cds += chip->crosstalk * (other->front.marks.data_taken < time ? other->sampler.cds : other->sampler.cds_before);
+        held.cds +=
+            chip->crosstalk * (other->front.marks.data_taken < time ? other->sampler.cds : other->sampler.cds_before);
     }
     if (AFE_UNLIKELY(chip->on.change)) tell_sample(channel, AFE_CHANGE_SAMPLE, ccd_input(channel), input, data.pin);
     hold(channel, held);
@@ -166,8 +172,9 @@ AFE_INLINE void subtract_run_loop(const double *restrict reference, const double
     }
     extremes all = {low_reference[0], high_reference[0], low_cds[0], high_cds[0]};
     for (size_t lane = 1; lane < AFE_LANES; lane++)
-        all = (extremes){lower(all.low_reference, low_reference[lane]), higher(all.high_reference, high_reference[lane]),
-                         lower(all.low_cds, low_cds[lane]), higher(all.high_cds, high_cds[lane])};
+        all =
+            (extremes){lower(all.low_reference, low_reference[lane]), higher(all.high_reference, high_reference[lane]),
+                       lower(all.low_cds, low_cds[lane]), higher(all.high_cds, high_cds[lane])};
     *found = all;
 }
 AFE_VECTORISE(subtract_run,
@@ -214,10 +221,12 @@ void afe_take_run(afe_channel *channel, size_t count, afe_time period) {
     extremes found;
     cds[-1] = sampler->cds;
     read_run(channel, count, period);
-    subtract_run(channel->path.vector, scratch->reference, scratch->data, cds, (count + AFE_LANES - 1) / AFE_LANES, &found);
+    subtract_run(channel->path.vector, scratch->reference, scratch->data, cds, (count + AFE_LANES - 1) / AFE_LANES,
+                 &found);
     if (is_in_range(channel, &found)) {
         double v_cap = sampler->restore.v_cap;
-        for (size_t i = 0; i < count; i++) v_cap = afe_restored(v_cap, share, sampler->restore.level, scratch->reference[i]);
+        for (size_t i = 0; i < count; i++)
+            v_cap = afe_restored(v_cap, share, sampler->restore.level, scratch->reference[i]);
         sampler->restore.v_cap = v_cap;
         sampler->reference = afe_sample_of(&sampler->restore, scratch->reference[count - 1]);
         channel->front.counts.evaluated[AFE_C_INPUT_RANGE] += (int64_t)count;
@@ -226,7 +235,8 @@ void afe_take_run(afe_channel *channel, size_t count, afe_time period) {
         for (size_t i = 0; i < count; i++) {
             afe_sample data;
             restore_and_hold(sampler, scratch->reference[i], share);
-            cds[i] = correlate(channel, channel->front.marks.data_taken + (afe_time)(i + 1) * period, scratch->data[i], &data);
+            cds[i] = correlate(channel, channel->front.marks.data_taken + (afe_time)(i + 1) * period, scratch->data[i],
+                               &data);
         }
     }
     sampler->cds_before = scratch->cds[channel->index][count - 1];

@@ -24,7 +24,8 @@ bool afe_serial_releases_sdata(afe_channel *channel) {
     afe_serial *serial = &channel->serial;
     if (!format_of(channel)->read_bits) return false;
     const bool selected = afe_own_pins(channel, ~chip->high & ~chip->unknown) & SL;
-    serial->sdata_excused = serial->reading || (afe_own_pins(channel, chip->high) & SDATA && (!selected || !serial->clocks));
+    serial->sdata_excused =
+        serial->reading || (afe_own_pins(channel, chip->high) & SDATA && (!selected || !serial->clocks));
     return serial->sdata_excused;
 }
 

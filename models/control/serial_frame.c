@@ -99,8 +99,9 @@ static void write_word(const frame *f, unsigned address, uint32_t word, void *us
     afe_write write = {.channel = f->channel->index, .time = f->place.time, .address = address, .value = word};
     const bool test_frame = afe_serial_bits(f->serial, f->header - 1, f->format->test_bits);
     if (!test_frame && afe_breaks(f->channel, AFE_C_SERIAL_ADDRESS, !reg))
-        afe_violate(f->channel, AFE_C_SERIAL_ADDRESS, f->place, NAN, "0x%X is written to address 0x%02X%s, where the %s has no register", word,
-                    address, address == f->address ? "" : " by a continuous write", f->part->name);
+        afe_violate(f->channel, AFE_C_SERIAL_ADDRESS, f->place, NAN,
+                    "0x%X is written to address 0x%02X%s, where the %s has no register", word, address,
+                    address == f->address ? "" : " by a continuous write", f->part->name);
     if (reg) {
         if (!test_frame) afe_registers_judge(f->channel, reg, word, f->place.since, f->place.time);
         const bool is_reset = found->resets && afe_part_role(f->part, AFE_R_RESET)->address == address;

@@ -23,7 +23,8 @@ static afe_colours colours_of(const afe_front_state *state, int mode) {
     case THREE_COLOUR: return (afe_colours){0, 3};
     case FOUR_COLOUR: return (afe_colours){0, 4};
     case MOSAIC_REPEAT: return (afe_colours){state->odd_line, 2};
-    case USER_SPECIFIED: return (afe_colours){(uint8_t)(2 * state->sync_seen[AFE_VD_SYNC] + state->sync_seen[AFE_HD_SYNC]), 1};
+    case USER_SPECIFIED:
+        return (afe_colours){(uint8_t)(2 * state->sync_seen[AFE_VD_SYNC] + state->sync_seen[AFE_HD_SYNC]), 1};
     default: return (afe_colours){(uint8_t)(2 * state->odd_line), 2};
     }
 }

@@ -37,7 +37,8 @@ static void plan(afe_plan *plan, int position, int actions) {
 
 static void drive_pins(afe_channel *channel, afe_time time) {
     const uint32_t levels = channel->front.state.core_levels;
-    const bool h1 = levels & AFE_PERIOD_HBLK ? (levels & AFE_PERIOD_MASK) != 0 : !(levels & H1) == !afe_role_of(channel, AFE_R_H1);
+    const bool h1 =
+        levels & AFE_PERIOD_HBLK ? (levels & AFE_PERIOD_MASK) != 0 : !(levels & H1) == !afe_role_of(channel, AFE_R_H1);
     const bool rg = !(levels & RG) == !afe_role_of(channel, AFE_R_RG);
     const uint32_t internal = (uint32_t)channel->chip->part->family->internal;
     uint32_t high = (rg ? RG : 0) | (h1 ? H1 | AFE_PIN(AFE_H3) : AFE_PIN(AFE_H2) | AFE_PIN(AFE_H4));
@@ -82,7 +83,9 @@ static void check_rise(afe_channel *channel, afe_time time, bool paused) {
                     afe_show_number(100 * (double)high / (double)period, 6).text);
 }
 
-static afe_time offset_of(afe_time period, int position) { return (period * position + AFE_POSITIONS / 2) / AFE_POSITIONS; }
+static afe_time offset_of(afe_time period, int position) {
+    return (period * position + AFE_POSITIONS / 2) / AFE_POSITIONS;
+}
 
 static void cli_rise(afe_channel *channel, afe_time time) {
     afe_chip *chip = channel->chip;

@@ -36,7 +36,8 @@ void afe_clamp_pulse_ends(afe_channel *channel, int pulse, afe_time time) {
     check_width(channel, AFE_C_TCOB, place, pixels, "CLPOB");
     check_width(channel, AFE_C_CLPOB_SHORT, place, pixels, "CLPOB");
     if (afe_breaks(channel, AFE_C_CLAMP_NO_SAMPLE, 2 * stale > pixels))
-        afe_violate(channel, AFE_C_CLAMP_NO_SAMPLE, (afe_place){place.since, time, place.pins | AFE_SAMPLING_CLOCKS}, NAN,
+        afe_violate(channel, AFE_C_CLAMP_NO_SAMPLE, (afe_place){place.since, time, place.pins | AFE_SAMPLING_CLOCKS},
+                    NAN,
                     "the pixel clocks SHP and SHD are stopped for %" PRId64 " of CLPOB's %" PRId64
                     " pixels, so the loop clamps to an old sample",
                     stale, pixels);

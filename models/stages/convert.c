@@ -175,7 +175,8 @@ static size_t plain_records(const afe_datapath *path, size_t index, size_t most)
         if ((eight_own & each * (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) | (eight_leaving & each * AFE_WORD_CLAMPED))
             break;
     }
-    while (count < most && !(own[count] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) && !(leaving[count] & AFE_WORD_CLAMPED))
+    while (count < most && !(own[count] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) &&
+           !(leaving[count] & AFE_WORD_CLAMPED))
         count++;
     return count;
 }
