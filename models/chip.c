@@ -47,6 +47,7 @@ void afe_destroy(afe_chip *chip) { free(chip); }
 
 const char *afe_error(const afe_chip *chip) { return chip->fault.text; }
 const afe_part *afe_part_of(const afe_chip *chip) { return chip->part; }
+double afe_param_value(const afe_chip *chip, afe_param_id id) { return chip->param[id]; }
 const afe_options *afe_options_of(const afe_chip *chip) { return &chip->options; }
 afe_time afe_now(const afe_chip *chip) { return chip->now; }
 int64_t afe_word_count(const afe_chip *chip, int channel) { return chip->channel[channel].front.counts.cycles; }

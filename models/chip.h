@@ -21,7 +21,7 @@
 #define AFE_PIXEL_CLOCKS (AFE_SAMPLING_CLOCKS | AFE_PIN(AFE_DATACLK))
 #define AFE_CLAMP_PINS (AFE_PIN(AFE_CLPOB) | AFE_PIN(AFE_CLPDM))
 #define AFE_SYNC_PINS (AFE_PIN(AFE_HD) | AFE_PIN(AFE_VD))
-#define AFE_PORT_PINS (AFE_PIN(AFE_SL) | AFE_PIN(AFE_SCK) | AFE_PIN(AFE_SDATA))
+#define AFE_PORT_PINS ((uint32_t)AFE_SERIAL_PINS)
 
 /* What one instant did to a channel's pins. An unknown pin is neither high nor low. */
 typedef struct {
@@ -213,7 +213,6 @@ void afe_serial_pins(afe_channel *channel, const afe_instant *instant);
 void afe_serial_abandon(afe_channel *channel);
 bool afe_serial_releases_sdata(afe_channel *channel);
 uint32_t afe_serial_bits(const afe_serial *serial, int64_t first, int count);
-int afe_serial_header_bits(const afe_serial_format *format);
 void afe_serial_frame(afe_channel *channel, afe_time time);
 
 /* control/pixel_clocks.c. `active` are the pins that were active just before the edges. */

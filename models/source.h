@@ -40,7 +40,7 @@ typedef struct {
     void (*sample)(void *sensor, afe_time time, afe_ccd_level wanted, afe_sensed *sensed);
     /* How many times the pixel period that has just ended, at `now`, can repeat with the same placements. */
     size_t (*steady)(void *sensor, afe_time now, afe_time period);
-    /* Repeats it, at most that often. */
+    /* Repeats it, at most that often. It may write on to the next multiple of 16 samples. */
     void (*repeat)(void *sensor, const afe_sensed_run *run);
 } afe_sensor_ops;
 

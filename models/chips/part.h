@@ -212,6 +212,10 @@ typedef struct {
     afe_grade grade;
 } afe_serial_format;
 
+static inline int afe_serial_header_bits(const afe_serial_format *format) {
+    return format->read_bits + format->address_bits + format->test_bits;
+}
+
 /* What the parts of one family share. */
 typedef struct {
     int channels;
@@ -247,6 +251,7 @@ typedef struct {
 const afe_part *afe_part_at(size_t index); /* NULL past the last */
 const afe_part *afe_part_find(const char *name);
 const afe_part *afe_part_of(const afe_chip *chip);
+double afe_param_value(const afe_chip *chip, afe_param_id id); /* as set; 0 where the part has none */
 
 const afe_param_kind *afe_param_kind_of(afe_param_id id);
 const afe_check_kind *afe_check_kind_of(afe_check_id id);
@@ -269,6 +274,8 @@ static inline bool afe_has_timing_core(const afe_part *part) { return (part->fam
 static inline afe_pins afe_all_channels(const afe_part *part, afe_pins pins) {
     return part->family->channels > 1 ? pins | pins << AFE_CHANNEL_B : pins;
 }
+
+#define AFE_SERIAL_PINS (AFE_BIT(AFE_SL) | AFE_BIT(AFE_SCK) | AFE_BIT(AFE_SDATA))
 
 /* The sensor model's clocks. A chip takes them too, and passes them on to the sensor that is connected to it. */
 #define AFE_SENSOR_PINS (AFE_BIT(AFE_RG) | AFE_BIT(AFE_H1) | AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD))

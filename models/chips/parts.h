@@ -13,7 +13,6 @@ extern const afe_part afe_ad9943, afe_ad9944, afe_ms9945, afe_ad9845b, afe_ad994
 extern const afe_param afe_common_params[];
 extern const afe_limit afe_common_limits[];
 
-#define AFE_SERIAL_PINS (AFE_BIT(AFE_SL) | AFE_BIT(AFE_SCK) | AFE_BIT(AFE_SDATA))
 #define AFE_PIXEL_PINS                                                                                                 \
     (AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD) | AFE_BIT(AFE_DATACLK) | AFE_BIT(AFE_CLPOB) | AFE_BIT(AFE_PBLK))
 

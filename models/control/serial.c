@@ -7,10 +7,6 @@
 
 static const afe_serial_format *format_of(const afe_channel *channel) { return &channel->chip->part->family->serial; }
 
-int afe_serial_header_bits(const afe_serial_format *format) {
-    return format->read_bits + format->address_bits + format->test_bits;
-}
-
 uint32_t afe_serial_bits(const afe_serial *serial, int64_t first, int count) {
     uint32_t bits = 0;
     for (int i = 0; i < count && first + i < serial->clocks && first + i < AFE_FRAME_BITS; i++)

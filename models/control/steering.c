@@ -73,6 +73,10 @@ void afe_sync_edges(afe_channel *channel, const afe_instant *at) {
         const uint32_t pin = AFE_PIN(sync_pins[sync]);
         if (!(at->changed & pin)) continue;
         if (at->rose & pin && front->state.sync_timed[sync] && checked) check_low_time(channel, sync, at->time);
+        if (channel->steered && !front->counts.shp_edges && !((at->rose | at->fell) & pin)) {
+            front->state.sync_seen[sync] = at->high & pin; /* so that an edge before the very first pixel counts */
+            front->state.steering = true;
+        }
         front->state.sync_timed[sync] = at->fell & pin;
         front->state.sync_changed[sync] = channel->steered && (at->rose | at->fell) & pin;
         front->marks.sync_change[sync] = at->time;

@@ -30,6 +30,8 @@ typedef struct {
     int sync_falling;
 } afe_sensor_settings;
 
+enum { AFE_SENSOR_MOST = 32767 }; /* clocks in a line, and lines in a frame */
+
 extern const afe_key afe_sensor_keys[]; /* sensor.* */
 
 typedef struct afe_sensor afe_sensor;
@@ -53,6 +55,8 @@ afe_time afe_sensor_settling(const afe_sensor *sensor);
 /* True for "flat", "ramp" and the other patterns; any other scene is a file. */
 bool afe_scene_is_pattern(const char *scene);
 
+bool afe_sensor_layout_fits(const afe_sensor_settings *settings, afe_fault *fault);
+int64_t afe_sensor_active_lines(const afe_sensor_settings *settings); /* of a field */
 int64_t afe_sensor_line_clocks(const afe_sensor_settings *settings);
 int64_t afe_sensor_field_lines(const afe_sensor_settings *settings); /* an interlaced frame has two fields */
 
