@@ -8,6 +8,8 @@
 
 enum { NO_LEVEL = -1 };
 
+static const double vhdl_unset_real = -1e308; /* real'left, which a signal holds until it is first assigned */
+
 typedef enum { BITS, PORT_BITS, NUMBER, TEXT } value_form;
 
 /* Verilog's four levels and VHDL's nine. */
@@ -67,6 +69,7 @@ static bool feed_tap(afe_vcd *vcd, size_t index, afe_vcd_word value, value_form 
         if (form != NUMBER || afe_scan_number(value.text, &watch->volts) != value.text + value.length)
             return refuse_value(vcd, tap, value, fault);
         level = watch->volts > (isnan(trace->settings.threshold) ? AFE_USUAL_THRESHOLD : trace->settings.threshold);
+        if (watch->volts <= vhdl_unset_real) level = AFE_X;
     }
     if (level == NO_LEVEL) return refuse_value(vcd, tap, value, fault);
     watch->level = (afe_level)level;
@@ -74,7 +77,7 @@ static bool feed_tap(afe_vcd *vcd, size_t index, afe_vcd_word value, value_form 
     if (tap->copy) return true;
     if (tap->target < AFE_TAP_INPUT)
         set_pins(vcd, AFE_BIT(tap->target), level);
-    else
+    else if (level != AFE_X)
         trace->moment[trace->moments++] = (afe_moment){.time = vcd->now,
                                                        .kind = AFE_MOMENT_INPUT,
                                                        .input = (afe_input)(tap->target - AFE_TAP_INPUT),

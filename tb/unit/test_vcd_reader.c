@@ -122,6 +122,11 @@ static void a_real_is_the_analog_input(void **state) {
                  "0 ccdin=1.5|0 shp=1|5 ccdin=-0.25|6 ccdin=3");
 }
 
+static void a_vhdl_real_is_undriven_until_it_is_assigned(void **state) {
+    (void)state;
+    assert_plays(HEAD_WITH_CCDIN "#0\nr-1.7976931348623157e308 #\n#5\nr1.5 #\n", "", "5 ccdin=1.5");
+}
+
 static void a_real_on_a_pin_is_cut_at_the_threshold(void **state) {
     (void)state;
     static const char text[] = HEAD_WITH("$var real 64 # a0 $end") "#0 r1.2 # #1 r1.7 #\n";
@@ -289,6 +294,7 @@ int main(void) {
         cmocka_unit_test(short_vectors_are_extended_to_the_left),
         cmocka_unit_test(bits_are_numbered_as_declared),
         cmocka_unit_test(a_real_is_the_analog_input),
+        cmocka_unit_test(a_vhdl_real_is_undriven_until_it_is_assigned),
         cmocka_unit_test(a_real_on_a_pin_is_cut_at_the_threshold),
         cmocka_unit_test(oddities_in_unused_signals_stop_nothing),
         cmocka_unit_test(an_undeclared_code_is_noted_once),
