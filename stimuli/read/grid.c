@@ -271,13 +271,11 @@ bool afe_grid_read(afe_grid *grid, afe_stream *stream, const afe_layout *layout,
         afe_grid tried = {.separator = separators[i], .whole = whole};
         const bool ok = cut(&tried, text, used, fault);
         const size_t score = ok && find_data(&tried) ? score_of(&tried, layout) : 0;
+        afe_grid_free(score > best ? grid : &tried);
         if (score > best) {
-            const afe_grid beaten = *grid;
             *grid = tried;
-            tried = beaten;
             best = score;
         }
-        afe_grid_free(&tried);
         if (!ok) return false;
     }
     return best > 0 || refuse(stream, text, used > 0 ? used : size, whole, fault);
