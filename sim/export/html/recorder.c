@@ -11,7 +11,9 @@
 #include <string.h>
 
 enum { PINS = 2 * AFE_CHANNEL_B, SHOTS = AFE_MAX_CHANNELS + AFE_CHECK_COUNT, DELAY = 4096 };
-enum { PERIODS_MEASURED = 3, SIGNAL_PIXELS = 5, MOST_ANALOG_PIXELS = 30, SAMPLES_BEFORE_TRIGGER = 8 };
+enum { PERIODS_MEASURED = 3, MOST_ANALOG_PIXELS = 30, SAMPLES_BEFORE_TRIGGER = 8 };
+
+static const double pixels_around_signal = 2.3;
 
 #define SERIAL_PINS (AFE_BIT(AFE_SL) | AFE_BIT(AFE_SCK) | AFE_BIT(AFE_SDATA))
 #define PIXEL_CLOCKS (AFE_BIT(AFE_CLI) | AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD) | AFE_BIT(AFE_DATACLK))
@@ -216,7 +218,7 @@ static void watch_signal(afe_recorder *self, int index, afe_time time, double si
     shot->since = shot->until = time;
     shot->wanted = PIXEL_CLOCKS;
     shot->wanted_if_moving = LINE_PULSES;
-    arm(self, shot, time, time, afe_from_seconds(SIGNAL_PIXELS * afe_seconds(pixel_period(self, index)) / 2));
+    arm(self, shot, time, time, afe_from_seconds(pixels_around_signal * afe_seconds(pixel_period(self, index))));
 }
 
 /* ---- Listening ---- */

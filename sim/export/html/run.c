@@ -79,6 +79,7 @@ static void write_write(const afe_run_report *report, const json_t *write) {
     fputs("<td class=\"dim\">", to);
     const json_t *value = NULL;
     json_object_foreach(json_object_get(write, "fields"), name, value) {
+        if (afe_html_is(write, "register", name) && json_equal(value, json_object_get(write, "value"))) continue;
         fprintf(to, "%s%s&nbsp;%" JSON_INTEGER_FORMAT, separator, name, json_integer_value(value));
         separator = ", ";
     }
