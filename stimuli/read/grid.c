@@ -33,7 +33,7 @@ void afe_grid_free(afe_grid *grid) {
     free(grid->text);
     free((void *)grid->cells);
     free(grid->kinds);
-    *grid = (afe_grid){0};
+    memset(grid, 0, sizeof *grid);
 }
 
 /* ---- Cutting ---- */
