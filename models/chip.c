@@ -61,7 +61,8 @@ static void prepare_channel(afe_channel *channel) {
     const double *param = chip->param, farad_femtoseconds = param[AFE_P_COUPLING_C] * (double)AFE_SECOND;
     const bool cold = chip->options.start == AFE_START_COLD;
     afe_sampler *sampler = &channel->sampler;
-    sampler->restore = (afe_dc_restore){.charged = cold,
+    sampler->restore = (afe_dc_restore){.decay = 1,
+                                        .charged = cold,
                                         .level = param[AFE_P_RESTORE_LEVEL],
                                         .rail = param[AFE_P_RAIL],
                                         .diode_drop = param[AFE_P_DIODE_DROP],

@@ -79,6 +79,7 @@ typedef struct {
     afe_level level;
     uint32_t data;
     bool floating, will_float, held_low;
+    int64_t shown; /* how many words have been sent on their way to the pins */
 } afe_bus;
 
 struct afe_channel {
@@ -86,7 +87,8 @@ struct afe_channel {
     int index;
     uint32_t active_low; /* with DATACLK where its active edge falls */
     uint32_t in_use;     /* the inputs that the mode needs */
-    bool ccd, transparent, steered;
+    uint32_t heard;      /* those, and HD and VD, which are followed even before steering is switched on */
+    bool ccd, transparent, steerable, steered;
     afe_front front;
     int64_t watch[AFE_CHECK_COUNT]; /* a figure below this is a violation or the worst so far */
     afe_sampler sampler;

@@ -45,7 +45,7 @@ static void act(afe_channel *channel, const afe_instant *at) {
         if (edges & AFE_SYNC_PINS) afe_sequencer_sync(channel, at);
     } else {
         const uint32_t active = (at->was_high & ~channel->active_low) | (at->was_low & channel->active_low);
-        if (edges & AFE_PIXEL_CLOCKS) afe_pixel_clocks(channel, at->time, active & channel->in_use, edges);
+        if (edges & AFE_PIXEL_CLOCKS) afe_pixel_clocks(channel, at->time, active & channel->heard, edges);
         if (edges & (AFE_CLAMP_PINS | AFE_PIN(AFE_PBLK))) afe_window_edges(channel, at->time, active, edges);
         if (at->changed & AFE_SYNC_PINS & inputs) afe_sync_edges(channel, at);
         if (at->changed & ~edges & inputs) afe_pixel_clocks_restart(channel, at->time, at->changed & ~edges);
@@ -73,7 +73,7 @@ AFE_INLINE void commit(afe_chip *chip) {
     } else if (changed) {
         const uint32_t active = ((uint32_t)chip->high ^ chip->channel[0].active_low) & ~(uint32_t)chip->unknown;
         chip->high = chip->next_high;
-        afe_pixel_clocks(&chip->channel[0], chip->now, active & chip->channel[0].in_use,
+        afe_pixel_clocks(&chip->channel[0], chip->now, active & chip->channel[0].heard,
                          (uint32_t)(changed & ~chip->unknown));
     }
 }

@@ -34,15 +34,17 @@ static void configure_pins(afe_channel *channel, afe_time time) {
     const bool core = afe_has_timing_core(chip->part);
     const uint32_t active_low = afe_active_low_pins(chip, channel->index);
     channel->ccd = afe_role_of(channel, AFE_R_INPUT) == INPUT_CCD;
+    channel->steerable = afe_part_role(chip->part, AFE_R_STEERING) != NULL;
     channel->steered = channel->ccd && afe_role_of(channel, AFE_R_STEERING);
     channel->transparent = afe_role_of(channel, AFE_R_TRANSPARENT);
     uint32_t in_use = (uint32_t)chip->part->family->inputs;
     if (!channel->ccd) in_use &= ~(AFE_SAMPLING_CLOCKS | AFE_CLAMP_PINS);
+    channel->heard = in_use;
     if (!channel->steered && !core) in_use &= ~AFE_SYNC_PINS;
     /* No interval is measured across a change of polarity or of mode. */
     const uint32_t redefined = (active_low ^ channel->active_low) | (in_use ^ channel->in_use);
     if (redefined && !core) afe_pixel_clocks_restart(channel, time, redefined);
-    channel->front.state.steering &= channel->steered;
+
     channel->active_low = active_low;
     channel->in_use = in_use;
     chip->plain = core || chip->on.change ? 0 : AFE_PIXEL_CLOCKS;
@@ -76,6 +78,7 @@ static void set_gains(const afe_channel *channel, afe_path_settings *settings) {
                                                       : AFE_PXGA_OFF_DB;
         const double more_gain = afe_ratio_of_db(db - NOISE_SPECIFIED_DB);
         settings->gain_db[colour] = db;
+        settings->coloured |= db != settings->gain_db[0];
         settings->gain[colour] = afe_ratio_of_db(db) / channel->path.lsb * mismatch;
         /* Two independent Gaussian sources, one each side of the gain, add up to one. */
         settings->noise[colour] = (float)(chip->noise * sqrt(before_vga * more_gain * more_gain + 1 - before_vga));

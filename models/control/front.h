@@ -48,7 +48,8 @@ typedef struct {
     bool clamp_timed[AFE_CLAMP_PULSES];        /* the pulse began with an edge */
 
     bool sync_timed[AFE_SYNCS], sync_changed[AFE_SYNCS], sync_seen[AFE_SYNCS];
-    bool steering, vd_rose, vd_fell, odd_line;
+    bool steering, vd_rose, vd_fell;
+    bool odd_line, odd_interlaced, odd_field; /* the line's type under each rule */
     afe_colours shp_colours, shd_colours;
 
     bool vd_waits, field_seen, core_referenced, core_clamping;

@@ -62,7 +62,8 @@ AFE_INLINE void dataclk_edge(afe_channel *channel, afe_time time, uint32_t activ
         colour = state->shd_colours.first + (uint32_t)(front->counts.shd_pixel % state->shd_colours.length);
     afe_add_record(channel, time, (channel->transparent ? front->marks.clock_return : time) + chip->tOD,
                    front->marks.data_due, afe_record_flags(active), colour);
-    if (chip->watched && !channel->transparent) afe_show_word(channel, channel->path.count - 1, time);
+    if (chip->watched && channel->bus.shown < front->counts.cycles)
+        afe_show_word(channel, channel->path.count - 1, time);
 }
 
 AFE_INLINE void dataclk_return(afe_channel *channel, afe_time time) {
@@ -93,13 +94,26 @@ AFE_INLINE void shp_edge(afe_channel *channel, afe_time time, uint32_t active, b
         afe_check_span(channel, AFE_C_TCONV, front->marks.shp_edge, time, SHP, "SHP period");
         afe_check_span(channel, AFE_C_TSHP, front->marks.shp_start, time, SHP, "SHP pulse");
     }
-    if (channel->steered) afe_steer(channel, time, active, checked);
+    if (channel->steerable) afe_steer(channel, time, active, checked && channel->steered);
     front->marks.shp_edge = time;
     front->state.referenced = true;
     front->state.inhibited = checked && !with_dataclk;
     afe_schedule(
         channel->chip,
         (afe_event){.time = time + channel->chip->tID, .span = time - front->marks.shp_start, .kind = AFE_E_REFERENCE});
+}
+
+AFE_INLINE void check_overlap(afe_channel *channel, afe_time time, bool shp_goes_on) {
+    const afe_front *front = &channel->front;
+    const afe_marks *marks = &front->marks;
+    /* SHD that has rested at its active level through blanking is no early pulse. */
+    if (front->counts.cycles - front->counts.shd_start_cycle > 1) return;
+    if (AFE_UNLIKELY(shp_goes_on) && marks->shp_start <= marks->shd_start && marks->shp_start > marks->shd_edge)
+        afe_check_span(channel, AFE_C_TS1, time, marks->shd_start, SHP | SHD,
+                       "the SHD pulse is inside SHP's: SHP's sampling edge to its start is under");
+    else if (front->state.referenced)
+        afe_check_span(channel, AFE_C_TS1, marks->shp_edge, marks->shd_start, SHP | SHD,
+                       "SHP's sampling edge to the start of the SHD pulse");
 }
 
 AFE_INLINE void check_shd(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
@@ -112,12 +126,8 @@ AFE_INLINE void check_shd(afe_channel *channel, afe_time time, uint32_t active, 
                     "SHD samples twice with no SHP between, so this pixel has the reference of an earlier one");
     if (front->state.referenced) {
         afe_check_span(channel, AFE_C_TS2, marks->shp_edge, time, SHP | SHD, "SHP to SHD");
-        /* SHD that has rested at its active level through blanking is no early pulse. */
-        const bool rested = front->counts.cycles - front->counts.shd_start_cycle > 1;
-        if (!rested)
-            afe_check_span(channel, AFE_C_TS1, marks->shp_edge, marks->shd_start, SHP | SHD,
-                           "SHP's sampling edge to the start of the SHD pulse");
     }
+    check_overlap(channel, time, active & ~edges & SHP);
     const bool blanked = (active | edges) & AFE_PIN(AFE_PBLK) || marks->pblk_end >= marks->shd_edge;
     if (afe_breaks(channel, AFE_C_PIXEL_SLIP, front->state.fresh && !blanked))
         afe_violate(channel, AFE_C_PIXEL_SLIP, (afe_place){marks->shd_edge, time, SHD | DATACLK}, NAN,

@@ -224,10 +224,7 @@ void afe_take_run(afe_channel *channel, size_t count, afe_time period) {
     subtract_run(channel->path.vector, scratch->reference, scratch->data, cds, (count + AFE_LANES - 1) / AFE_LANES,
                  &found);
     if (is_in_range(channel, &found)) {
-        double v_cap = sampler->restore.v_cap;
-        for (size_t i = 0; i < count; i++)
-            v_cap = afe_restored(v_cap, share, sampler->restore.level, scratch->reference[i]);
-        sampler->restore.v_cap = v_cap;
+        afe_restore_run(&sampler->restore, scratch->reference, count, share);
         sampler->reference = afe_sample_of(&sampler->restore, scratch->reference[count - 1]);
         channel->front.counts.evaluated[AFE_C_INPUT_RANGE] += (int64_t)count;
         afe_note_volts(channel->chip, AFE_C_INPUT_RANGE, found.high_cds);

@@ -10,16 +10,18 @@ static const afe_pin sync_pins[AFE_SYNCS] = {AFE_HD, AFE_VD};
 static void start_line(afe_front *front, int mode) {
     afe_front_state *state = &front->state;
     const bool vd_edge = state->vd_rose || state->vd_fell;
-    if (mode == VD_SELECTED)
-        state->odd_line = vd_edge ? state->sync_seen[AFE_VD_SYNC] : state->odd_line;
-    else
-        state->odd_line = !(mode == INTERLACE ? vd_edge : state->vd_rose) && !state->odd_line;
+    state->odd_line = !state->vd_rose && !state->odd_line;
+    state->odd_interlaced = !vd_edge && !state->odd_interlaced;
+    if (vd_edge) state->odd_field = state->sync_seen[AFE_VD_SYNC];
     if (state->vd_rose || (mode != THREE_COLOUR && mode != FOUR_COLOUR)) front->counts.shp_pixel = 0;
     state->vd_rose = state->vd_fell = false;
 }
 
 static afe_colours colours_of(const afe_front_state *state, int mode) {
     switch (mode) {
+    case OFF: return (afe_colours){0, 1};
+    case INTERLACE: return (afe_colours){(uint8_t)(2 * state->odd_interlaced), 2};
+    case VD_SELECTED: return (afe_colours){(uint8_t)(2 * state->odd_field), 2};
     case THREE_COLOUR: return (afe_colours){0, 3};
     case FOUR_COLOUR: return (afe_colours){0, 4};
     case MOSAIC_REPEAT: return (afe_colours){state->odd_line, 2};
@@ -73,7 +75,7 @@ void afe_sync_edges(afe_channel *channel, const afe_instant *at) {
         const uint32_t pin = AFE_PIN(sync_pins[sync]);
         if (!(at->changed & pin)) continue;
         if (at->rose & pin && front->state.sync_timed[sync] && checked) check_low_time(channel, sync, at->time);
-        if (channel->steered && !front->counts.shp_edges && !((at->rose | at->fell) & pin)) {
+        if (!front->counts.shp_edges && !((at->rose | at->fell) & pin)) {
             front->state.sync_seen[sync] = at->high & pin; /* so that an edge before the very first pixel counts */
             front->state.steering = true;
         }

@@ -96,19 +96,22 @@ static void cli_rise(afe_channel *channel, afe_time time) {
     const bool checked = afe_count_edge(&state->clock_edges);
     if (checked) check_rise(channel, time, paused);
     if (measured && !paused) state->period = measured;
-    if (!state->period) state->period = afe_from_seconds(1 / chip->part->rated_hz);
+
     state->cli_period = measured;
     front->marks.clock_edge = time;
 
     const uint32_t levels = afe_sequencer_step(channel) | (checked ? AFE_PERIOD_CHECKED : 0);
     if (!afe_role_of(channel, AFE_R_CORE_RUNS)) return;
-    const afe_time shd = offset_of(state->period, afe_role_of(channel, AFE_R_SHD_POSITION));
+    /* Until a period has been measured, the clocks run as at the rated speed and nothing is sampled. */
+    const afe_time period = state->period ? state->period : afe_from_seconds(1 / chip->part->rated_hz);
+    const unsigned possible = state->period ? ~0U : ~(unsigned)(REFERENCE | DATA);
+    const afe_time shd = offset_of(period, afe_role_of(channel, AFE_R_SHD_POSITION));
     for (size_t i = 0; i < channel->plan.count; i++) {
-        const afe_time offset = offset_of(state->period, channel->plan.at[i].position);
+        const afe_time offset = offset_of(period, channel->plan.at[i].position);
         afe_schedule(chip, (afe_event){.time = time + chip->tCLIDLY + offset,
-                                       .span = shd - offset,
+                                       .span = (state->period ? shd : -time - chip->tCLIDLY) - offset,
                                        .data = levels,
-                                       .detail = channel->plan.at[i].actions,
+                                       .detail = (uint16_t)(channel->plan.at[i].actions & possible),
                                        .kind = AFE_E_POSITION,
                                        .channel = (uint8_t)channel->index});
     }

@@ -1,69 +1,64 @@
-/* From a record's sample to its code: input clamp, PxGA, VGA, the optical-black loop and the ADC. Only clamped pixels
- * feed back, so the runs between them go through a vector loop. */
+/* From a record's sample to its code: input clamp, PxGA, VGA, the optical-black loop and the ADC.
+ *
+ * Only clamped pixels feed back, so the runs between them have one offset and one correction. And a code comes back
+ * only `latency` edges later, so even clamped pixels are converted that many at a time. */
 #include "models/base/quantity.h"
 #include "models/control/checks.h"
 
 #include <string.h>
 
-/* What stays the same over a run of pixels. */
 typedef struct {
-    double offset, gain[AFE_COLOURS], level, correction;
-    float noise[AFE_COLOURS];
-    afe_adc adc;
-    uint32_t flags;
-} transfer;
+    const afe_path_settings *settings;
+    const afe_adc *adc;
+    const double *cds;
+    const uint32_t *colour;            /* NULL where all the gains are the same */
+    const double *offset, *correction; /* one for each pixel if `fed`, and otherwise one for all */
+    bool fed;
+    const float *gaussian; /* NULL for an ideal chip */
+    size_t groups;
+} run;
 
 /* Not an index, which would not vectorise. */
 #define BY_COLOUR(of, colour) ((colour)&2 ? ((colour)&1 ? of##3 : of##2) : ((colour)&1 ? of##1 : of##0))
 
-AFE_INLINE double amplified(const transfer *t, double cds, uint32_t colour) {
-    const double gain0 = t->gain[0], gain1 = t->gain[1], gain2 = t->gain[2], gain3 = t->gain[3];
-    return (cds - t->offset) * BY_COLOUR(gain, colour) + t->level + t->correction;
+/* The last three are constants, so that each kind of run gets a loop of its own. */
+AFE_INLINE void convert_as(const run *r, uint32_t *restrict conversion, bool ideal, bool coloured, bool fed) {
+    const afe_path_settings *settings = r->settings;
+    const afe_adc adc = *r->adc;
+    const double gain0 = settings->gain[0], gain1 = settings->gain[1], gain2 = settings->gain[2],
+                 gain3 = settings->gain[3];
+    const float noise0 = settings->noise[0], noise1 = settings->noise[1], noise2 = settings->noise[2],
+                noise3 = settings->noise[3];
+    const double level = settings->level + settings->supply;
+    const double *cds = r->cds, *offset = r->offset, *correction = r->correction;
+    const uint32_t *colours = r->colour, flags = (uint32_t)(settings->output.flags & AFE_WORD_INVALID) << AFE_CODE_BITS;
+    const float *gaussian = r->gaussian;
+    for (size_t i = 0, count = r->groups * AFE_LANES; i < count; i++) {
+        const uint32_t colour = coloured ? colours[i] : 0;
+        const double x = (cds[i] - offset[fed ? i : 0]) * BY_COLOUR(gain, colour) + level + correction[fed ? i : 0];
+        conversion[i] = flags | (ideal ? afe_adc_ideal(&adc, x)
+                                       : afe_adc_typical(&adc, (float)x + BY_COLOUR(noise, colour) * gaussian[i]));
+    }
 }
 
-AFE_INLINE uint32_t convert_ideal(const transfer *t, double cds, uint32_t colour) {
-    return afe_adc_ideal(&t->adc, amplified(t, cds, colour)) | t->flags;
-}
-
-AFE_INLINE uint32_t convert_typical(const transfer *t, double cds, uint32_t colour, float gaussian) {
-    const float noise0 = t->noise[0], noise1 = t->noise[1], noise2 = t->noise[2], noise3 = t->noise[3];
-    return afe_adc_typical(&t->adc, (float)amplified(t, cds, colour) + BY_COLOUR(noise, colour) * gaussian) | t->flags;
-}
-
-/* `gaussian` is NULL for an ideal chip. */
-AFE_INLINE void convert_run_loop(const transfer *given, const double *restrict cds, const uint32_t *restrict colour,
-                                 const float *restrict gaussian, uint32_t *restrict conversion, size_t groups) {
-    const transfer t = *given;
-    if (gaussian)
-        for (size_t i = 0; i < groups * AFE_LANES; i++)
-            conversion[i] = convert_typical(&t, cds[i], colour[i], gaussian[i]);
+AFE_INLINE void convert_kind(const run *r, uint32_t *restrict conversion, bool ideal) {
+    if (r->fed && r->colour)
+        convert_as(r, conversion, ideal, true, true);
+    else if (r->fed)
+        convert_as(r, conversion, ideal, false, true);
+    else if (r->colour)
+        convert_as(r, conversion, ideal, true, false);
     else
-        for (size_t i = 0; i < groups * AFE_LANES; i++) conversion[i] = convert_ideal(&t, cds[i], colour[i]);
-}
-AFE_VECTORISE(convert_run,
-              (const transfer *given, const double *restrict cds, const uint32_t *restrict colour,
-               const float *restrict gaussian, uint32_t *restrict conversion, size_t groups),
-              (given, cds, colour, gaussian, conversion, groups))
-
-static void follow_clamps(const afe_datapath *path, transfer *t) {
-    t->offset = path->converting.ccd ? path->input_clamp.value : 0;
-    t->correction = path->converting.ccd ? afe_clamp_applied(&path->loop) : 0;
+        convert_as(r, conversion, ideal, false, false);
 }
 
-static transfer transfer_of(const afe_datapath *path) {
-    const afe_path_settings *settings = &path->converting;
-    transfer t = {.level = settings->level + settings->supply,
-                  .adc = path->adc,
-                  .flags = (uint32_t)(settings->output.flags & AFE_WORD_INVALID) << AFE_CODE_BITS};
-    memcpy(t.gain, settings->gain, sizeof t.gain);
-    memcpy(t.noise, settings->noise, sizeof t.noise);
-    follow_clamps(path, &t);
-    return t;
+AFE_INLINE void convert_run_loop(const run *r, uint32_t *restrict conversion) {
+    if (r->gaussian)
+        convert_kind(r, conversion, false);
+    else
+        convert_kind(r, conversion, true);
 }
-
-static const float *gaussians(afe_datapath *path, size_t index, size_t count) {
-    return path->ideal ? NULL : afe_noise_at(&path->noise, (uint64_t)(path->first_cycle + (int64_t)index), count);
-}
+AFE_VECTORISE(convert_run, (const run *r, uint32_t *restrict conversion), (r, conversion))
 
 static afe_place place_of(const afe_datapath *path, size_t index, afe_pin pin) {
     return (afe_place){path->edge_time[index], path->edge_time[index], AFE_PIN(pin)};
@@ -135,32 +130,51 @@ static void check_darkness(afe_channel *channel, size_t index) {
                     clpob ? "CLPOB" : "CLPDM", AFE_SPOT_ROW(spot), AFE_SPOT_COLUMN(spot));
 }
 
-static void convert_one(afe_channel *channel, transfer *t, size_t index) {
+static double offset_of(const afe_datapath *path) { return path->converting.ccd ? path->input_clamp.value : 0; }
+static double correction_of(const afe_datapath *path) {
+    return path->converting.ccd ? afe_clamp_applied(&path->loop) : 0;
+}
+
+/* Runs both clamps past one record, and keeps what they stood at for it. */
+static void feed_back(afe_channel *channel, size_t index) {
     afe_datapath *path = &channel->path;
     if (path->flags[index - path->latency] & AFE_WORD_CLAMPED) close_loop(channel, index - path->latency);
-    follow_clamps(path, t);
-    const uint32_t colour = path->colour[index];
-    path->conversion[index] = path->ideal ? convert_ideal(t, path->cds[index], colour)
-                                          : convert_typical(t, path->cds[index], colour, *gaussians(path, index, 1));
-    path->correction[index] = t->correction;
+    path->offset[index] = offset_of(path);
+    path->correction[index] = correction_of(path);
     if (path->flags[index] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) check_darkness(channel, index);
     if (path->flags[index] & AFE_RECORD_CLPDM) clamp_input(channel, index);
     if (!AFE_UNLIKELY(channel->chip->on.change)) return;
-    afe_change change = {.kind = AFE_CHANGE_GAIN, .channel = channel->index, .value = path->converting.gain_db[colour]};
+    afe_change change = {
+        .kind = AFE_CHANGE_GAIN, .channel = channel->index, .value = path->converting.gain_db[path->colour[index]]};
     afe_tell(channel->chip, change);
     change.kind = AFE_CHANGE_CORRECTION;
-    change.value = t->correction;
+    change.value = path->correction[index];
     afe_tell(channel->chip, change);
 }
 
-static void convert_many(afe_channel *channel, transfer *t, size_t index, size_t count) {
+static void convert_records(afe_channel *channel, size_t index, size_t count, bool fed) {
     afe_datapath *path = &channel->path;
     const size_t groups = (count + AFE_LANES - 1) / AFE_LANES;
-    follow_clamps(path, t);
-    convert_run(path->vector, t, path->cds + index, path->colour + index, gaussians(path, index, groups * AFE_LANES),
-                path->conversion + index, groups);
-    if (channel->chip->on.detail)
-        for (size_t i = 0; i < count; i++) path->correction[index + i] = t->correction;
+    if (fed) {
+        for (size_t i = index; i < index + count; i++) feed_back(channel, i);
+    } else {
+        const size_t kept = channel->chip->on.detail ? count : 1;
+        const double correction = correction_of(path);
+        path->offset[index] = offset_of(path);
+        for (size_t i = index; i < index + kept; i++) path->correction[i] = correction;
+    }
+    const uint64_t cycle = (uint64_t)(path->first_cycle + (int64_t)index);
+    const run these = {.settings = &path->converting,
+                       .adc = &path->adc,
+                       .cds = path->cds + index,
+                       .colour = path->converting.coloured ? path->colour + index : NULL,
+                       .offset = path->offset + index,
+                       .correction = path->correction + index,
+                       .fed = fed,
+                       .gaussian = path->ideal ? NULL : afe_noise_at(&path->noise, cycle, groups * AFE_LANES),
+                       .groups = groups};
+    convert_run(path->vector, &these, path->conversion + index);
+    path->converted += count;
 }
 
 /* How many records from `index` on neither feed a clamp nor follow a clamped code's leaving. */
@@ -181,18 +195,14 @@ static size_t plain_records(const afe_datapath *path, size_t index, size_t most)
     return count;
 }
 
+static size_t fewer(size_t a, size_t b) { return a < b ? a : b; }
+
 static void convert_until(afe_channel *channel, size_t end) {
-    afe_datapath *path = &channel->path;
-    if (path->converted >= end) return;
-    transfer t = transfer_of(path);
+    const afe_datapath *path = &channel->path;
     while (path->converted < end) {
-        const size_t index = path->converted, most = end - index < AFE_BLOCK ? end - index : AFE_BLOCK;
+        const size_t index = path->converted, most = fewer(end - index, AFE_BLOCK);
         const size_t plain = channel->chip->on.change ? 0 : plain_records(path, index, most);
-        if (plain)
-            convert_many(channel, &t, index, plain);
-        else
-            convert_one(channel, &t, index);
-        path->converted += plain ? plain : 1;
+        convert_records(channel, index, plain ? plain : fewer(most, path->latency), !plain);
     }
 }
 

@@ -23,6 +23,8 @@ void afe_path_start(afe_channel *channel) {
     const double black = afe_field_value(level, afe_part_register(chip->part, level->address)->reset);
     afe_adc_shape(&path->adc, chip->part->bits, black * param[AFE_P_CLAMP_STEP], param[AFE_P_DNL],
                   param[AFE_P_NONLINEARITY], afe_stream_key(chip->options.seed, AFE_STREAM_CURVE, channel->index));
+    /* The channels of one die bend the same way. */
+    if (channel->index) path->adc.bow = chip->channel[0].path.adc.bow;
     afe_noise_start(&path->noise, afe_stream_key(chip->options.seed, AFE_STREAM_OUTPUT, channel->index), path->vector);
     path->loop = (afe_clamp){.range = param[AFE_P_CLAMP_RANGE] / path->lsb, .step = param[AFE_P_CLAMP_DAC_STEP]};
     path->input_clamp = (afe_clamp){.range = param[AFE_P_INPUT_CLAMP_RANGE]};
@@ -131,6 +133,7 @@ void afe_path_configure(afe_channel *channel, const afe_path_settings *settings)
         path->converting = path->latest = *settings;
         return;
     }
+    afe_path_convert(channel);
     /* There is room for one older set. Two changes and an edge, all within tID, cost that edge its sample. */
     if (path->switch_at && path->switch_at != path->count) afe_path_fill(path, path->count);
     afe_flush(channel->chip);

@@ -27,6 +27,7 @@ typedef struct {
     double gain[AFE_COLOURS]; /* LSB a volt */
     double gain_db[AFE_COLOURS];
     float noise[AFE_COLOURS]; /* LSB rms */
+    bool coloured;            /* the gains differ */
     double vga_db;
     int vga_code;
     double level;  /* LSB */
@@ -65,7 +66,7 @@ typedef struct {
     afe_clamp_line line; /* the CLPOB pulse that is leaving; `mean` is a sum until it ends */
 
     _Alignas(64) double cds[AFE_PATH_SIZE];
-    double correction[AFE_PATH_SIZE];
+    double offset[AFE_PATH_SIZE], correction[AFE_PATH_SIZE];
     afe_time edge_time[AFE_PATH_SIZE], word_time[AFE_PATH_SIZE], sample_time[AFE_PATH_SIZE];
     uint32_t spot[AFE_PATH_SIZE], colour[AFE_PATH_SIZE], conversion[AFE_PATH_SIZE];
     uint16_t code[AFE_PATH_SIZE], dout[AFE_PATH_SIZE];

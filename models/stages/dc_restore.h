@@ -7,8 +7,13 @@
 
 #include <math.h>
 
+/* v_cap is kept as base * decay + added, and rebased every few pulses. The sums within those groups do not wait for
+ * each other, which makes a long run quick, and a pulse at a time gives the same bits. */
+enum { AFE_RESTORE_GROUP = 8 };
+
 typedef struct {
-    double v_cap;
+    double v_cap, base, decay, added;
+    int pulses;   /* since the rebasing */
     bool charged; /* false until a warm start's first reference sample */
     double level, rail, diode_drop;
     double rate; /* 1 / RC, per femtosecond */
@@ -23,23 +28,50 @@ AFE_INLINE double afe_restore_share(const afe_dc_restore *restore, afe_time puls
     return afe_rc_share((double)pulse * restore->rate);
 }
 
-/* v_cap + share * (pin - level), arranged so that little of it waits for the pixel before. */
-AFE_INLINE double afe_restored(double v_cap, double share, double level, double input) {
-    return v_cap * (1 - share) + share * (input - level);
+AFE_INLINE void afe_restore_rebase(afe_dc_restore *restore, double v_cap) {
+    restore->v_cap = restore->base = v_cap;
+    restore->decay = 1;
+    restore->added = 0;
+    restore->pulses = 0;
+}
+
+/* v_cap += share * (pin - level) */
+AFE_INLINE void afe_restore_charge(afe_dc_restore *restore, double input, double share) {
+    restore->decay *= 1 - share;
+    restore->added = restore->added * (1 - share) + share * (input - restore->level);
+    restore->v_cap = restore->base * restore->decay + restore->added;
+    if (++restore->pulses == AFE_RESTORE_GROUP) afe_restore_rebase(restore, restore->v_cap);
+}
+
+/* The same for many pulses, during which the diodes do not conduct. */
+static inline void afe_restore_run(afe_dc_restore *restore, const double *input, size_t count, double share) {
+    size_t i = 0;
+    while (i < count && restore->pulses) afe_restore_charge(restore, input[i++], share);
+    if (i == count) return;
+    const double keep = 1 - share, level = restore->level;
+    double v_cap = restore->v_cap, decay = 1;
+    for (int k = 0; k < AFE_RESTORE_GROUP; k++) decay *= keep;
+    for (; i + AFE_RESTORE_GROUP <= count; i += AFE_RESTORE_GROUP) {
+        double added = share * (input[i] - level);
+        for (size_t k = 1; k < AFE_RESTORE_GROUP; k++) added = added * keep + share * (input[i + k] - level);
+        v_cap = v_cap * decay + added;
+    }
+    afe_restore_rebase(restore, v_cap);
+    while (i < count) afe_restore_charge(restore, input[i++], share);
 }
 
 AFE_INLINE void afe_restore_diodes(afe_dc_restore *restore, double input) {
     const double pin = input - restore->v_cap, highest = restore->rail + restore->diode_drop;
-    if (AFE_UNLIKELY(pin > highest)) restore->v_cap = input - highest;
-    if (AFE_UNLIKELY(pin < -restore->diode_drop)) restore->v_cap = input + restore->diode_drop;
+    if (AFE_UNLIKELY(pin > highest)) afe_restore_rebase(restore, input - highest);
+    if (AFE_UNLIKELY(pin < -restore->diode_drop)) afe_restore_rebase(restore, input + restore->diode_drop);
 }
 
 /* Just before a reference sample. */
 AFE_INLINE void afe_restore_pulse(afe_dc_restore *restore, double input, double share) {
-    if (AFE_UNLIKELY(!restore->charged)) restore->v_cap = input - restore->level;
+    if (AFE_UNLIKELY(!restore->charged)) afe_restore_rebase(restore, input - restore->level);
     restore->charged = true;
     afe_restore_diodes(restore, input);
-    restore->v_cap = afe_restored(restore->v_cap, share, restore->level, input);
+    afe_restore_charge(restore, input, share);
 }
 
 #endif

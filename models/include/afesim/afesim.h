@@ -96,7 +96,7 @@ AFE_API void afe_destroy(afe_chip *chip);
 AFE_API const char *afe_error(const afe_chip *chip);
 
 /* Changes a setting, before anything is driven. Keys and values are a scenario's: analog, seed, start, corner, block,
- * vector, registers.*, params.*, supply.*, checks.from and checks.severity.*.
+ * vector, registers.*, params.*, supply.*, checks.from, checks.severity.* and checks.limit.*.
  *     afe_set(chip, "registers.vga_gain", "256");    afe_set(chip, "params.tOD", "12 ns"); */
 AFE_API afe_status afe_set(afe_chip *chip, const char *key, const char *value);
 
