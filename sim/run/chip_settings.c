@@ -43,7 +43,8 @@ const afe_part *afe_scenario_part(afe_scenario *scenario, afe_fault *fault) {
 
 static bool is_chip_key(const char *key) {
     return afe_key_find(afe_option_keys, key) || afe_after_prefix(key, "registers.") ||
-           afe_after_prefix(key, "params.") || afe_after_prefix(key, "checks.severity.");
+           afe_after_prefix(key, "params.") || afe_after_prefix(key, "checks.severity.") ||
+           afe_after_prefix(key, "checks.limit.");
 }
 
 /* The chip suggests names within its own sections. These are for a key that is outside them, or in a misspelt one. */
@@ -54,9 +55,12 @@ static void offer_names(afe_scenario *scenario, const afe_part *part) {
     for (int id = AFE_P_END + 1; id < AFE_PARAM_COUNT; id++)
         if (afe_part_param(part, (afe_param_id)id))
             afe_scenario_offer(scenario, "params.", afe_param_kind_of((afe_param_id)id)->name);
-    for (int id = AFE_C_END + 1; id < AFE_CHECK_COUNT; id++)
-        if (afe_part_limit(part, (afe_check_id)id))
-            afe_scenario_offer(scenario, "checks.severity.", afe_check_kind_of((afe_check_id)id)->id);
+    for (int id = AFE_C_END + 1; id < AFE_CHECK_COUNT; id++) {
+        const afe_check_kind *check = afe_check_kind_of((afe_check_id)id);
+        if (!afe_part_limit(part, (afe_check_id)id)) continue;
+        afe_scenario_offer(scenario, "checks.severity.", check->id);
+        if (*check->unit && !check->is_maximum) afe_scenario_offer(scenario, "checks.limit.", check->id);
+    }
 }
 
 static bool apply_settings(afe_scenario *scenario, afe_chip *chip, afe_fault *fault) {

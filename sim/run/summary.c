@@ -10,7 +10,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { WIDTH = 100, WRITES_SHOWN = 12, VIOLATIONS_SHOWN = 3 };
+enum { WIDTH = 100, WRITES_SHOWN = 24, VIOLATIONS_SHOWN = 3 };
 
 /* Items apart by commas, on as many lines as they need. The label is printed with the first. */
 typedef struct {
@@ -40,6 +40,10 @@ static afe_shown time_at(const json_t *object, const char *name) {
     return afe_show_time(afe_from_seconds(afe_json_number_at(object, name) / 1e9));
 }
 
+static bool agree_in(const json_t *a, const json_t *b, const char *name) {
+    return json_equal(json_object_get(a, name), json_object_get(b, name));
+}
+
 static bool has_two_channels(const json_t *result) {
     const afe_part *part = afe_part_find(afe_json_text_at(result, "chip"));
     return part && part->family->channels > 1;
@@ -62,11 +66,11 @@ static void print_heading(const json_t *result, FILE *to) {
     json_object_foreach(bindings, name, value) fprintf(to, "  %-8s %s\n", name, json_string_value(value));
 }
 
-static void print_write(const json_t *write, bool two_channels, FILE *to) {
+static void print_write(const json_t *write, bool with_channel, FILE *to) {
     const char *name = afe_json_text_at(write, "register"), *field = NULL;
     const int64_t value = afe_json_count_at(write, "value");
     fprintf(to, "  %s ", time_at(write, "time_ns").text);
-    if (two_channels) fputs(strcmp(afe_json_text_at(write, "channel"), "B") == 0 ? "b." : "a.", to);
+    if (with_channel) fputs(strcmp(afe_json_text_at(write, "channel"), "B") == 0 ? "b." : "a.", to);
     if (*name)
         fputs(name, to);
     else
@@ -87,21 +91,34 @@ static void print_write(const json_t *write, bool two_channels, FILE *to) {
     fputc('\n', to);
 }
 
+/* Whether two writes differ in nothing but their channel. */
+static bool are_twins(const json_t *write, const json_t *other) {
+    static const char *const members[] = {"time_ns", "address", "value", "applied", "deferred"};
+    for (size_t i = 0; i < AFE_COUNT(members); i++)
+        if (!agree_in(write, other, members[i])) return false;
+    return !agree_in(write, other, "channel");
+}
+
 static void print_writes(const json_t *result, FILE *to) {
     const json_t *writes = json_object_get(result, "writes");
     const int64_t count = afe_json_count_at(result, "write_count");
     if (count) fputs("\nRegister writes\n", to);
-    for (size_t i = 0; i < json_array_size(writes) && i < WRITES_SHOWN; i++)
-        print_write(json_array_get(writes, i), has_two_channels(result), to);
-    if (count > WRITES_SHOWN) fprintf(to, "  and %" PRId64 " more\n", count - WRITES_SHOWN);
+    size_t next = 0;
+    for (int line = 0; next < json_array_size(writes) && line < WRITES_SHOWN; line++) {
+        const json_t *write = json_array_get(writes, next++);
+        const bool both = are_twins(write, json_array_get(writes, next));
+        print_write(write, has_two_channels(result) && !both, to);
+        next += both;
+    }
+    if (count > (int64_t)next) fprintf(to, "  and %" PRId64 " more\n", count - (int64_t)next);
 }
 
 static afe_shown figure(const json_t *check, const char *name) {
     afe_shown shown = {""};
     const double value = afe_json_number_at(check, name);
-    if (!isnan(value))
-        snprintf(shown.text, sizeof shown.text, "%.24s %.8s", afe_show_number(value, 6).text,
-                 afe_json_text_at(check, "unit"));
+    const char *unit = afe_json_text_at(check, "unit");
+    const int digits = strcmp(unit, "V") == 0 ? 4 : 8;
+    if (!isnan(value)) snprintf(shown.text, sizeof shown.text, "%.24s %.8s", afe_show_number(value, digits).text, unit);
     return shown;
 }
 
@@ -157,9 +174,7 @@ static bool repeats_earlier(const json_t *violations, size_t index) {
     const json_t *violation = json_array_get(violations, index);
     for (size_t i = 0; i < index; i++) {
         const json_t *earlier = json_array_get(violations, i);
-        if (json_equal(json_object_get(earlier, "message"), json_object_get(violation, "message")) &&
-            json_equal(json_object_get(earlier, "channel"), json_object_get(violation, "channel")))
-            return true;
+        if (agree_in(earlier, violation, "message") && agree_in(earlier, violation, "channel")) return true;
     }
     return false;
 }
@@ -197,6 +212,14 @@ static int64_t print_violations(const json_t *result, FILE *to) {
     return warnings;
 }
 
+static void print_analyses(const json_t *result, FILE *to) {
+    const json_t *clamp = json_object_get(result, "clamp"), *expectations = json_object_get(result, "expectations");
+    if (afe_json_count_at(clamp, "lines") || afe_json_count_at(json_object_get(clamp, "b"), "lines")) fputc('\n', to);
+    afe_settling_print(clamp, to);
+    if (json_array_size(expectations)) fputc('\n', to);
+    afe_expectations_print(expectations, to);
+}
+
 static void print_notes_and_outputs(const json_t *result, FILE *to) {
     size_t i = 0;
     const json_t *text = NULL;
@@ -215,8 +238,7 @@ void afe_result_summary(const json_t *result, FILE *to) {
     print_writes(result, to);
     print_checks(json_object_get(result, "checks"), to);
     const int64_t warnings = print_violations(result, to);
-    afe_settling_print(json_object_get(result, "clamp"), to);
-    afe_expectations_print(json_object_get(result, "expectations"), to);
+    print_analyses(result, to);
     fputc('\n', to);
     print_notes_and_outputs(result, to);
     if (afe_result_exit(result) != AFE_EXIT_PASS)

@@ -86,7 +86,7 @@ static void remove_range(afe_scenario *scenario, size_t first, size_t end) {
 
 static void remove_one(afe_scenario *scenario, const char *key) {
     const size_t at = first_not_before(scenario, key);
-    if (afe_entry_find(scenario, key)) remove_range(scenario, at, at + 1);
+    if (at < scenario->count && afe_same_name(scenario->sorted[at]->key, key)) remove_range(scenario, at, at + 1);
 }
 
 void afe_entry_remove(afe_scenario *scenario, const char *key) {
