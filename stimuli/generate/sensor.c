@@ -36,7 +36,8 @@ afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_opt
                                        .phase = AFE_REFERENCE_LEVEL,
                                        .from = settings->dc_level,
                                        .level = settings->dc_level,
-                                       .black = black_at(settings, 0)};
+                                       .black = black_at(settings, 0),
+                                       .black_stepped = AFE_NEVER};
     const bool own_scene = channel && settings->scene_b;
     if (!afe_scene_open(&sensor->scene, &sensor->settings, own_scene ? settings->scene_b : settings->scene, fault))
         afe_fault_prefix(fault, own_scene ? "sensor.scene_b" : "sensor.scene");
@@ -61,6 +62,8 @@ void afe_sensor_destroy(afe_sensor *sensor) {
 }
 
 afe_time afe_sensor_settling(const afe_sensor *sensor) { return sensor->settling; }
+
+afe_time afe_sensor_black_stepped(const afe_sensor *sensor) { return sensor->state.black_stepped; }
 
 /* A line past the field's end is no row of the sensor. */
 static int64_t spot_row(const afe_sensor *sensor, const afe_sensor_state *state) {
@@ -140,6 +143,8 @@ static void start_line(const afe_sensor *sensor, afe_sensor_state *state, afe_ti
     state->vd_started = state->vd_ended = false;
     state->column = 0;
     state->black = black_at(&sensor->settings, time);
+    if (sensor->settings.black_step != 0 && time >= sensor->settings.black_step_at && time < state->black_stepped)
+        state->black_stepped = time;
 }
 
 static void transfer(afe_sensor *sensor, afe_sensor_state *state, afe_time time) {

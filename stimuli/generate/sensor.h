@@ -52,6 +52,9 @@ void afe_sensor_clock(afe_sensor *sensor, afe_time time, afe_pins high, afe_pins
 double afe_sensor_volts(afe_sensor *sensor, afe_time time);
 afe_time afe_sensor_settling(const afe_sensor *sensor);
 
+/* The line start at which sensor.black_step first acted; AFE_NEVER until then, or if there is no step. */
+afe_time afe_sensor_black_stepped(const afe_sensor *sensor);
+
 /* True for "flat", "ramp" and the other patterns; any other scene is a file. */
 bool afe_scene_is_pattern(const char *scene);
 

@@ -24,6 +24,7 @@ typedef struct {
     int64_t column; /* the next to be transferred */
     int64_t line, field;
     double black;
+    afe_time black_stepped;
     uint32_t spot; /* of the last transfer */
     bool hd_seen, vd_seen, vd_started, vd_ended;
     afe_verdict verdict[2];
