@@ -76,8 +76,8 @@ static void declare_pins(const vcd *self, afe_pins pins) {
             declare(self, "wire", 1, pin, afe_pin_name(self->export.run->part, pin), -1);
 }
 
-static bool shapes_codes(const char *key) {
-    static const char *const keys[] = {"analog", "seed", "start", "corner", "params.", "supply."};
+static bool is_chip_setting(const char *key) {
+    static const char *const keys[] = {"analog", "seed", "start", "corner", "params.", "supply.", "checks."};
     for (size_t i = 0; i < AFE_COUNT(keys); i++)
         if (afe_after_prefix(key, keys[i])) return true;
     return false;
@@ -90,7 +90,7 @@ static void write_replay_options(const vcd *self) {
     fprintf(to, "$comment\n  replay with: --chip %s", run->part->name);
     const char *key = NULL, *value = NULL;
     for (size_t i = 0; afe_scenario_entry(run->scenario, i, &key, &value); i++) {
-        if (!shapes_codes(key)) continue;
+        if (!is_chip_setting(key)) continue;
         fprintf(to, " --set %s=", key);
         for (; *value; value++)
             if ((unsigned char)*value > ' ' && *value != '$') fputc(*value, to);

@@ -2,6 +2,8 @@
 #include "sim/export/html/plot.h"
 #include "sim/export/report.h"
 
+enum { MOST_DOTS = 64 };
+
 static void write_figure(FILE *to, const json_t *row) {
     static const char *const columns[] = {"min", "typ", "max"};
     const double measured = afe_json_number_at(row, "measured");
@@ -29,12 +31,16 @@ static void write_curve(FILE *to, const json_t *curve) {
         afe_axis_cover(&plot.y, json_number_value(json_array_get(y, i)));
     }
     plot.x.whole = true;
+    afe_axis_widen(&plot.x, 0.01);
     afe_axis_widen(&plot.y, 0.05);
     afe_plot_begin(&plot);
     afe_path path = {.to = to, .style = "line one"};
     for (size_t i = 0; i < count; i++)
         afe_plot_to(&plot, &path, json_number_value(json_array_get(x, i)), json_number_value(json_array_get(y, i)));
     afe_path_end(&path);
+    for (size_t i = 0; i < count && count <= MOST_DOTS; i++)
+        afe_svg_dot(to, "one", afe_axis_at(&plot.x, json_number_value(json_array_get(x, i))),
+                    afe_axis_at(&plot.y, json_number_value(json_array_get(y, i))));
     afe_plot_end(&plot, "");
 }
 

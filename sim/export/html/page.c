@@ -180,6 +180,13 @@ void afe_page_notes(FILE *to, const json_t *result) {
     }
 }
 
+void afe_page_clamp_gain(FILE *to, const json_t *clamp) {
+    const bool assumed = afe_html_is(clamp, "clamp_gain_grade", afe_grade_name(AFE_ASSUMED));
+    fprintf(to, "<p class=\"dim\">Settling rests on a <code>clamp_gain</code> of %s, %s.</p>\n",
+            afe_show_quantity(afe_json_number_at(clamp, "clamp_gain"), "").text,
+            assumed ? "which is assumed: no data sheet gives it" : "as set");
+}
+
 static const char *help_of(const char *param) {
     for (int id = AFE_P_END + 1; id < AFE_PARAM_COUNT; id++) {
         const afe_param_kind *kind = afe_param_kind_of((afe_param_id)id);

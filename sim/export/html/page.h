@@ -51,6 +51,9 @@ void afe_cell_figure(FILE *to, afe_shown figure);
 void afe_table_end(FILE *to, size_t shown, size_t rows);
 
 void afe_page_notes(FILE *to, const json_t *result);
+
+/* Says what loop gain the figures of a result's "clamp" rest on. */
+void afe_page_clamp_gain(FILE *to, const json_t *clamp);
 void afe_page_params(FILE *to, const json_t *result);
 
 #endif

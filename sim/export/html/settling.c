@@ -115,8 +115,5 @@ void afe_section_settling(const afe_run_report *report) {
     afe_page_section(report->to, "settling", "Clamp settling");
     write_channel(report, 0, clamp);
     write_channel(report, 1, second);
-    const bool assumed = afe_html_is(clamp, "clamp_gain_grade", afe_grade_name(AFE_ASSUMED));
-    fprintf(report->to, "<p class=\"dim\">With <code>clamp_gain</code> %s, %s.</p>\n",
-            afe_show_quantity(afe_json_number_at(clamp, "clamp_gain"), "").text,
-            assumed ? "which is assumed: no data sheet gives it" : "as set");
+    afe_page_clamp_gain(report->to, clamp);
 }

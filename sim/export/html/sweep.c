@@ -72,6 +72,14 @@ static void begin_point_row(FILE *to, const json_t *point) {
     afe_html_tag(to, afe_point_tone(point), statuses[afe_point_tone(point)]);
 }
 
+static void write_cause(FILE *to, const json_t *example, int64_t count) {
+    begin_point_row(to, example);
+    afe_cell_name(to, afe_json_text_at(example, "cause"));
+    afe_cell_figure(to, afe_html_count(count));
+    write_point_name(to, example);
+    afe_cell_text(to, afe_json_text_at(example, "reason"));
+}
+
 static void write_causes(FILE *to, const json_t *points) {
     const json_t *example[MOST_CAUSES];
     int64_t count[MOST_CAUSES] = {0};
@@ -87,14 +95,11 @@ static void write_causes(FILE *to, const json_t *points) {
     }
     if (!causes) return;
     afe_page_section(to, "causes", "Causes");
-    afe_table_begin(to, "|cause|#points|first at|there");
-    for (size_t cause = 0; cause < causes; cause++) {
-        begin_point_row(to, example[cause]);
-        afe_cell_name(to, afe_json_text_at(example[cause], "cause"));
-        afe_cell_figure(to, afe_html_count(count[cause]));
-        write_point_name(to, example[cause]);
-        afe_cell_text(to, afe_json_text_at(example[cause], "reason"));
-    }
+    afe_table_begin(to, "|cause|#points|first at|reason there");
+    for (int warned = 0; warned <= 1; warned++)
+        for (size_t cause = 0; cause < causes; cause++)
+            if ((afe_point_tone(example[cause]) == AFE_TONE_WARN) == warned)
+                write_cause(to, example[cause], count[cause]);
     afe_table_end(to, 0, 0);
 }
 
@@ -190,6 +195,15 @@ static void write_plots(FILE *to, const json_t *sweep) {
     fputs("</div>\n", to);
 }
 
+static void write_assumption(FILE *to, const json_t *points) {
+    for (size_t i = 0; i < json_array_size(points); i++) {
+        const json_t *clamp = json_object_get(json_array_get(points, i), "clamp");
+        if (!afe_html_is(clamp, "clamp_gain_grade", "assumed")) continue;
+        afe_page_clamp_gain(to, clamp);
+        return;
+    }
+}
+
 static void write_points(FILE *to, const json_t *sweep) {
     const json_t *points = json_object_get(sweep, "points");
     fputs("<details id=\"points\"><summary>The points, one by one</summary>\n", to);
@@ -216,6 +230,7 @@ bool afe_report_sweep(const json_t *sweep, FILE *to, afe_fault *fault) {
     write_legend(to, sweep);
     afe_sweep_map_write(to, sweep);
     write_plots(to, sweep);
+    write_assumption(to, json_object_get(sweep, "points"));
     write_causes(to, json_object_get(sweep, "points"));
     write_points(to, sweep);
     afe_page_end(to, sweep);

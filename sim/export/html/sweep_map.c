@@ -64,11 +64,14 @@ static void draw_labels(const map *self) {
     for (size_t column = 0; column < self->columns; column++)
         if (strlen(value_of(self->across, column)) > letters) letters = strlen(value_of(self->across, column));
     const double label_width = LETTER_WIDTH * fmin((double)letters, LABEL_LETTERS) + 4;
-    afe_svg_text(self->to, "ink", LEFT, TOP - 24, afe_json_text_at(self->across, "key"));
+    afe_fault keys = {0};
+    afe_fault_set(&keys, "%s", afe_json_text_at(self->across, "key"));
+    if (self->down) afe_fault_append(&keys, " across, %s down", afe_json_text_at(self->down, "key"));
+    afe_svg_text(self->to, "ink", LEFT, TOP - 24, keys.text);
     for (size_t column = 0; column < self->columns; column += (size_t)ceil(label_width / self->width))
         draw_label(self, "mid", x_of(self, (double)column + 0.5), TOP - 7, value_of(self->across, column));
     if (!self->down) return;
-    afe_svg_text(self->to, "ink", 0, y_of(self, (double)self->rows) + 16, afe_json_text_at(self->down, "key"));
+
     for (size_t row = 0; row < self->rows; row += (size_t)ceil(13 / self->height))
         draw_label(self, "end", LEFT - 8, y_of(self, (double)row + 0.5) + 4, value_of(self->down, row));
 }
@@ -137,7 +140,7 @@ static void name_panel(const map *self, afe_fault *title) {
 static void draw_panel(const map *self) {
     afe_fault title = {0};
     name_panel(self, &title);
-    afe_svg_begin(self->to, self->panels > 1 ? AFE_HALF_WIDTH : AFE_FULL_WIDTH, y_of(self, (double)self->rows) + 22,
+    afe_svg_begin(self->to, self->panels > 1 ? AFE_HALF_WIDTH : AFE_FULL_WIDTH, y_of(self, (double)self->rows) + 6,
                   "Pass and fail map");
     afe_svg_text(self->to, "title", LEFT, 13, title.text);
     draw_labels(self);
