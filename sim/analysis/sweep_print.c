@@ -44,6 +44,14 @@ static afe_shown show_margin(const json_t *sweep, const json_t *point) {
     return shown;
 }
 
+static const json_t *chosen(const json_t *sweep, const char *which) {
+    if (!json_is_integer(json_object_get(sweep, which))) return NULL;
+    return json_array_get(json_object_get(sweep, "points"), (size_t)afe_json_count_at(sweep, which));
+}
+
+/* Where no margin varies, the best point is just the centre. */
+static bool margin_decides(const json_t *sweep) { return json_object_get(chosen(sweep, "best"), "limiting") != NULL; }
+
 static const char *cause_of(const json_t *point) {
     return afe_json_text_at(point, has_status(point, "invalid") ? "reason" : "cause");
 }
@@ -62,22 +70,32 @@ static void print_clamp(const json_t *clamp, FILE *to) {
     fprintf(to, "%-13s", isnan(error) ? "" : afe_show_number(round(error * 100) / 100 + 0.0, 7).text);
 }
 
+static int margin_width(const json_t *sweep) {
+    const json_t *points = json_object_get(sweep, "points");
+    int widest = width_of("margin");
+    for (size_t row = 0; row < json_array_size(points) && row < MAX_ROWS; row++) {
+        const int width = width_of(show_margin(sweep, json_array_get(points, row)).text);
+        if (width > widest) widest = width;
+    }
+    return widest;
+}
+
 static void print_table(const json_t *sweep, FILE *to) {
     const json_t *axes = json_object_get(sweep, "axes"), *points = json_object_get(sweep, "points");
-    const bool margins = first_with(points, "limiting") != NULL, clamp = first_with(points, "clamp") != NULL;
+    const int margins = first_with(points, "limiting") ? margin_width(sweep) + 2 : 0;
+    const bool clamp = first_with(points, "clamp") != NULL;
     int width[AFE_SWEEP_MAX_AXES] = {0};
     for (size_t i = 0; i < json_array_size(axes); i++) {
         width[i] = axis_width(axes, i) + 2;
         print_padded(afe_sweep_key(axes, i), width[i], to);
     }
-    fprintf(to, "status   %s%scause\n", margins ? "margin                     " : "",
-            clamp ? "settled line  error (LSB)  " : "");
+    fprintf(to, "status   %-*s%scause\n", margins, margins ? "margin" : "", clamp ? "settled line  error (LSB)  " : "");
     for (size_t row = 0; row < json_array_size(points) && row < MAX_ROWS; row++) {
         const json_t *point = json_array_get(points, row);
         for (size_t i = 0; i < json_array_size(axes); i++)
             print_padded(afe_json_text_at(json_object_get(point, "values"), afe_sweep_key(axes, i)), width[i], to);
         fprintf(to, "%-9s", afe_json_text_at(point, "status"));
-        if (margins) fprintf(to, "%-26s ", show_margin(sweep, point).text);
+        if (margins) print_padded(show_margin(sweep, point).text, margins, to);
         if (clamp) print_clamp(json_object_get(point, "clamp"), to);
         fprintf(to, "%s\n", *cause_of(point) ? cause_of(point) : "-");
     }
@@ -145,11 +163,13 @@ static void print_map(const json_t *sweep, FILE *to) {
         int mark = has_status(point, "pass") ? '.' : '?';
         if (has_status(point, "fail")) mark = (unsigned char)letter_for(&failures, cause_of(point));
         if (has_status(point, "warn")) mark = (unsigned char)letter_for(&warnings, cause_of(point));
-        if (afe_json_number_at(sweep, "best") == (double)i) mark = '*';
+        if (point == chosen(sweep, "best")) mark = '*';
         if (mark == '?' && !invalid) invalid = point;
         fprintf(to, "%c%-*s", mark, (i + 1) % columns ? cell - 1 : 0, (i + 1) % columns ? "" : "\n");
     }
-    fputs("\n  .  pass\n  *  greatest margin\n", to);
+    fputs("\n  .  pass\n", to);
+    if (chosen(sweep, "best"))
+        fprintf(to, "  *  %s\n", margin_decides(sweep) ? "greatest margin" : "centre of the passing region");
     print_legend(&warnings, to);
     print_legend(&failures, to);
     if (invalid) fprintf(to, "  ?  could not run, such as: %s\n", cause_of(invalid));
@@ -171,15 +191,26 @@ static void print_notes(const json_t *points, FILE *to) {
     }
 }
 
-static void print_choice(const json_t *sweep, const char *which, const char *title, FILE *to) {
-    if (!json_is_integer(json_object_get(sweep, which))) return;
-    const json_t *point = json_array_get(json_object_get(sweep, "points"), (size_t)afe_json_count_at(sweep, which));
+static void print_choice(const json_t *sweep, const json_t *point, const char *title, FILE *to) {
     char name[1024];
     afe_sweep_name_point(point, name, sizeof name);
     fprintf(to, "%s: %s", title, name);
     if (json_object_get(point, "limiting")) fprintf(to, ", with %s", show_margin(sweep, point).text);
     if (has_status(point, "warn")) fprintf(to, "; it warns of %s", cause_of(point));
     fputc('\n', to);
+}
+
+static void print_choices(const json_t *sweep, FILE *to) {
+    const json_t *best = chosen(sweep, "best"), *centre = chosen(sweep, "centre");
+    const json_t *counts = json_object_get(sweep, "counts");
+    const bool all_clean = afe_json_count_at(counts, "pass") == afe_json_count_at(counts, "points");
+    if (!best) return;
+    if (margin_decides(sweep))
+        print_choice(sweep, best, "Greatest margin", to);
+    else
+        fputs("Greatest margin: no margin differs between the passing points\n", to);
+    if (!all_clean && (centre != best || !margin_decides(sweep)))
+        print_choice(sweep, centre, "Centre of the passing region", to);
 }
 
 void afe_sweep_print(const json_t *sweep, FILE *to) {
@@ -195,9 +226,7 @@ void afe_sweep_print(const json_t *sweep, FILE *to) {
     if (!map || size <= MAX_ROWS_WITH_MAP) print_table(sweep, to);
     if (map) print_map(sweep, to);
     print_notes(points, to);
-    print_choice(sweep, "best", "Greatest margin", to);
-    if (!json_equal(json_object_get(sweep, "best"), json_object_get(sweep, "centre")))
-        print_choice(sweep, "centre", "Centre of the passing region", to);
+    print_choices(sweep, to);
     if (*afe_json_text_at(sweep, "reason"))
         fprintf(to, "FAIL: %s", afe_json_text_at(sweep, "reason"));
     else

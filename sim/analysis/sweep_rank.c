@@ -27,7 +27,7 @@ static double margin_at(const json_t *point, const char *id) {
     return afe_json_number_at(json_object_get(point, "margins"), id);
 }
 
-static bool varies(const json_t *points, const char *id, bool passing_only) {
+static bool varies(const json_t *points, const char *id, const char *unit, bool passing_only) {
     double least = INFINITY, most = -INFINITY;
     for (size_t i = 0; i < json_array_size(points); i++) {
         const json_t *point = json_array_get(points, i);
@@ -35,7 +35,8 @@ static bool varies(const json_t *points, const char *id, bool passing_only) {
         least = fmin(least, margin_at(point, id));
         most = fmax(most, margin_at(point, id));
     }
-    return most - least > 2.5e-6; /* edges are rounded to a femtosecond */
+    /* Edges are rounded to a femtosecond, and levels carry noise. */
+    return most - least > (strcmp(unit, "V") == 0 ? 0.005 : 2.5e-6);
 }
 
 static margins find_varying(const json_t *points, json_t *units) {
@@ -45,7 +46,7 @@ static margins find_varying(const json_t *points, json_t *units) {
     const char *id = NULL;
     json_t *unit = NULL;
     json_object_foreach(units, id, unit) {
-        if (varying.count < MAX_CHECKS && varies(points, id, passing > 1))
+        if (varying.count < MAX_CHECKS && varies(points, id, afe_json_text_at(units, id), passing > 1))
             varying.of[varying.count++] = (margin){id, afe_json_text_at(units, id), 0};
     }
     return varying;

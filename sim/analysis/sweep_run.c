@@ -7,6 +7,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 typedef struct {
@@ -38,23 +39,43 @@ static afe_scenario *scenario_at(const afe_sweep_plan *plan, size_t index, afe_f
     return NULL;
 }
 
-/* The sweep has the name of the first point that opens. If none does, the fault is the command's and not a point's.
- * Every shard looks at the whole sweep, so all agree. */
-static bool find_name(const afe_sweep_plan *plan, char *name, size_t size, afe_fault *fault) {
+static bool opens(const afe_sweep_plan *plan, size_t index, char *name, size_t size, afe_fault *fault) {
     const afe_session_options options = {.no_files = true};
-    for (size_t index = 0; index < afe_sweep_size(plan->axes); index++) {
+    afe_scenario *scenario = scenario_at(plan, index, fault);
+    afe_session *session = scenario ? afe_session_open(scenario, &options, fault) : NULL;
+    const bool opened = session != NULL;
+    if (opened) snprintf(name, size, "%s", afe_session_name(session));
+    afe_session_close(session);
+    afe_scenario_destroy(scenario);
+    return opened;
+}
+
+static size_t common_factor(size_t a, size_t b) { return b ? common_factor(b, a % b) : a; }
+
+/* A stride that visits every point once, and spreads the first few over all the axes. */
+static size_t spreading_stride(size_t points) {
+    size_t stride = points * 618 / 1000;
+    while (common_factor(stride, points) != 1) stride++;
+    return stride;
+}
+
+/* The sweep has the name of a point that opens. If none does, the fault is the command's and not a point's. So is one
+ * that many points in a row share word for word. Every shard looks at the whole sweep, so all agree. */
+static bool find_name(const afe_sweep_plan *plan, char *name, size_t size, afe_fault *fault) {
+    enum { ENOUGH_ALIKE = 1000 };
+    const size_t points = afe_sweep_size(plan->axes), stride = spreading_stride(points);
+    afe_fault other = {0};
+    if (opens(plan, 0, name, size, fault)) return true;
+    for (size_t i = 1; i < points && (i < ENOUGH_ALIKE || *other.text) && !fault->no_memory; i++) {
         afe_fault cause = {0};
-        afe_scenario *scenario = scenario_at(plan, index, &cause);
-        afe_session *session = scenario ? afe_session_open(scenario, &options, &cause) : NULL;
-        const bool opened = session != NULL;
-        if (opened) snprintf(name, size, "%s", afe_session_name(session));
-        afe_session_close(session);
-        afe_scenario_destroy(scenario);
-        if (opened) return true;
-        if (index == 0 || cause.no_memory) *fault = cause;
-        if (cause.no_memory || !plan->progress(plan->user, 0)) break;
+        if (!plan->progress(plan->user, 0)) return afe_fail(fault, "interrupted");
+        if (opens(plan, i * stride % points, name, size, &cause)) return true;
+        if (cause.no_memory) return afe_fail_memory(fault);
+        if (!*other.text && strcmp(cause.text, fault->text) != 0) other = cause;
     }
-    return false;
+    if (!*other.text) return false;
+    afe_fault_append(fault, "; and at another point, %s", other.text);
+    return afe_fail_at(fault, "no point can run");
 }
 
 static bool count_progress(void *user, double done) {

@@ -8,7 +8,7 @@
 static int set_up(void **state) {
     if (enter_scratch(state)) return 1;
     write_text("small.yaml", "chip: ad9944\n"
-                             "timing: {pixel_clock: 25 MHz, frames: 1, shp_width: 6 ns, shd_width: 6 ns}\n"
+                             "timing: {pixel_clock: 25 MHz, frames: 1, shp: {width: 6 ns}, shd: {width: 6 ns}}\n"
                              "sensor: {columns: {active: 16}, rows: {black_before: 2, active: 4}}\n");
     return 0;
 }
@@ -46,8 +46,10 @@ static void two_keys_give_a_map_and_the_greatest_margin(void **state) {
 
 static void a_point_is_the_same_as_a_run_with_those_keys(void **state) {
     (void)state;
-    json_t *sweep = result_of(shell("afesim sweep small.yaml --vary seed=4,5 --vary chip=ad9943,ad9942 --json -"), 0);
-    json_t *run = result_of(shell("afesim run small.yaml --set seed=5 --chip ad9943 --json -"), 0);
+    write_text("any.yaml", "sensor: {columns: {active: 16}, rows: {active: 4}}\n");
+    json_t *sweep = result_of(shell("afesim sweep any.yaml --vary seed=4,5 --vary chip=ad9943,ad9942 --json -"), 0);
+    json_t *run = result_of(shell("afesim run any.yaml --set seed=5 --chip ad9943 --json -"), 0);
+    assert_string_equal(text_at(sweep, "name"), text_at(run, "name"));
     assert_true(json_equal(member(sweep, "points.2.words"), member(run, "words")));
     assert_true(json_equal(member(sweep, "points.2.clamp.final_error_lsb"), member(run, "clamp.final_error_lsb")));
     assert_false(json_equal(member(sweep, "points.0.clamp"), member(sweep, "points.2.clamp")));
@@ -81,6 +83,20 @@ static void invalid_and_failing_points_do_not_stop_the_rest(void **state) {
     assert_contains(xml, "tests=\"3\" failures=\"1\" errors=\"1\"");
     assert_contains(xml, "name=\"timing.shd=25ns\"");
     assert_int_equal(shell("afesim sweep small.yaml --vary timing.shd=5V,30ns")->status, 1);
+}
+
+static void a_few_points_that_run_are_found_among_many_that_do_not(void **state) {
+    (void)state;
+    const outcome *ran = shell("afesim sweep small.yaml --vary registers.vga_gain=3000..1023 --shard 1978/1978");
+    assert_contains(ran->out, "PASS (0 passed cleanly, 1 with warnings)"); /* the black level is out of range */
+    ran = shell("afesim sweep small.yaml --vary timing.shd=5V,30ns --vary seed=1..2000 --shard 4000/4000");
+    assert_contains(ran->out, "PASS (1 passed cleanly");
+    assert_refused(shell("afesim sweep small.yaml --vary timing.shd=5V,30ns --set sed=1"), "unknown key sed");
+}
+
+static void noise_does_not_choose_a_point(void **state) {
+    (void)state;
+    assert_contains(shell("afesim sweep small.yaml --vary seed=1..4")->out, "no margin differs");
 }
 
 static void a_failed_expectation_fails_its_point(void **state) {
@@ -195,6 +211,8 @@ int main(void) {
         cmocka_unit_test(a_point_is_the_same_as_a_run_with_those_keys),
         cmocka_unit_test(a_point_that_warns_is_shown_apart_and_not_chosen),
         cmocka_unit_test(invalid_and_failing_points_do_not_stop_the_rest),
+        cmocka_unit_test(a_few_points_that_run_are_found_among_many_that_do_not),
+        cmocka_unit_test(noise_does_not_choose_a_point),
         cmocka_unit_test(a_failed_expectation_fails_its_point),
         cmocka_unit_test(a_wrong_command_is_refused_and_nothing_is_lost),
         cmocka_unit_test(a_sweep_writes_none_of_the_scenarios_files),
