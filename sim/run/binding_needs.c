@@ -28,6 +28,16 @@ static afe_pins clocks_needed(const afe_chip *chip, int channel) {
     return on_channel(clocks | clocks >> AFE_CHANNEL_B, channel);
 }
 
+/* The first few names show whether the file was understood at all. */
+static void name_signals(const afe_trace *trace, afe_fault *fault) {
+    enum { NAMED = 4 };
+    size_t count = 0;
+    const afe_trace_signal *signal = afe_trace_signals(trace, &count);
+    for (size_t i = 0; i < count && i < NAMED; i++)
+        afe_fault_append(fault, "%s'%.60s'", i ? ", " : "; the file has ", signal[i].name);
+    if (count > NAMED) afe_fault_append(fault, " and %zu more", count - NAMED);
+}
+
 /* Finishes a fault that says what is missing. */
 static bool refuse(const afe_binding *binding, afe_pins missing, afe_fault *fault) {
     const afe_trace_facts *facts = afe_trace_facts_of(binding->rules.trace);
@@ -71,6 +81,7 @@ bool afe_binding_suffices(const afe_binding *binding, const afe_chip *chip, bool
         const afe_pins clocks = clocks_needed(chip, 0);
         afe_fault_set(fault, "no signal is named like the %s's pixel clocks (%s) or its serial pins (%s)", part->name,
                       list_pins(part, clocks).text, list_pins(part, AFE_SERIAL_PINS).text);
+        name_signals(binding->rules.trace, fault);
         return refuse(binding, clocks, fault);
     }
     const afe_pins missing = binding->rules.for_sensor ? SENSOR_CLOCKS & ~part->family->outputs & ~bound : 0;

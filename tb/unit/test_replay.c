@@ -116,6 +116,7 @@ static void missing_pins_are_named(void **state) {
     static const char *const cases[][2] = {
         {"$var wire 1 p shp $end", "a.vcd:5: no signal for shd and dataclk, which this mode needs as well as shp"},
         {"$var wire 1 p clk $end", "a.vcd:5: no signal is named like the ad9944's pixel clocks (shp, shd and dataclk)"},
+        {"$var wire 1 p clk $end $var wire 1 d q $end", "the file has 'clk', 'q'; bind each with --pin shp=SIGNAL"},
         {"$var wire 1 p sl $end $var wire 1 d sck $end", "no signal for sdata, which the serial port needs"},
     };
     for (size_t i = 0; i < AFE_COUNT(cases); i++) {
@@ -124,6 +125,14 @@ static void missing_pins_are_named(void **state) {
         assert_int_equal(got->status, 2);
         assert_contains(got->err, cases[i][1]);
     }
+}
+
+static void the_sensor_model_needs_its_clocks(void **state) {
+    (void)state;
+    write_dump("a.vcd", all_pins);
+    const outcome *got = shell(RUN "--timing a.vcd --set sensor.scene=flat");
+    assert_int_equal(got->status, 2);
+    assert_contains(got->err, "no signal for rg and h1, which the sensor model needs");
 }
 
 static void the_mode_decides_which_clocks_are_needed(void **state) {
@@ -171,6 +180,7 @@ int main(void) {
         cmocka_unit_test(a_gap_raises_no_violation),
         cmocka_unit_test(a_cut_dump_is_used_up_to_the_cut),
         cmocka_unit_test(missing_pins_are_named),
+        cmocka_unit_test(the_sensor_model_needs_its_clocks),
         cmocka_unit_test(the_mode_decides_which_clocks_are_needed),
         cmocka_unit_test(the_serial_pins_alone_are_a_run),
         cmocka_unit_test(one_channel_of_two_is_a_run),
