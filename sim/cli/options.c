@@ -42,6 +42,27 @@ static int unknown_option(const afe_cli_syntax *syntax, char **argv) {
 
 static bool is_scenario_option(int option) { return option >= AFE_OPTION_CHIP && option < AFE_OPTION_OWN; }
 
+static bool has_extension(const char *path, const char *const *extensions) {
+    const char *dot = strrchr(path, '.');
+    for (; dot && *extensions; extensions++)
+        if (afe_same_name(dot + 1, *extensions)) return true;
+    return false;
+}
+
+static bool names_result(const char *option) { return strcmp(option, "--json") == 0 || strcmp(option, "--junit") == 0; }
+
+/* An option that was left without its value takes the next word. After --json that would overwrite a user's file. */
+static bool took_next_word(const char *option, const char *word) {
+    static const char *const inputs[] = {"yaml", "yml", "vcd", "gz", "wav", "csv", "raw", NULL};
+    if (strncmp(word, "--", 2) == 0 || strcmp(word, "-o") == 0) return true;
+    return names_result(option) && (has_extension(word, inputs) || afe_part_find(word));
+}
+
+static int value_missing(const char *command, const char *option) {
+    return afe_cli_misuse(command, "%s needs %s", option,
+                          names_result(option) ? "a file of its own, or - for standard output" : "a value");
+}
+
 bool afe_cli_parse(const afe_cli_syntax *syntax, int argc, char **argv, void *user, int *status) {
     afe_fault fault;
     restart_scan();
@@ -52,7 +73,9 @@ bool afe_cli_parse(const afe_cli_syntax *syntax, int argc, char **argv, void *us
         } else if (option == '?') {
             *status = unknown_option(syntax, argv);
         } else if (option == ':') {
-            *status = afe_cli_misuse(argv[0], "%s needs a value", argv[optind - 1]);
+            *status = value_missing(argv[0], argv[optind - 1]);
+        } else if (optarg == argv[optind - 1] && took_next_word(argv[optind - 2], optarg)) {
+            *status = value_missing(argv[0], argv[optind - 2]);
         } else if (syntax->take && !is_scenario_option(option) && !syntax->take(user, option, optarg, &fault)) {
             *status = afe_cli_misuse(argv[0], "%s", fault.text);
         } else {
@@ -88,6 +111,8 @@ static bool load_operand(afe_scenario *scenario, int count, char **operand, afe_
     if (count > 1)
         return afe_fail(fault, "there is one scenario file, but '%s' follows '%s'; a value with a space needs quotes",
                         operand[1], operand[0]);
+    if (count == 1 && has_extension(operand[0], (const char *const[]){"vcd", "fst", NULL}))
+        return afe_fail(fault, "%s: this is not a scenario; a trace goes after --timing", operand[0]);
     return count == 0 || afe_scenario_load(scenario, operand[0], fault);
 }
 

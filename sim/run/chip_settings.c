@@ -52,6 +52,12 @@ static void offer_names(afe_scenario *scenario, const afe_part *part) {
     for (const afe_key *key = afe_option_keys; key->name; key++) afe_scenario_offer(scenario, "", key->name);
     for (const afe_register *reg = part->family->registers; reg->name; reg++)
         afe_scenario_offer(scenario, "registers.", reg->name);
+    for (const afe_field *field = part->family->fields; field->name; field++) {
+        const char *reg = afe_part_register(part, field->address)->name;
+        char section[64];
+        snprintf(section, sizeof section, "registers.%s.", reg);
+        if (strcmp(reg, field->name) != 0) afe_scenario_offer(scenario, section, field->name);
+    }
     for (int id = AFE_P_END + 1; id < AFE_PARAM_COUNT; id++)
         if (afe_part_param(part, (afe_param_id)id))
             afe_scenario_offer(scenario, "params.", afe_param_kind_of((afe_param_id)id)->name);

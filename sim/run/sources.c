@@ -84,7 +84,7 @@ static bool take_sensor(afe_sources *sources, bool traced, afe_fault *fault) {
     if (traced && !afe_scenario_has(run->scenario, "sensor")) return true;
     for (int channel = 0; channel < run->part->family->channels; channel++)
         if (sources->from[AFE_CCDIN + channel] == FROM_NOTHING) sources->from[AFE_CCDIN + channel] = FROM_SENSOR;
-    if (sources->from[AFE_CCDIN] == FROM_FILE && afe_scenario_has(run->scenario, "sensor.scene"))
+    if (sources->from[AFE_CCDIN] == FROM_FILE && afe_scenario_has(run->scenario, traced ? "sensor" : "sensor.scene"))
         afe_note(run->notes, "ccd.file feeds %s in place of the sensor model", afe_input_name(run->part, AFE_CCDIN));
     return true;
 }

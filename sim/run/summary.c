@@ -170,11 +170,22 @@ void afe_violation_text(const json_t *result, const char *id, const json_t *viol
              has_two_channels(result) ? channel : "");
 }
 
+static bool differ_only_in_figures(const char *a, const char *b) {
+    static const char figures[] = "0123456789.-";
+    for (;; a++, b++) {
+        a += strspn(a, figures);
+        b += strspn(b, figures);
+        if (*a != *b || !*a) return *a == *b;
+    }
+}
+
 static bool repeats_earlier(const json_t *violations, size_t index) {
     const json_t *violation = json_array_get(violations, index);
     for (size_t i = 0; i < index; i++) {
         const json_t *earlier = json_array_get(violations, i);
-        if (agree_in(earlier, violation, "message") && agree_in(earlier, violation, "channel")) return true;
+        if (agree_in(earlier, violation, "channel") &&
+            differ_only_in_figures(afe_json_text_at(earlier, "message"), afe_json_text_at(violation, "message")))
+            return true;
     }
     return false;
 }

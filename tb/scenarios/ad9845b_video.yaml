@@ -16,7 +16,7 @@ video:
   pattern: steps
   level: 1 V                 # from sync tip to white: 1.781 x 2048 LSB/V = 3647 LSB
   offset: -0.3 V             # of the sync tip; the clamp removes it
-export: {width: 1716}
+export: {width: 1716, height: 240, frame: 0}
 expect:
   # Line 100 starts at 6355.6 us, and a word leaves 0.35 us after its sample. The tolerance is the peak nonlinearity,
   # 0.1 % of 4096 LSB, and 1 LSB for noise; near code 0 the nonlinearity is nothing.

@@ -134,6 +134,7 @@ static void only_errors_that_nobody_expected_fail(void **state) {
     run_result(1, "--chip ad9944 --timing bad.vcd --set expect.violations.tS2=2");
     run_result(1, "--chip ad9944 --timing bad.vcd --set expect.violations.tCONV=0");
     run_result(1, "--chip ad9944 --timing good.vcd --set expect.violations.tS2=3");
+    run_result(0, "--chip ad9944 --timing bad.vcd --set checks.limit.tS2=15ns");
 }
 
 static void a_run_that_evaluates_nothing_fails(void **state) {

@@ -53,6 +53,7 @@ static void a_wrong_command_or_option_is_named(void **state) {
     assert_bad_input("demo.yaml", "`afesim run demo.yaml`");
     assert_bad_input("run --timming x", "unknown option --timming; the nearest valid one is --timing");
     assert_bad_input("run --chip", "--chip needs a value");
+    assert_bad_input("run --chip ad9944 --json --quiet", "--json needs a file of its own, or -");
     assert_bad_input("run", "no chip is named");
     assert_bad_input("run --chip ad9945", "there is no chip 'ad9945'; choose ad9943,");
     assert_bad_input("chips ad9945", "there is no chip 'ad9945'");
@@ -64,7 +65,8 @@ static void a_wrong_file_is_named(void **state) {
     (void)state;
     write_text("empty", "");
     assert_bad_input("run none.yaml", "none.yaml");
-    assert_bad_input("run good.vcd", "good.vcd:1");
+    assert_bad_input("run good.vcd", "good.vcd: this is not a scenario; a trace goes after --timing");
+    assert_bad_input("run short.txt", "short.txt:1: this is not a scenario");
     assert_bad_input("run --chip ad9944 --timing none.vcd", "none.vcd");
     assert_bad_input("run --chip ad9944 --timing empty", "empty");
     assert_bad_input(TRACED "--ccd none.wav", "none.wav");
@@ -80,6 +82,7 @@ static void a_wrong_key_unit_or_value_is_named(void **state) {
         {"anlog: ideal", "anlog", "nearest valid one is analog"},
         {"registers: {vga_gian: 1}", "registers.vga_gian", "vga_gain"},
         {"regsters: {vga_gain: 1}", "regsters.vga_gain", "registers.vga_gain"},
+        {"gray_code: 1", "gray_code", "registers.control.gray_code"},
         {"params: {clamp_gian: 1}", "params.clamp_gian", "clamp_gain"},
         {"checks: {severity: {tS3: off}}", "checks.severity.tS3", "nearest"},
         {"timing: {pixle_clock: 1 MHz}", "timing.pixle_clock", "timing.pixel_clock"},
@@ -201,9 +204,10 @@ static void an_output_never_overwrites_an_input(void **state) {
     assert_int_equal(shell("afesim run s.yaml -o scene.png" SMALL_SENSOR "&& cksum *.* >.sums")->status, 0);
     assert_bad_input(TRACED "-o good.vcd", "would overwrite the input good.vcd");
     assert_bad_input(TRACED "--ccd long.csv -o ./long.csv", "would overwrite the input long.csv");
-    assert_bad_input("run s.yaml --json s.yaml", "would overwrite the input s.yaml");
+    assert_bad_input("run s.yaml --json=s.yaml", "would overwrite the input s.yaml");
     assert_bad_input("run s.yaml --set sensor.scene=scene.png -o scene.png", "would overwrite the input scene.png");
     assert_bad_input("run s.yaml --timing - -o good.vcd <good.vcd", "would overwrite the input");
+    assert_bad_input("run --chip ad9944 --json s.yaml", "--json needs a file of its own");
     assert_int_equal(shell("cksum *.* | cmp - .sums")->status, 0);
 }
 
