@@ -23,22 +23,33 @@ static void write_count(FILE *to, const json_t *check) {
 
 /* ---- Violations ---- */
 
+static void write_later_times(FILE *to, const json_t *check) {
+    const json_t *kept = json_object_get(check, "first");
+    const char *channel = afe_json_text_at(json_array_get(kept, 0), "channel");
+    int64_t shown = 0;
+    for (size_t i = 1; i < json_array_size(kept) && shown < LATER_VIOLATIONS; i++) {
+        const json_t *violation = json_array_get(kept, i);
+        if (!afe_html_is(violation, "channel", channel)) continue;
+        fprintf(to, "%s%s", shown++ ? ", " : " Again at ",
+                afe_html_time(afe_json_number_at(violation, "time_ns")).text);
+    }
+    if (shown) fputs(shown + 1 < afe_json_count_at(check, "violations") ? " and more." : ".", to);
+}
+
 static void write_card(const afe_run_report *report, const char *id, const json_t *check) {
     FILE *to = report->to;
-    const json_t *kept = json_object_get(check, "first"), *first = json_array_get(kept, 0);
+    const json_t *first = json_array_get(json_object_get(check, "first"), 0);
     fprintf(to, "<div class=\"card %s\" id=\"check-%s\"><h3>%s ", afe_tone_class(tone_of(check)), id, id);
     write_count(to, check);
-    fprintf(to, "</h3>\n<p>First at <b>%s</b>%s: %s</p>\n<div style=\"--tone:initial\">",
-            afe_html_time(afe_json_number_at(first, "time_ns")).text,
-            afe_channel_suffix(report, afe_html_is(first, "channel", "B")), afe_html_at(first, "message").text);
+    fprintf(to, "</h3>\n<p>%s <b>%s</b>: %s</p>\n<div style=\"--tone:initial\">",
+            afe_json_count_at(check, "violations") > 1 ? "First at" : "At",
+            afe_html_time(afe_json_number_at(first, "time_ns")).text, afe_html_at(first, "message").text);
     const afe_shot *shot = afe_recorder_violation_shot(report->recorder, id);
-    if (shot && shot->rows) afe_diagram_write(to, report->part, shot, check);
+    /* A check of the whole run, which blames no pin at its end, has nothing to draw. */
+    if (shot && shot->rows && (shot->at_fault || shot->since < shot->end))
+        afe_diagram_write(to, report->part, shot, check);
     fprintf(to, "</div><p class=\"dim\">Rule: %s.", afe_html_at(check, "rule").text);
-    size_t shown = 1;
-    for (; shown < json_array_size(kept) && shown <= LATER_VIOLATIONS; shown++)
-        fprintf(to, "%s%s", shown == 1 ? " Again at " : ", ",
-                afe_html_time(afe_json_number_at(json_array_get(kept, shown), "time_ns")).text);
-    if (shown > 1) fputs((int64_t)shown < afe_json_count_at(check, "violations") ? " and later." : ".", to);
+    write_later_times(to, check);
     fputs("</p></div>\n", to);
 }
 

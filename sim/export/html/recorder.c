@@ -11,7 +11,7 @@
 #include <string.h>
 
 enum { PINS = 2 * AFE_CHANNEL_B, SHOTS = AFE_MAX_CHANNELS + AFE_CHECK_COUNT, DELAY = 4096 };
-enum { PERIODS_MEASURED = 3, MOST_ANALOG_PIXELS = 30, SAMPLES_BEFORE_TRIGGER = 8 };
+enum { PERIODS_MEASURED = 3, PIXELS_AROUND_PULSE = 3, MOST_ANALOG_PIXELS = 30, SAMPLES_BEFORE_TRIGGER = 8 };
 
 static const double pixels_around_signal = 2.3;
 
@@ -185,7 +185,7 @@ static void arm_serial(afe_recorder *self, afe_shot *shot, bool whole_frame) {
     const afe_time start = whole_frame ? frame_start(&self->pin[AFE_SL + shift], shot->until) : shot->since;
     const afe_time from = start < shot->since ? start : shot->since, share = (shot->until - from) / 10;
     shot->wanted = SERIAL_PINS;
-    arm(self, shot, from, shot->until, share > period ? share : period + period / 16);
+    arm(self, shot, from, shot->until, share > period ? share : period);
 }
 
 void afe_recorder_violation(afe_recorder *self, const afe_violation *violation) {
@@ -196,14 +196,18 @@ void afe_recorder_violation(afe_recorder *self, const afe_violation *violation) 
     shot->since = violation->since < violation->time ? violation->since : violation->time;
     shot->until = violation->time;
     shot->at_fault = violation->pins;
-    if (violation->pins >> (violation->channel * AFE_CHANNEL_B) & SERIAL_PINS) {
+    const afe_pins pins = violation->pins >> (violation->channel * AFE_CHANNEL_B);
+    if (pins & SERIAL_PINS) {
         arm_serial(self, shot, isnan(violation->measured));
         return;
     }
+    /* A pulse that counts in pixels needs more of them around it than an edge does. */
+    const int pixels = (pins & LINE_PULSES) && !(pins & PIXEL_CLOCKS) ? PIXELS_AROUND_PULSE : 1;
     const afe_time period = pixel_period(self, shot->channel), share = (shot->until - shot->since) / 6;
+    const afe_time margin = afe_from_seconds((pixels + 0.1) * afe_seconds(period));
     shot->wanted = PIXEL_CLOCKS;
     shot->wanted_if_moving = LINE_PULSES;
-    arm(self, shot, shot->since, shot->until, share > period ? share : period + period / 16);
+    arm(self, shot, shot->since, shot->until, share > margin ? share : margin);
 }
 
 /* Each new trigger needs a tenth more signal, so there are few however long the run. */
