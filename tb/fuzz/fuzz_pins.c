@@ -2,8 +2,7 @@
  *
  * Two chips get the same pins. One is driven as a live simulator would, an edge at a time with its outputs read. The
  * other gets its clocks in bursts and is never read. They must give the same words and the same counts. */
-#include "models/chips/part.h"
-#include "models/source.h"
+#include "models/chip.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -28,6 +27,7 @@ typedef struct {
     afe_time now, tick;
     int channel_shift;
     int64_t periods;
+    bool overrun; /* clocks far too fast for the delays filled the agenda, which then drops events */
 } bench;
 
 static unsigned take(bench *b) { return b->next < b->end ? *b->next++ : 0; }
@@ -52,6 +52,8 @@ static void check_violation(void *user, const afe_violation *violation) {
 }
 
 static void read_outputs(bench *b) {
+    const afe_agenda *agenda = &b->live.chip->agenda;
+    b->overrun |= agenda->end - agenda->first > AFE_AGENDA_SIZE / 2;
     uint32_t data = 0;
     afe_read_data(b->live.chip, b->channel_shift != 0, &data);
     REQUIRE(data >> b->live.bits == 0);
@@ -205,7 +207,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         REQUIRE(afe_advance(b.live.chip, b.now) == AFE_OK && afe_advance(b.batch.chip, b.now) == AFE_OK);
         afe_finish(b.live.chip);
         afe_finish(b.batch.chip);
-        compare(&b.live, &b.batch);
+        if (!b.overrun) compare(&b.live, &b.batch);
     }
     if (b.live.chip) afe_destroy(b.live.chip);
     if (b.batch.chip) afe_destroy(b.batch.chip);

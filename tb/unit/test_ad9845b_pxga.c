@@ -139,6 +139,16 @@ TEST(a_vd_rise_one_pixel_after_the_line_start_counts_for_the_next_line) {
 }
 /* clang-format on */
 
+/* Two lines pass with steering off, the first after a VD rise. Then mode 1 is written, in time for the third. */
+TEST(steering_written_in_mid_field_knows_which_line_it_is_on) {
+    rig *r = steered(DISABLED);
+    rig_draw(r, .ccd = "5", .vd = "--_____-", .hd = "--_____------------------------_____--------------");
+    rig_write_at(r, pixel_time(r, 45), AD9845B->control, 8 | MOSAIC_SEPARATE);
+    rig_draw(r, .ccd = "5", .hd = "_____------_____------");
+    expect_gains(r, "000000000000000000000000000000000000000000000?????"
+                    "?????01010101010232323");
+}
+
 TEST(hd_and_vd_are_read_at_the_shp_edge_not_at_shd_or_dataclk) {
     rig *r = steered(USER_SPECIFIED);
     rig_draw(r, .ccd = "55555555", .vd = "_", .hd = "_");
@@ -194,6 +204,7 @@ int main(void) {
         CHIP_TEST(mosaic_repeat_alternates_01_and_12),
         CHIP_TEST(user_specified_follows_the_pins_at_every_pixel),
         CHIP_TEST(a_vd_rise_one_pixel_after_the_line_start_counts_for_the_next_line),
+        CHIP_TEST(steering_written_in_mid_field_knows_which_line_it_is_on),
         CHIP_TEST(hd_and_vd_are_read_at_the_shp_edge_not_at_shd_or_dataclk),
         CHIP_TEST(hd_and_vd_must_be_low_for_5_pixels_in_modes_1_to_6),
         CHIP_TEST(hd_and_vd_need_3_ns_of_setup_while_steering),

@@ -20,13 +20,14 @@ TEST(on_the_ms9945_it_leaves_at_edge_10) {
     expect_words(r, 0, "XXXXXXXXXX...9..");
 }
 
+/* Its first period has no sample, since CLI has not been measured yet. */
 TEST(on_the_ad9942_it_leaves_in_period_11) {
     for (int channel = 0; channel < 2; channel++) {
         rig *r = rig_open(AD9942, "");
         rig_use_channel(r, channel);
         rig_draw(r, .ccd = "...9.............");
         rig_end(r);
-        expect_words(r, 0, "??XXXXXXXXX??.9..");
+        expect_words(r, 0, "XXXXXXXXXXXX..9..");
         expect_equal(r, r->word_count[1 - channel], 0);
         expect_clean(r);
     }

@@ -8,12 +8,6 @@ typedef struct {
     int references, datas;
 } samples;
 
-/* The AD9942 has not measured CLI in its first period, and takes it for the rated 25 ns. */
-static rig *from_the_first_pixel(rig *r) {
-    if (r->part == AD9942) rig_period(r, ns(25));
-    return r;
-}
-
 static void keep_sample(void *user, const afe_change *change) {
     samples *s = user;
     if (change->kind == AFE_CHANGE_REFERENCE && s->references < SAMPLES)
@@ -65,7 +59,7 @@ TEST(tID_is_a_parameter) {
 TEST(a_warm_start_puts_the_first_reference_at_1_5_volts) {
     EACH_PART(part) {
         for (int volts = -8; volts <= 12; volts += 10) {
-            rig *r = from_the_first_pixel(rig_open(part, ""));
+            rig *r = rig_open(part, "");
             samples seen = {0};
             afe_on_change(r->chip, keep_sample, &seen);
             r->reference = volts;
@@ -86,13 +80,13 @@ TEST(dc_restore_closes_the_gap_by_one_rc_step_a_pixel) {
     } networks[] = {{"", 5e5}, {"params.restore_r=100", 1e4}, {"params.coupling_c=20pF", 100}};
     EACH_PART(part) {
         for (size_t n = 0; n < 3; n++) {
-            rig *r = from_the_first_pixel(rig_open(part, "start=cold %s", networks[n].settings));
+            rig *r = rig_open(part, "start=cold %s", networks[n].settings);
             samples seen = {0};
             afe_on_change(r->chip, keep_sample, &seen);
             r->reference = 2.5;
             rig_pixels(r, 30, 0.2);
             rig_end(r);
-            const double kept = exp(-(part == AD9942 ? 6.25 : 10) / networks[n].rc_ns);
+            const double kept = exp(-(part == AD9942 ? 12 : 10) / networks[n].rc_ns);
             for (int i = 0; i < 25; i++) {
                 expect_near(r, seen.reference[i], 1.5 + pow(kept, i + 1), 1e-9);
                 expect_near(r, seen.reference[i] - seen.data[i], 0.2, 1e-9);
