@@ -12,6 +12,8 @@ if(CMOCKA_FOUND)
   add_library(test_support STATIC ${support_sources})
   target_link_libraries(test_support PUBLIC afesim_static PkgConfig::CMOCKA)
   target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}")
+  list(JOIN sanitizers " " client_flags)
+  target_compile_definitions(test_support PUBLIC "CLIENT_COMPILER=\"${CMAKE_C_COMPILER} ${client_flags}\"")
 
   file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
   foreach(source ${unit_tests})
