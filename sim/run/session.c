@@ -167,6 +167,7 @@ void afe_session_close(afe_session *session) {
 }
 
 afe_chip *afe_session_chip(const afe_session *session) { return session->run.chip; }
+afe_generator *afe_session_generator(const afe_session *session) { return afe_sources_generator(session->sources); }
 const char *afe_session_name(const afe_session *session) { return session->name; }
 
 /* ---- Running ---- */

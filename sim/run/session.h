@@ -3,6 +3,7 @@
 #define AFE_RUN_SESSION_H
 
 #include "sim/run/sink.h"
+#include "stimuli/generate/generator.h"
 
 typedef enum { AFE_EXIT_PASS, AFE_EXIT_FAIL, AFE_EXIT_BAD_INPUT } afe_exit;
 
@@ -26,6 +27,7 @@ afe_session *afe_session_open(afe_scenario *scenario, const afe_session_options 
 void afe_session_close(afe_session *session);
 
 afe_chip *afe_session_chip(const afe_session *session);
+afe_generator *afe_session_generator(const afe_session *session); /* NULL if a trace or a host drives the pins */
 const char *afe_session_name(const afe_session *session);
 
 /* Drives the chip from the scenario's trace or generator, to the end. Not for a live session. */

@@ -6,6 +6,7 @@
 #include "sim/export/output.h"
 #include "sim/scenario/scenario.h"
 #include "stimuli/generate/sensor.h"
+#include "stimuli/read/waveform.h"
 
 #include <jansson.h>
 
@@ -19,6 +20,7 @@ typedef struct {
     afe_sensor *sensor[AFE_MAX_CHANNELS]; /* the same */
     afe_outputs *outputs;                 /* NULL where nothing may be written, as in a sweep */
     const afe_notes *notes;
+    const afe_waveform_settings *waveform[AFE_INPUT_COUNT]; /* as opened; NULL where no file feeds the input */
 } afe_run_context;
 
 /* The first member of a sink's own struct. A NULL function is not called, and costs the run nothing. */

@@ -111,6 +111,7 @@ static bool connect_input(afe_sources *sources, afe_input input, afe_fault *faul
         sources->waveform[input] = afe_waveform_open(&sources->file[input], run->notes, fault);
         if (!sources->waveform[input]) return false;
         afe_pull_input(run->chip, input, afe_waveform_volts, sources->waveform[input]);
+        run->waveform[input] = &sources->file[input];
     }
     if (sources->from[input] == FROM_SENSOR) {
         const int channel = input == AFE_CCDIN_B;
@@ -241,6 +242,8 @@ void afe_sources_close(afe_sources *sources) {
         if (sources->sensor[channel]) afe_sensor_destroy(sources->sensor[channel]);
     free(sources);
 }
+
+afe_generator *afe_sources_generator(const afe_sources *sources) { return sources->generator; }
 
 bool afe_sources_step(afe_sources *sources, double *done, bool *more, afe_fault *fault) {
     if (sources->replay) return afe_replay_step(sources->replay, done, more, fault);

@@ -3,6 +3,7 @@
 #define AFE_RUN_SOURCES_H
 
 #include "sim/run/sink.h"
+#include "stimuli/generate/generator.h"
 
 typedef struct afe_sources afe_sources;
 
@@ -10,6 +11,8 @@ typedef struct afe_sources afe_sources;
  * A `live` chip has its pins, and its sensors, from its host. */
 afe_sources *afe_sources_open(afe_run_context *run, bool live, afe_fault *fault);
 void afe_sources_close(afe_sources *sources);
+
+afe_generator *afe_sources_generator(const afe_sources *sources); /* may be NULL */
 
 /* As afe_replay_step(). */
 bool afe_sources_step(afe_sources *sources, double *done, bool *more, afe_fault *fault);
