@@ -151,7 +151,7 @@ static fit solve_one(const equations *given, bool level_known, double variance) 
 
 /* All the lines, if one loop explains them, but perhaps for a first that a write cut in two. Otherwise the stretch that
  * pins the gain down best, which ends before a wandering black level or a correction at its limit spoils the fit. */
-static fit best_stretch(const afe_decay *decay, bool level_known, double variance, bool *explains_all) {
+static fit best_stretch(const afe_decay *decay, bool level_known, double variance, fit *whole) {
     fit best = no_fit;
     double best_score = INFINITY;
     size_t first = 0;
@@ -171,7 +171,7 @@ static fit best_stretch(const afe_decay *decay, bool level_known, double varianc
             best = latest;
             best_score = score;
         }
-        *explains_all = latest.explains;
+        if (from == first || latest.explains) *whole = latest;
         if (latest.explains) return latest;
     }
     return best;
@@ -211,13 +211,20 @@ static fit best_pair(const afe_decay *decay, unsigned others, double variance, c
     return best[best[1].squares + 9 < best[0].squares];
 }
 
+/* Then it is the other loop that was fitted. The hint is too rough to judge anything finer. */
+static bool far_too_fast(const fit *found, const afe_estimate *hint) {
+    return hint && found->estimate.gain > 2 * fmax(hint->gain, 0) + 3 * hint->uncertainty;
+}
+
 afe_estimate afe_decay_gain(const afe_decay *decay, bool level_known, const afe_estimate *hint) {
     const double variance = unit_variance(decay);
-    bool explained = false;
-    const fit one = best_stretch(decay, level_known, variance, &explained);
-    if (explained) return one.estimate;
+    fit whole = no_fit, one = best_stretch(decay, level_known, variance, &whole);
+    if (far_too_fast(&one, hint)) one = whole = no_fit;
+    if (whole.explains) return one.estimate;
     fit two = level_known ? best_pair(decay, TERM(OFFSET), variance, hint) : no_fit;
     if (!two.explains) two = best_pair(decay, TERM(OFFSET) | TERM(DRIFT), variance, hint);
+    /* A second loop takes up some of any wander, so it has to account for most of the misfit. */
+    if (2 * two.squares > whole.squares || far_too_fast(&two, hint)) return one.estimate;
     return relative(&two) < (two.explains ? fmax(0.1, relative(&one)) : relative(&one)) ? two.estimate : one.estimate;
 }
 

@@ -59,7 +59,7 @@ typedef struct {
 static bool is_of_kind(int kind, unsigned flags, uint32_t spot) {
     switch (kind) {
     case LIT_WORDS: return AFE_SPOT_LIT(spot) && !(flags & AFE_WORD_BLANKED);
-    case CLAMPED_WORDS: return flags & AFE_WORD_CLAMPED;
+    case CLAMPED_WORDS: return (flags & AFE_WORD_CLAMPED) && !(flags & AFE_WORD_BLANKED);
     case BLANKED_WORDS: return flags & AFE_WORD_BLANKED;
     case UNBLANKED_WORDS: return !(flags & AFE_WORD_BLANKED);
     default: return true;

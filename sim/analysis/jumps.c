@@ -32,6 +32,14 @@ static double move_at(const afe_trace_line *line, size_t at, size_t width) {
     return sum / (double)width;
 }
 
+/* Over a few widths, since codes that overshoot stand still for a moment as they turn. */
+static double largest_move_before(const afe_trace_line *line, size_t from, size_t at, size_t width) {
+    double largest = 0;
+    for (size_t i = at - width; i >= from + width && i + 3 * width >= at; i--)
+        largest = fmax(largest, fabs(move_at(line, i, width)));
+    return largest;
+}
+
 static bool any_clipped(const afe_trace_line *line, size_t from, size_t to) {
     for (size_t i = from; i < to; i++)
         if (2 * line[i].unclipped < line[i].pixels) return true;
@@ -40,10 +48,10 @@ static bool any_clipped(const afe_trace_line *line, size_t from, size_t to) {
 
 static bool jumps_at(const afe_trace_lines *lines, size_t from, size_t at, size_t width) {
     const afe_trace_line *line = lines->line;
-    if (at < from + 2 * width || at + width > lines->count) return false;
+    if (at < from + 3 * width - 1 || at + width > lines->count) return false;
     const double move = move_at(line, at, width);
     if (fabs(move) < SMALLEST_JUMP_LSB) return false;
-    const double excess = fabs(move) - 1.5 * fabs(move_at(line, at - width, width));
+    const double excess = fabs(move) - 1.5 * largest_move_before(line, from, at, width);
     if (excess < SMALLEST_JUMP_LSB) return false;
     /* A gain write changes the noise too, so the larger of the two sides counts. */
     const double noise =

@@ -148,6 +148,8 @@ static void note_doubts(const json_t *result, const settings *given, const afe_n
     if (isnan(given->facts.level))
         afe_note(notes, "the clamp level is taken to be where the codes come to rest, which hides a steady error; "
                         "give --level");
+    if (given->part && afe_part_param(given->part, AFE_P_INPUT_CLAMP_GAIN))
+        afe_note(notes, "CLPDM's input clamp settles at the same time; a capture with CLPDM off gives a surer gain");
     if (is_brief(json_object_get(result, "clamp")))
         afe_note(notes, "no transient is followed for 3 time constants, so a drifting black level would bias the gain "
                         "beyond its standard error; capture more lines");
