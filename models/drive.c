@@ -158,6 +158,14 @@ static bool has_input(afe_chip *chip, afe_input input) {
            afe_fail(&chip->fault, "the %s has no analog input %d", chip->part->name, (int)input);
 }
 
+static AFE_COLD void tell_input(afe_chip *chip, afe_input input) {
+    chip->moment = chip->now;
+    afe_tell(chip, (afe_change){.kind = AFE_CHANGE_INPUT,
+                                .channel = input == AFE_CCDIN_B,
+                                .input = input,
+                                .value = chip->analog[input].volts});
+}
+
 afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, double volts) {
     if (AFE_UNLIKELY(input != AFE_CCDIN) && !has_input(chip, input)) return AFE_INVALID;
     if (AFE_UNLIKELY(!(fabs(volts) <= AFE_LARGEST_VOLTS)))
@@ -168,6 +176,7 @@ afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, doubl
     if (analog->changed != time) analog->before = analog->volts;
     analog->changed = time;
     analog->volts = volts;
+    if (AFE_UNLIKELY(chip->on.change)) tell_input(chip, input);
     return AFE_OK;
 }
 

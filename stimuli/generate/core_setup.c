@@ -1,4 +1,5 @@
 /* Register values that make a timing core clock the sensor model as the generator would clock any other chip's. */
+#include "models/base/quantity.h"
 #include "stimuli/generate/timing_plan.h"
 
 enum { CLPOB = AFE_R_SEQUENCER, PBLK = CLPOB + AFE_S_SIZE, HBLK = PBLK + AFE_S_SIZE };
@@ -76,12 +77,22 @@ static bool send_wanted(const procedure *steps, unsigned address) {
     return afe_master_plan_words(steps->master, address, words, steps->fault);
 }
 
+/* After reset SHP and SHD are too close for the top speed, and the procedure starts the core before it sets them. */
+static bool starts_too_tight(const afe_timing_plan *plan, afe_chip *chip) {
+    const afe_field *shp = afe_part_role(plan->part, AFE_R_SHP_POSITION),
+                    *shd = afe_part_role(plan->part, AFE_R_SHD_POSITION);
+    const uint32_t reset = afe_part_register(plan->part, shp->address)->reset;
+    const int apart = (afe_field_value(shd, reset) - afe_field_value(shp, reset) + AFE_POSITIONS) % AFE_POSITIONS;
+    return afe_nanoseconds(plan->period) * apart / AFE_POSITIONS < afe_check_named(chip, "tS2")->limit;
+}
+
 /* The AD9942's Power-Up Procedure, steps 3 to 9. */
-static bool power_up(const procedure *steps) {
+static bool power_up(const procedure *steps, bool sampling_first) {
     const unsigned core = address_of(steps, AFE_R_CORE_RUNS), prevent = address_of(steps, AFE_R_PREVENT_UPDATE);
     const unsigned mode = address_of(steps, AFE_R_REQUIRED), outputs = address_of(steps, AFE_R_OUTPUTS_OFF);
-    bool ok = send_bit(steps, AFE_R_RESET, 1) && send_bit(steps, AFE_R_CORE_RUNS, 0) && send_wanted(steps, core) &&
-              send_bit(steps, AFE_R_PREVENT_UPDATE, 1);
+    bool ok = send_bit(steps, AFE_R_RESET, 1) && send_bit(steps, AFE_R_CORE_RUNS, 0) &&
+              (!sampling_first || send_wanted(steps, address_of(steps, AFE_R_SHP_POSITION))) &&
+              send_wanted(steps, core) && send_bit(steps, AFE_R_PREVENT_UPDATE, 1);
     for (const afe_register *reg = steps->part->family->registers; reg->name && ok; reg++) {
         const unsigned at = reg->address;
         const bool differs = steps->wanted[0].word[at] != reg->reset || steps->wanted[1].word[at] != reg->reset;
@@ -117,5 +128,6 @@ bool afe_set_up_core(const afe_timing_plan *plan, int setup, afe_chip *chip, afe
             afe_register_preset(chip, channel, reg->address,
                                 setup == AFE_SETUP_PRESET ? registers->word[reg->address] : reg->reset);
     }
-    return setup == AFE_SETUP_PRESET || power_up(&(procedure){plan->part, master, wanted, fault});
+    return setup == AFE_SETUP_PRESET ||
+           power_up(&(procedure){plan->part, master, wanted, fault}, starts_too_tight(plan, chip));
 }

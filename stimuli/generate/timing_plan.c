@@ -167,8 +167,8 @@ static bool plan_lines(afe_timing_plan *plan, const afe_timing_settings *timing,
     const int64_t blanking = plan->line_clocks - layout->columns.blanking;
     const afe_window black = {blanking - layout->columns.black_after, layout->columns.black_after};
     if (!plan_window(plan, &plan->clpob, "clpob", timing->clpob, black, fault) ||
-        !plan_window(plan, &plan->pblk, "pblk", timing->pblk, (afe_window){blanking, layout->columns.blanking},
-                     fault) ||
+        !plan_window(plan, &plan->pblk, "pblk", timing->pblk,
+                     (afe_window){blanking, plan->video ? 0 : layout->columns.blanking}, fault) ||
         !plan_window(plan, &plan->clpdm, "clpdm", timing->clpdm, (afe_window){0, layout->columns.dummy}, fault))
         return false;
     plan->black_row_clpob =
@@ -196,6 +196,7 @@ bool afe_plan_timing(afe_timing_plan *plan, const afe_timing_settings *timing, c
                           .line_clocks = afe_sensor_line_clocks(layout),
                           .field_lines = afe_sensor_field_lines(layout),
                           .first_blank_line = afe_sensor_field_lines(layout) - layout->rows.blanking,
+                          .video = afe_input_in_use(chip, 0) != AFE_CCDIN,
                           .clpob_every = timing->clpob_every,
                           .hd_width = timing->hd_width,
                           .vd_width = timing->vd_width};
@@ -228,7 +229,7 @@ afe_pins afe_plan_levels(const afe_timing_plan *plan, int64_t line, int64_t colu
                         : row + 1 < plan->field_lines || to_end > plan->vd_width;
     return (covers(clpob_of(plan, line), column) ? AFE_BIT(AFE_CLPOB) : 0) |
            (!blank && covers(plan->clpdm, column) ? AFE_BIT(AFE_CLPDM) : 0) |
-           (blank || covers(plan->pblk, column) ? AFE_BIT(AFE_PBLK) : 0) |
+           ((blank && !plan->video) || covers(plan->pblk, column) ? AFE_BIT(AFE_PBLK) : 0) |
            (to_end > plan->hd_width ? AFE_BIT(AFE_HD) : 0) | (vd ? AFE_BIT(AFE_VD) : 0);
 }
 

@@ -19,6 +19,7 @@ typedef struct {
     afe_time window_offset;  /* where in a period CLPOB, CLPDM and PBLK change */
     afe_pins pins, inverted; /* all that are driven, and those whose active level is low */
     int64_t line_clocks, field_lines, first_blank_line;
+    bool video; /* an AUX input is in use, and the sensor's blanking means nothing to it */
     afe_window clpob, black_row_clpob, clpdm, pblk;
     int64_t clpob_every, hd_width, vd_width;
 } afe_timing_plan;

@@ -238,6 +238,7 @@ typedef enum {
     AFE_CHANGE_CDS,        /* `value` in volts */
     AFE_CHANGE_GAIN,       /* `value` in dB, for the pixel just converted */
     AFE_CHANGE_CORRECTION, /* `value` in LSB, for the pixel just converted */
+    AFE_CHANGE_INPUT,      /* afe_drive_input() set `input` to `value` */
 } afe_change_kind;
 
 typedef struct {
