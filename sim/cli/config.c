@@ -25,6 +25,7 @@ static const char help[] =
     "  --hdl SIMULATOR    for icarus, verilator or ghdl: the chips' modules. For ghdl it also leaves\n"
     "                     the link " GHDL_LINK " in the current folder, where the simulation must run.\n"
     "                     dpi gives the files and the library for another SystemVerilog simulator\n"
+    "  --examples         the folder of the examples\n"
     "  --json FILE        the arguments as JSON, all of them if none is asked for; - is standard output\n\n"
     "Examples:\n"
     "  iverilog -g2012 -o tb.vvp tb.v $(afesim config --hdl icarus) && vvp $(afesim config --vpi) tb.vvp\n"
@@ -156,13 +157,21 @@ static bool link_for_ghdl(const folders *at, afe_fault *fault) {
            afe_fail(fault, "cannot make the link " GHDL_LINK ", which GHDL needs in this folder: %s", strerror(errno));
 }
 
-enum { CFLAGS, LIBS, VPI, ICARUS, VERILATOR, GHDL, DPI, TOOLS };
+static bool for_examples(const folders *at, arguments *list, afe_fault *fault) {
+    char examples[PATH_MAX];
+    resolve(examples, at->hdl, "../examples");
+    add(list, "%s", examples);
+    return has_file(examples, "rtl/camera.v", incomplete, fault);
+}
+
+enum { CFLAGS, LIBS, VPI, EXAMPLES, ICARUS, VERILATOR, GHDL, DPI, TOOLS };
 
 static const struct {
     const char *name;
     bool (*fill)(const folders *at, arguments *list, afe_fault *fault);
-} tools[TOOLS] = {{"cflags", for_compiler},     {"libs", for_linker}, {"vpi", for_vvp}, {"icarus", for_icarus},
-                  {"verilator", for_verilator}, {"ghdl", for_ghdl},   {"dpi", for_dpi}};
+} tools[TOOLS] = {{"cflags", for_compiler},   {"libs", for_linker},   {"vpi", for_vvp},
+                  {"examples", for_examples}, {"icarus", for_icarus}, {"verilator", for_verilator},
+                  {"ghdl", for_ghdl},         {"dpi", for_dpi}};
 
 enum { OPTION_HDL = AFE_OPTION_OWN + TOOLS, OPTION_JSON };
 
@@ -252,6 +261,7 @@ int afe_command_config(int argc, char **argv) {
     static const struct option options[] = {{"cflags", no_argument, NULL, AFE_OPTION_OWN + CFLAGS},
                                             {"libs", no_argument, NULL, AFE_OPTION_OWN + LIBS},
                                             {"vpi", no_argument, NULL, AFE_OPTION_OWN + VPI},
+                                            {"examples", no_argument, NULL, AFE_OPTION_OWN + EXAMPLES},
                                             {"hdl", required_argument, NULL, OPTION_HDL},
                                             {"json", required_argument, NULL, OPTION_JSON},
                                             {"help", no_argument, NULL, 'h'},

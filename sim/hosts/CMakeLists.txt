@@ -21,6 +21,13 @@ add_ad9943_sibling(ad9943 10)
 add_ad9943_sibling(ad9944 12)
 add_ad9943_sibling(ms9945 12)
 
+set(examples_folder ${PROJECT_BINARY_DIR}/share/afesim/examples)
+file(MAKE_DIRECTORY ${examples_folder})
+foreach(example rtl scenarios hosts/examples/icarus hosts/examples/systemc hosts/examples/ghdl)
+  get_filename_component(name ${example} NAME)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/tb/${example} ${examples_folder}/${name} SYMBOLIC)
+endforeach()
+
 install(DIRECTORY ${hdl_folder} DESTINATION ${CMAKE_INSTALL_DATADIR}/afesim)
 
 if(TARGET afesim)

@@ -81,34 +81,32 @@ static void read_outputs(afe_instance *instance) {
     }
 }
 
-static bool drive(afe_instance *instance, afe_time time, afe_pins changed, const double *volts) {
-    afe_live_chip *chip = &instance->chip;
-    bool driven = changed != 0;
-    if (changed && afe_drive_pins(chip->chip, time, changed, instance->pins_high, instance->pins_unknown) != AFE_OK)
-        return false;
-    for (size_t i = 0; i < instance->ports.analogs; i++) {
-        if (volts[i] == chip->volts[i]) continue;
-        chip->volts[i] = volts[i];
-        if (afe_drive_input(chip->chip, time, instance->ports.analog[i], volts[i]) != AFE_OK) return false;
-        driven = true;
-    }
-    return driven || afe_advance(chip->chip, time) == AFE_OK;
-}
-
-__attribute__((cold)) static void refused(const afe_instance *instance, afe_time time) {
+__attribute__((cold)) static const afe_live_state *refused(afe_instance *instance, afe_time time) {
     afe_fault fault = {0};
     afe_fault_set(&fault, "at %s: %s", afe_show_time(time).text, afe_error(instance->chip.chip));
     afe_live_abort(instance->live, instance->name, &fault);
+    return &instance->state;
 }
 
-void afe_live_chip_step(afe_instance *instance, afe_time time, afe_pins changed, const double *volts) {
-    if (AFE_UNLIKELY(!drive(instance, time, changed, volts))) {
-        refused(instance, time);
-        return;
+const afe_live_state *afe_live_chip_step(afe_instance *instance, afe_time time, uint32_t changed, const double *volts) {
+    afe_live_chip *chip = &instance->chip;
+    afe_live_state *state = &instance->state;
+    const afe_live_ports *ports = &instance->ports;
+    for (size_t i = 0; i < ports->analogs; i++) {
+        if (volts[i] == chip->volts[i]) continue;
+        chip->volts[i] = volts[i];
+        if (afe_drive_input(chip->chip, time, ports->analog[i], volts[i]) != AFE_OK) return refused(instance, time);
     }
-    if (time >= instance->state.wake) read_outputs(instance);
-    const afe_time next = afe_next_output(instance->chip.chip);
-    instance->state.wake = next > time ? next : time + 1;
+    const bool due = time >= state->wake;
+    if (!changed && !due) return state;
+
+    if (afe_drive_pins(chip->chip, time, afe_live_pins(ports, changed), afe_live_pins(ports, instance->high),
+                       afe_live_pins(ports, instance->unknown)) != AFE_OK)
+        return refused(instance, time);
+    if (due) read_outputs(instance);
+    const afe_time next = afe_next_output(chip->chip);
+    state->wake = next > time ? next : time + 1;
+    return state;
 }
 
 static bool print_summary(const afe_instance *instance, const json_t *result, afe_fault *fault) {

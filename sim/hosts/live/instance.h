@@ -7,7 +7,7 @@
 
 #define AFE_SENSOR_MODEL "ccd_sensor"
 
-enum { AFE_LIVE_INPUTS = 32, AFE_LIVE_OUTPUTS = 16, AFE_DATA_BUS = -1 };
+enum { AFE_LIVE_INPUTS = 16, AFE_LIVE_OUTPUTS = 16, AFE_DATA_BUS = -1 };
 
 typedef struct {
     afe_pin pin; /* or AFE_DATA_BUS */
@@ -18,11 +18,15 @@ typedef struct {
 
 /* Where each port is in a step's arguments and results. */
 typedef struct {
-    afe_pin input[AFE_LIVE_INPUTS]; /* by bit */
+    afe_pins input[AFE_LIVE_INPUTS / 8][256]; /* the pins that each byte of the host's bits stands for */
     afe_input analog[AFE_INPUT_COUNT];
     afe_live_output output[AFE_LIVE_OUTPUTS];
-    size_t inputs, analogs, outputs;
+    size_t analogs, outputs;
 } afe_live_ports;
+
+static inline afe_pins afe_live_pins(const afe_live_ports *ports, uint32_t bits) {
+    return ports->input[0][bits & 0xFF] | ports->input[1][bits >> 8 & 0xFF];
+}
 
 typedef struct {
     afe_session *session;
@@ -58,9 +62,7 @@ struct afe_instance {
     afe_live_ports ports;
     afe_live_phase phase;
     afe_exit status;
-    bool stepped;
-    uint32_t high, unknown; /* as last given */
-    afe_pins pins_high, pins_unknown;
+    uint32_t high, unknown; /* as last given; before that, all Z */
     afe_live_state state;
     afe_live_chip chip;
     afe_live_sensor sensor;
@@ -105,13 +107,13 @@ bool afe_live_read_settings(afe_instance *instance, const afe_instance *chip, af
 /* Puts the instance's name into each output's that another chip has too. */
 bool afe_live_separate_outputs(afe_live *live, afe_fault *fault);
 
-/* ---- Starting and stepping. `changed` is the pins that differ from the step before. ---- */
+/* ---- Starting and stepping. `changed` is the host's bits that differ from the step before. ---- */
 
 bool afe_live_pair(afe_instance *sensor, afe_fault *fault);
 bool afe_live_sensor_start(afe_instance *sensor, afe_fault *fault);
 bool afe_live_chip_start(afe_instance *chip, afe_fault *fault);
-void afe_live_sensor_step(afe_instance *sensor, afe_time time, afe_pins changed);
-void afe_live_chip_step(afe_instance *chip, afe_time time, afe_pins changed, const double *volts);
+const afe_live_state *afe_live_sensor_step(afe_instance *sensor, afe_time time, uint32_t changed);
+const afe_live_state *afe_live_chip_step(afe_instance *chip, afe_time time, uint32_t changed, const double *volts);
 bool afe_live_chip_finish(afe_instance *chip, afe_time time, afe_fault *fault);
 
 #endif

@@ -58,6 +58,7 @@ static afe_instance *append(afe_live *live, const char *name, const char *settin
     afe_instance *instance = *end = calloc(1, sizeof *instance);
     if (!instance) return NULL;
     instance->live = live;
+    instance->high = instance->unknown = UINT32_MAX;
     instance->name = strdup(name);
     instance->settings = strdup(settings ? settings : "");
     return instance->name && instance->settings ? instance : NULL;
@@ -110,36 +111,20 @@ static void start(afe_live *live) {
         if (each->phase == AFE_ADDED) each->phase = AFE_RUNNING;
 }
 
-/* Brings the pins up to date with the host's bits, and returns those that changed. */
-static afe_pins take_inputs(afe_instance *instance, uint32_t high, uint32_t unknown) {
-    const uint32_t all = (uint32_t)((UINT64_C(1) << instance->ports.inputs) - 1);
-    uint32_t bits = instance->stepped ? ((high ^ instance->high) | (unknown ^ instance->unknown)) & all : all;
-    afe_pins changed = 0;
-    for (; bits; bits &= bits - 1) {
-        const int bit = __builtin_ctz(bits);
-        const afe_pin pin = instance->ports.input[bit];
-        changed |= AFE_BIT(pin);
-        instance->pins_high = (instance->pins_high & ~AFE_BIT(pin)) | (afe_pins)(high >> bit & 1U) << pin;
-        instance->pins_unknown = (instance->pins_unknown & ~AFE_BIT(pin)) | (afe_pins)(unknown >> bit & 1U) << pin;
-    }
-    instance->high = high;
-    instance->unknown = unknown;
-    return changed;
+__attribute__((cold, noinline)) static const afe_live_state *
+step_while_idle(afe_instance *instance, afe_time time, uint32_t high, uint32_t unknown, const double *volts) {
+    if (instance->phase == AFE_ADDED) start(instance->live);
+    return instance->phase == AFE_RUNNING ? afe_live_step(instance, time, high, unknown, volts) : &instance->state;
 }
 
 const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint32_t high, uint32_t unknown,
                                     const double *volts) {
-    if (AFE_UNLIKELY(instance->phase != AFE_RUNNING)) {
-        if (instance->phase == AFE_ADDED) start(instance->live);
-        if (instance->phase != AFE_RUNNING) return &instance->state;
-    }
-    const afe_pins changed = take_inputs(instance, high, unknown);
-    if (instance->part)
-        afe_live_chip_step(instance, time, changed, volts);
-    else
-        afe_live_sensor_step(instance, time, changed);
-    instance->stepped = true;
-    return &instance->state;
+    if (AFE_UNLIKELY(instance->phase != AFE_RUNNING)) return step_while_idle(instance, time, high, unknown, volts);
+    const uint32_t changed = (high ^ instance->high) | (unknown ^ instance->unknown);
+    instance->high = high;
+    instance->unknown = unknown;
+    return instance->part ? afe_live_chip_step(instance, time, changed, volts)
+                          : afe_live_sensor_step(instance, time, changed);
 }
 
 int afe_live_finish(afe_instance *instance, afe_time time) {

@@ -36,9 +36,10 @@ static bool map_inputs(afe_live_ports *ports, const afe_part *part, const name_l
     for (size_t i = 0; i < list->count; i++) {
         const afe_pin pin = find_pin(naming, among, list->name[i]);
         if (pin == NOT_FOUND) return afe_fail(fault, "there is no input %s", list->name[i]);
-        ports->input[list->count - 1 - i] = pin;
+        const size_t bit = list->count - 1 - i;
+        for (unsigned byte = 0; byte < 256; byte++)
+            if (byte >> bit % 8 & 1) ports->input[bit / 8][byte] |= AFE_BIT(pin);
     }
-    ports->inputs = list->count;
     return true;
 }
 

@@ -3,8 +3,9 @@
 
 #include "models/base/names.h"
 
-/* In sevenths of the settling time, which are time constants. */
-static const afe_time stairs[] = {1, 3, 7};
+/* In sevenths of the settling time, which are time constants. Each step runs ahead of the curve, so that a sample at
+ * the very instant of settling, which sample_window passes, reads the settled level. */
+static const struct { afe_time at, value_of; } stairs[] = {{1, 2}, {3, 4}, {6, 7}};
 
 /* The keys of a chip's are its own to judge, but a misspelt sensor.* is reported here. */
 static bool sensor_keys_taken(afe_scenario *scenario, afe_fault *fault) {
@@ -34,29 +35,41 @@ bool afe_live_sensor_start(afe_instance *instance, afe_fault *fault) {
     return true;
 }
 
-/* Takes the steps that are due. Each has the value of its exact time, however late the host woke. */
+/* At the instant of a clock the sensor still gives the old level, so even the first step must come later. */
+static afe_time settling_of(const afe_live_sensor *sensor) {
+    const afe_time settling = afe_sensor_settling(sensor->model);
+    return settling > 7 ? settling : 7;
+}
+
+/* Takes the steps that are due. Their values do not depend on how late the host woke. */
 static void climb(afe_instance *instance, afe_time now) {
     afe_live_sensor *sensor = &instance->sensor;
-    const afe_time settling = afe_sensor_settling(sensor->model);
+    const afe_time settling = settling_of(sensor);
     for (; sensor->stair < AFE_COUNT(stairs); sensor->stair++) {
-        instance->state.wake = sensor->edge + settling * stairs[sensor->stair] / 7;
+        instance->state.wake = sensor->edge + settling * stairs[sensor->stair].at / 7;
         if (instance->state.wake > now) return;
-        instance->state.volts = afe_sensor_volts(sensor->model, instance->state.wake);
+        const afe_time ahead = sensor->edge + settling * stairs[sensor->stair].value_of / 7;
+        instance->state.volts = afe_sensor_volts(sensor->model, ahead);
     }
     instance->state.wake = AFE_NEVER;
 }
 
-void afe_live_sensor_step(afe_instance *instance, afe_time time, afe_pins changed) {
+static void clock_sensor(afe_instance *instance, afe_time time) {
     afe_live_sensor *sensor = &instance->sensor;
-    climb(instance, time);
-    if (!changed) return;
     /* The chip's samples up to now must see the sensor as it was. */
     if (sensor->chip && sensor->chip->phase == AFE_RUNNING) afe_advance(sensor->chip->chip.chip, time);
-    afe_sensor_clock(sensor->model, time, instance->pins_high, instance->pins_unknown);
-    const double target = afe_sensor_volts(sensor->model, time + afe_sensor_settling(sensor->model));
+    afe_sensor_clock(sensor->model, time, afe_live_pins(&instance->ports, instance->high),
+                     afe_live_pins(&instance->ports, instance->unknown));
+    const double target = afe_sensor_volts(sensor->model, time + settling_of(sensor));
     if (target == sensor->target) return;
     sensor->target = target;
     sensor->edge = time;
     sensor->stair = 0;
     climb(instance, time);
+}
+
+const afe_live_state *afe_live_sensor_step(afe_instance *instance, afe_time time, uint32_t changed) {
+    climb(instance, time);
+    if (afe_live_pins(&instance->ports, changed)) clock_sensor(instance, time);
+    return &instance->state;
 }

@@ -5,7 +5,7 @@
 /* verilator lint_off PINCONNECTEMPTY */
 /* verilator lint_off UNUSEDSIGNAL */
 module ad9845b #(`AFESIM_TEXT SETTINGS = "") (
-    input real ccdin, aux1in, aux2in,
+    `AFESIM_ANALOG ccdin, aux1in, aux2in,
     `AFESIM_IDLES_HIGH shp, shd, dataclk, clpob, clpdm, pblk, hd, vd,
     `AFESIM_IDLES_LOW stby,
     `AFESIM_IDLES_HIGH sl, sck,

@@ -5,7 +5,7 @@
 /* verilator lint_off PINCONNECTEMPTY */
 /* verilator lint_off UNUSEDSIGNAL */
 module ad9942 #(`AFESIM_TEXT SETTINGS = "") (
-    input real ccdin_a, ccdin_b,
+    `AFESIM_ANALOG ccdin_a, ccdin_b,
     `AFESIM_IDLES_HIGH cli_a, hd_a, vd_a, sl_a, sck_a, sdata_a, cli_b, hd_b, vd_b, sl_b, sck_b, sdata_b,
     output wire [13:0] d_a, d_b,
     output wire rg_a, h1a, h2a, h3a, h4a, rg_b, h1b, h2b, h3b, h4b

@@ -2,11 +2,13 @@
 `ifndef AFESIM_SVH
 `define AFESIM_SVH
 
-// Icarus has no string parameters.
+// Icarus has no string parameters, and no `var`.
 `ifdef __ICARUS__
 `define AFESIM_TEXT parameter
+`define AFESIM_ANALOG input real
 `else
 `define AFESIM_TEXT parameter string
+`define AFESIM_ANALOG input var real
 `endif
 
 // A two-state simulator cannot show that an input is open, so there it is pulled to its idle level.

@@ -2,6 +2,7 @@
 // INPUTS, ANALOG_INPUTS and OUTPUTS name the ports in the order in which they are connected.
 `include "afesim.svh"
 
+/* verilator tracing_off */
 /* verilator lint_off BLKSEQ */
 /* verilator lint_off UNUSEDSIGNAL */
 module afesim_core #(
@@ -10,7 +11,7 @@ module afesim_core #(
     parameter INPUT_BITS = 1, parameter OUTPUT_BITS = 1
 ) (
     input wire [INPUT_BITS-1:0] pins,
-    input real analog0, analog1, analog2,
+    `AFESIM_ANALOG analog0, analog1, analog2,
     output reg [OUTPUT_BITS-1:0] levels, driven,
     output real volts,
     output reg [31:0] violation_count, error_count
@@ -47,10 +48,7 @@ module afesim_core #(
   // An initialiser runs before any process, so every instance is known before any starts.
   chandle handle = afe_dpi_add(MODEL, $sformatf("%m"), SETTINGS, plusarg(), INPUTS, ANALOG_INPUTS, OUTPUTS,
                                int'(OWN_EXIT));
-  longint wake = 0;
-
-  /* verilator tracing_off */
-  longint alarm = 0, delay, next_high, next_unknown, next_driven;
+  longint wake = 0, alarm = 0, delay, next_high, next_unknown, next_driven;
   real next_volts;
   int next_violations, next_errors;
 

@@ -9,12 +9,12 @@ entity ad9845b is
     ccdin, aux1in, aux2in : in real := 0.0;
     shp, shd, dataclk, clpob, clpdm, pblk, hd, vd, stby, sl, sck : in std_logic := 'Z';
     sdata : inout std_logic := 'Z';
-    d : out std_logic_vector(11 downto 0));
+    d : out std_logic_vector(11 downto 0);
+    violations, errors : out natural := 0);
 end entity;
 
 architecture linked of ad9845b is
   signal pins : std_logic_vector(11 downto 0);
-  signal violations, errors : natural;
 begin
   pins <= (shp, shd, dataclk, clpob, clpdm, pblk, hd, vd, stby, sl, sck, sdata);
   core : entity work.afesim_core

@@ -9,12 +9,12 @@ entity ad9942 is
     ccdin_a, ccdin_b : in real := 0.0;
     cli_a, hd_a, vd_a, sl_a, sck_a, sdata_a, cli_b, hd_b, vd_b, sl_b, sck_b, sdata_b : in std_logic := 'Z';
     d_a, d_b : out std_logic_vector(13 downto 0);
-    rg_a, h1a, h2a, h3a, h4a, rg_b, h1b, h2b, h3b, h4b : out std_logic);
+    rg_a, h1a, h2a, h3a, h4a, rg_b, h1b, h2b, h3b, h4b : out std_logic;
+    violations, errors : out natural := 0);
 end entity;
 
 architecture linked of ad9942 is
   signal pins : std_logic_vector(11 downto 0);
-  signal violations, errors : natural;
 begin
   pins <= (cli_a, hd_a, vd_a, sl_a, sck_a, sdata_a, cli_b, hd_b, vd_b, sl_b, sck_b, sdata_b);
   core : entity work.afesim_core

@@ -36,7 +36,7 @@ AFE_API void afe_live_extend(afe_live *live, const char *settings);
 /* `model` is a part's name, or "ccd_sensor". `name` is the instance's path, with dots. The last three are lists of
  * port names apart by spaces, which lay out the arguments and the results of afe_live_step(). `inputs` and `outputs`
  * read like a Verilog concatenation, most significant bit first; a data bus ("d", "d_a") is as wide as the part's.
- * NULL after a fault. */
+ * There may be 16 inputs; one that is not listed is open. NULL after a fault. */
 AFE_API afe_instance *afe_live_add(afe_live *live, const char *model, const char *name, const char *settings,
                                    const char *inputs, const char *analog_inputs, const char *outputs);
 

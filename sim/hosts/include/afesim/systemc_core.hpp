@@ -3,7 +3,10 @@
 #define AFESIM_SYSTEMC_CORE_HPP
 
 #include "live.h"
+#include "systemc_hook.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
@@ -13,6 +16,7 @@
 #include <iostream>
 #include <limits>
 #include <new>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <systemc>
@@ -79,6 +83,8 @@ class simulation {
         report();
         return status;
     }
+
+    bool has_messages() const { return !messages.empty(); }
 
     // Messages wait until the library has returned, because a report may throw.
     void report() {
@@ -178,48 +184,53 @@ class instance : public sc_core::sc_module {
     const char *model;
     std::string settings;
     afe_instance *handle = nullptr;
-    std::vector<std::pair<const bool *, unsigned>> two_state; // each with its bit
-    std::vector<std::pair<const sc_dt::sc_logic *, unsigned>> four_state;
-    std::uint32_t open = 0;
-    static constexpr double open_volts = 0;
-    const double *analog[3] = {&open_volts, &open_volts, &open_volts};
+    // The inputs that are bound, in the order in which the library is told of them
+    std::vector<const bool *> two_state;
+    std::vector<const sc_dt::sc_logic *> four_state;
+    std::vector<const double *> analog;
+    std::uint32_t high = 0, unknown = 0; // as last read
+    std::array<double, 3> volts = {};
+
+#ifdef AFESIM_KERNEL_HOOK
+    friend kernel_hook<instance>;
+    std::optional<kernel_hook<instance>> hook;
+    void start_listening() { hook.emplace(*this); }
+    void listen_to(const sc_core::sc_interface *signal) { hook->watch(signal); }
+#else
+    void on_input() { take_inputs(); }
+    void start_listening() { SC_METHOD(on_input); }
+    void listen_to(const sc_core::sc_interface *signal) { sensitive << *signal; }
+#endif
+
     sc_core::sc_event wake;
+    afe_time alarm = AFE_NEVER; // when it is due
     afe_live_state shown = {};
     bool has_shown = false;
 
     virtual void show_counts(const afe_live_state & /*state*/) {}
 
-    // The present value of what `from` is bound to, or null.
-    template <class T> const T *watch(const source<T> &from) {
-        if (!from.find) return nullptr;
+    template <class T>
+    void watch(const source<T> &from, const char *name, std::vector<const T *> &values, std::string &names) {
+        if (!from.find) return;
         const sc_core::sc_signal_in_if<T> *signal = from.find();
-        sensitive << signal->value_changed_event();
-        return &signal->get_data_ref();
+        listen_to(signal);
+        values.push_back(&signal->read());
+        names += std::string(name) + " ";
     }
 
     void end_of_elaboration() override {
-        SC_METHOD(step);
+        SC_METHOD(on_wake);
         sensitive << wake;
-        // The lists start with the most significant bit; here the first port is bit 0.
-        std::string input_names, analog_names, output_names;
-        for (unsigned bit = 0; bit < ports.inputs.size(); bit++) {
-            const auto &[pin_name, bound] = ports.inputs[bit];
-            input_names.insert(0, std::string(pin_name) + " ");
-            if (const bool *level = watch<bool>(*bound))
-                two_state.emplace_back(level, bit);
-            else if (const sc_dt::sc_logic *logic = watch<sc_dt::sc_logic>(*bound))
-                four_state.emplace_back(logic, bit);
-            else
-                open |= 1U << bit;
-        }
-        for (std::size_t i = 0; i < ports.analog_inputs.size(); i++) {
-            analog_names += std::string(ports.analog_inputs[i].first) + " ";
-            if (const double *volts = watch(*ports.analog_inputs[i].second)) analog[i] = volts;
-        }
-        for (const drain *output : ports.outputs) output_names.insert(0, std::string(output->name) + " ");
+        start_listening();
+
+        std::string inputs, analog_inputs, outputs;
+        for (const auto &[port, bound] : ports.inputs) watch<bool>(*bound, port, two_state, inputs);
+        for (const auto &[port, bound] : ports.inputs) watch<sc_dt::sc_logic>(*bound, port, four_state, inputs);
+        for (const auto &[port, bound] : ports.analog_inputs) watch(*bound, port, analog, analog_inputs);
+        for (const drain *output : ports.outputs) outputs.insert(0, std::string(output->name) + " ");
         if (shared.live && shared.take_resolution())
-            handle = afe_live_add(shared.live, model, name(), settings.c_str(), input_names.c_str(),
-                                  analog_names.c_str(), output_names.c_str());
+            handle = afe_live_add(shared.live, model, name(), settings.c_str(), inputs.c_str(), analog_inputs.c_str(),
+                                  outputs.c_str());
     }
 
     void show(const afe_live_state &state) {
@@ -232,7 +243,8 @@ class instance : public sc_core::sc_module {
             const afe_level level = !(state.driven >> shift & 1) ? AFE_Z
                                     : state.unknown >> shift & 1 ? AFE_X
                                                                  : AFE_HIGH;
-            if (changed >> shift & mask && output.write) output.write(state.high >> shift & mask, level);
+            if (changed >> shift & mask && output.write)
+                output.write(static_cast<std::uint32_t>(state.high >> shift) & mask, level);
             shift += static_cast<unsigned>(output.bits);
         }
         if (ports.write_volts && (!has_shown || state.volts != shown.volts)) ports.write_volts(state.volts);
@@ -246,26 +258,49 @@ class instance : public sc_core::sc_module {
         if (sc_core::sc_get_simulator_status() == sc_core::SC_SIM_OK) sc_core::sc_stop();
     }
 
-    void step() {
+    // True if any input differs from the last time.
+    [[gnu::always_inline]] bool read_inputs() {
+        std::uint32_t new_high = 0, new_unknown = 0;
+        for (const bool *level : two_state) new_high = 2 * new_high + *level;
+        for (const sc_dt::sc_logic *logic : four_state) {
+            new_high = 2 * new_high + (logic->value() == sc_dt::Log_1 || logic->value() == sc_dt::Log_Z);
+            new_unknown = 2 * new_unknown + !logic->is_01();
+        }
+        bool changed = std::exchange(high, new_high) != new_high;
+        changed |= std::exchange(unknown, new_unknown) != new_unknown;
+        double *last = volts.data();
+        for (const double *value : analog) changed |= std::exchange(*last++, *value) != *value;
+        return changed;
+    }
+
+    afe_time now() const { return shared.femtoseconds(simcontext()->time_stamp()); }
+
+    // An event keeps only its earliest notification.
+    void wake_at(afe_time time) {
+        alarm = time;
+        if (time == AFE_NEVER) return;
+        const afe_time ticks = (time - now() + shared.tick - 1) / shared.tick;
+        wake.notify(sc_core::sc_time::from_value(static_cast<sc_core::sc_time::value_type>(ticks)));
+    }
+
+    // Only a wake-up writes signals, so what there is to show gets one. False if no input had changed.
+    [[gnu::always_inline]] bool take_inputs() {
+        if (!read_inputs() || !handle || !shared.live) return false;
+        const afe_live_state &state = *afe_live_step(handle, now(), high, unknown, volts.data());
+        if (state.wake < alarm) wake_at(state.wake);
+        if (state.violations != shown.violations || state.volts != shown.volts || state.stop) wake_at(now());
+        return true;
+    }
+
+    void on_wake() {
         if (!shared.live) return;
         if (!handle) return stop();
-        std::uint32_t high = open, unknown = open;
-        for (const auto &[level, bit] : two_state) high |= std::uint32_t{*level} << bit;
-        for (const auto &[logic, bit] : four_state) {
-            high |= std::uint32_t{logic->value() == sc_dt::Log_1 || logic->value() == sc_dt::Log_Z} << bit;
-            unknown |= std::uint32_t{!logic->is_01()} << bit;
-        }
-        const double volts[] = {*analog[0], *analog[1], *analog[2]};
-        const afe_time now = shared.femtoseconds(simcontext()->time_stamp());
-        const afe_live_state &state = *afe_live_step(handle, now, high, unknown, volts);
+        read_inputs();
+        const afe_live_state &state = *afe_live_step(handle, now(), high, unknown, volts.data());
         if (state.stop) return stop();
-        // An event keeps only its earliest notification, so each step repeats the request once that has come.
-        if (state.wake != AFE_NEVER && (state.wake != shown.wake || wake.triggered())) {
-            const afe_time ticks = (state.wake - now + shared.tick - 1) / shared.tick;
-            wake.notify(sc_core::sc_time::from_value(static_cast<sc_core::sc_time::value_type>(ticks)));
-        }
+        wake_at(state.wake);
         show(state);
-        shared.report();
+        if (shared.has_messages()) shared.report();
     }
 
     void end() {
@@ -297,10 +332,12 @@ template <class T> T convert(std::uint32_t value, afe_level level) {
 
 struct input : detail::instance::pin {
     input(detail::instance *owner, const char *name) { owner->ports.inputs.emplace_back(name, this); }
+    template <class Target> void bind(Target &target) { (*this)(target); }
 };
 
 struct analog_input : detail::source<double> {
     analog_input(detail::instance *owner, const char *name) { owner->ports.analog_inputs.emplace_back(name, this); }
+    template <class Target> void bind(Target &target) { (*this)(target); }
 };
 
 template <int Bits> class output : detail::drain {
@@ -308,11 +345,12 @@ template <int Bits> class output : detail::drain {
     output(detail::instance *owner, const char *port_name) : drain{port_name, Bits, {}} {
         owner->ports.outputs.push_back(this);
     }
-    template <class T> void operator()(sc_core::sc_signal_inout_if<T> &signal) { bind<T>(signal); }
-    template <class T> void operator()(sc_core::sc_inout<T> &port) { bind<T>(port); }
+    template <class T> void operator()(sc_core::sc_signal_inout_if<T> &signal) { drive<T>(signal); }
+    template <class T> void operator()(sc_core::sc_inout<T> &port) { drive<T>(port); }
+    template <class Target> void bind(Target &target) { (*this)(target); }
 
   private:
-    template <class T, class Target> void bind(Target &target) {
+    template <class T, class Target> void drive(Target &target) {
         static_assert(detail::width<T>::value >= Bits, "this type is narrower than the chip's output");
         write = [&target](std::uint32_t value, afe_level level) { target.write(detail::convert<T>(value, level)); };
     }
@@ -325,6 +363,7 @@ struct inout : input {
     using input::operator();
     void operator()(sc_core::sc_signal_resolved &signal) { bind_both(signal); }
     void operator()(sc_core::sc_inout_resolved &port) { bind_both(port); }
+    template <class Target> void bind(Target &target) { (*this)(target); }
 
   private:
     template <class Target> void bind_both(Target &target) {
@@ -342,6 +381,7 @@ class analog_output {
     void operator()(sc_core::sc_inout<double> &port) {
         owner->ports.write_volts = [&port](double volts) { port.write(volts); };
     }
+    template <class Target> void bind(Target &target) { (*this)(target); }
 
   private:
     detail::instance *owner;
