@@ -1,0 +1,4 @@
+chip: ad9943
+analog: typical
+start: warm
+seed: 7

@@ -1,0 +1,4 @@
+chip: ad9944
+analog: typical
+start: warm
+seed: 7

@@ -1,0 +1,4 @@
+chip: ms9945
+analog: typical
+start: warm
+seed: 7

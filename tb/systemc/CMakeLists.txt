@@ -1,0 +1,6 @@
+if(TARGET PkgConfig::SYSTEMC)
+  add_executable(afesim-systemc timing_bench.cpp)
+  target_link_libraries(afesim-systemc PRIVATE afesim_static PkgConfig::SYSTEMC)
+  target_compile_options(afesim-systemc PRIVATE -O1 ${AFESIM_WARNINGS})
+  set_target_properties(afesim-systemc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()
