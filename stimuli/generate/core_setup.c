@@ -22,10 +22,18 @@ static void put(image *registers, int role, int64_t value) {
         registers->word[field->address] = afe_field_put(field, registers->word[field->address], (int32_t)value);
 }
 
+static int32_t get(const image *registers, int role) {
+    const afe_field *field = afe_part_role(registers->part, role);
+    return afe_field_value(field, registers->word[field->address]);
+}
+
 static void put_window(image *registers, int signal, int sequence, afe_window window) {
+    /* A pixel takes the CLPOB and PBLK of the period in which its SHD falls, which may be the next one. */
+    window.start += signal != HBLK && get(registers, AFE_R_SHD_POSITION) < get(registers, AFE_R_SHP_POSITION);
     const int toggle = signal + AFE_S_TOGGLE + TOGGLES * sequence;
     put(registers, toggle, window.width ? window.start : NEVER);
-    put(registers, toggle + 1, window.width ? window.start + window.width : NEVER);
+    put(registers, toggle + 1,
+        window.width && window.start + window.width < NEVER ? window.start + window.width : NEVER);
 }
 
 static void put_regions(image *registers, const afe_timing_plan *plan, int signal) {
@@ -103,7 +111,7 @@ static bool power_up(const procedure *steps, bool sampling_first) {
 
 static bool syncs_agree(const image *registers, const afe_timing_plan *plan, afe_fault *fault) {
     const afe_field *edge = afe_part_role(plan->part, AFE_R_SYNC_RISING);
-    return afe_field_value(edge, registers->word[edge->address]) == plan->layout.sync_falling ||
+    return get(registers, AFE_R_SYNC_RISING) == plan->layout.sync_falling ||
            afe_fail(fault,
                     "registers.%s: the H counter starts on one edge of HD and the sensor's line on the other, so this "
                     "needs sensor.sync: %s",

@@ -197,6 +197,7 @@ static void a_clamp_on_lit_pixels_is_counted_pixel_by_pixel(void **state) {
                  {"chip=ad9944 timing.clpob.start=14", 1},
                  {"chip=ad9944 timing.dataclk.edge=5%", 0},
                  {"chip=ad9942 timing.clpob.start=12", 2 * 3},
+                 {"chip=ad9942 registers.shp_position=24 registers.shd_position=0", 0},
                  {"chip=ad9845b timing.clpdm.width=8", 2}};
     for (size_t i = 0; i < AFE_COUNT(cases); i++) {
         camera c;
