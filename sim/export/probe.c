@@ -18,7 +18,9 @@ bool afe_probe_open(afe_probe *probe, const afe_run_context *run, afe_input inpu
         probe->sensor = afe_sensor_create(run->layout, afe_options_of(run->chip), channel, fault);
         return probe->sensor != NULL;
     }
-    return true;
+    if (!run->waveform[input] || !can_read_again(run->waveform[input]->file)) return true;
+    probe->file = afe_waveform_open(run->waveform[input], NULL, fault);
+    return probe->file != NULL;
 }
 
 void afe_probe_close(afe_probe *probe) {
@@ -28,6 +30,7 @@ void afe_probe_close(afe_probe *probe) {
 
 void afe_probe_follow(afe_probe *probe, const afe_change *change) {
     const int shift = probe->input == AFE_CCDIN_B ? AFE_CHANNEL_B : 0;
+    if (change->kind == AFE_CHANGE_INPUT && change->input == probe->input) probe->driven = change->value;
     if (change->kind == AFE_CHANGE_PINS && probe->sensor)
         afe_sensor_clock(probe->sensor, change->time, change->high >> shift & AFE_SENSOR_PINS,
                          change->unknown >> shift & AFE_SENSOR_PINS);

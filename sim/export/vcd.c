@@ -44,7 +44,7 @@ typedef struct {
     afe_time time, stamp; /* of the instant being gathered, and the last in the file */
     values now, written;
     double sampled[AFE_INPUT_COUNT];
-    unsigned has_sample;
+    unsigned has_sample, was_driven; /* at this instant; a bit for each input */
     /* Violations wait here for the changes to catch up with them. */
     const char *check;
     afe_time check_time;
@@ -229,7 +229,7 @@ static void move_to(vcd *self, afe_time next) {
         write_values(self, settings->from, true);
         write_line(self, "$end\n");
     }
-    self->has_sample = 0;
+    self->has_sample = self->was_driven = 0;
     self->now.marker = false;
     self->time = next;
 }
@@ -263,9 +263,14 @@ static void take_change(afe_sink *sink, const afe_change *change) {
                                      : change->level == AFE_Z ? FLOATING_DATA
                                                               : change->data;
         break;
+    case AFE_CHANGE_INPUT:
+        now->input[change->input] = change->value;
+        self->was_driven |= 1U << change->input;
+        break;
     case AFE_CHANGE_REFERENCE:
     case AFE_CHANGE_SAMPLE:
-        now->input[change->input] = self->sampled[change->input] = change->value;
+        self->sampled[change->input] = change->value;
+        if (!(self->was_driven >> change->input & 1)) now->input[change->input] = change->value;
         self->has_sample |= 1U << change->input;
         nodes[RESTORED] = change->restored;
         break;

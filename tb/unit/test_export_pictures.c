@@ -86,7 +86,11 @@ static void lines_are_found_without_the_sensor_model(void **state) {
     load("frame.png", LINE, LINES);
     assert_int_equal(at(TOP + BRIGHT_ROW, BRIGHT_COLUMN), BRIGHT);
 
-    succeed("%s --pin pblk=1", replay);
+    /* Without PBLK a line starts after CLPOB, with the 16 blanking pixels. The blanking rows have no CLPOB. */
+    succeed("%s --pin pblk=1 --set export.height=5 --set export.frame=0", replay);
+    load("frame.png", LINE, 5);
+    assert_int_equal(at(TOP + BRIGHT_ROW, 16 + LEFT + BRIGHT_COLUMN), BRIGHT);
+
     assert_contains(succeed("%s --pin pblk=1 --pin clpob=1", replay)->out, "give export.width");
 }
 

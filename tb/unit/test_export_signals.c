@@ -98,6 +98,15 @@ static void replay_gives_the_same_codes(void **state) {
     }
 }
 
+/* With a tID 1 fs shorter, each sample comes at the instant of a step in the trace, and reads the value before it. */
+static void a_driven_input_keeps_its_steps(void **state) {
+    (void)state;
+    static const char replay[] = "afesim run --chip ad9944 --set analog=ideal --set params.tID=2.999999ns --timing";
+    succeed("afesim run camera.yaml -o source.vcd && %s source.vcd -o pins.vcd -o first.csv", replay);
+    assert_near(real_at("ccdin", 5232.99) - real_at("ccdin", 5233), 0.25, 1e-12);
+    succeed("%s pins.vcd -o second.csv && cmp first.csv second.csv", replay);
+}
+
 static void gtkwave_converts_it(void **state) {
     (void)state;
     if (shell("command -v vcd2fst fst2vcd")->status) skip();
@@ -151,10 +160,11 @@ static void a_wav_holds_the_ccd_waveform(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(pins_bus_and_nodes),          cmocka_unit_test(a_window_starts_with_every_value),
-        cmocka_unit_test(violations_are_marked),       cmocka_unit_test(the_ad9942_shows_its_internal_clocks),
-        cmocka_unit_test(replay_gives_the_same_codes), cmocka_unit_test(gtkwave_converts_it),
-        cmocka_unit_test(a_wav_holds_the_codes),       cmocka_unit_test(a_wav_holds_the_ccd_waveform),
+        cmocka_unit_test(pins_bus_and_nodes),           cmocka_unit_test(a_window_starts_with_every_value),
+        cmocka_unit_test(violations_are_marked),        cmocka_unit_test(the_ad9942_shows_its_internal_clocks),
+        cmocka_unit_test(replay_gives_the_same_codes),  cmocka_unit_test(a_driven_input_keeps_its_steps),
+        cmocka_unit_test(gtkwave_converts_it),          cmocka_unit_test(a_wav_holds_the_codes),
+        cmocka_unit_test(a_wav_holds_the_ccd_waveform),
     };
     return cmocka_run_group_tests(tests, enter_camera, leave_scratch);
 }

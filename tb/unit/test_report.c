@@ -73,6 +73,28 @@ static void the_picture_is_a_png(void **state) {
     succeed("afesim run camera.yaml --set sensor.scene=embedded.png -o second.png && cmp first.png second.png");
 }
 
+/* The reset feedthrough is between the samples, so only the waveform itself can put 3 V on the axis. */
+static void the_waveform_comes_from_any_source(void **state) {
+    (void)state;
+    static const char run[] = "afesim run camera.yaml --set timing.duration=8us -o report.html";
+    succeed("%s --set sensor.dc_level=2.5V --set sensor.reset_feedthrough=500mV -o pins.vcd --set 'outputs=[{file: "
+            "ccd.wav, content: ccd}]'",
+            run);
+    load();
+    assert_contains(after(page, "id=\"waveform\""), ">3</text>");
+    succeed("%s --ccd ccd.wav", run);
+    load();
+    assert_contains(after(page, "id=\"waveform\""), ">3</text>");
+    assert_int_equal(count_of("known only at the sampling instants"), 0);
+    succeed("cat ccd.wav | %s --ccd -", run);
+    load();
+    assert_contains(page, "known only at the sampling instants");
+    succeed("afesim run --chip ad9944 --timing pins.vcd -o report.html");
+    load();
+    assert_int_equal(count_of(">data</text>"), 5);
+    assert_int_equal(count_of("known only at the sampling instants"), 0);
+}
+
 static void the_bad_interval_is_marked(void **state) {
     (void)state;
     expect_status(1, "afesim run camera.yaml --set timing.shd.edge=25ns --set checks.from=1us -o report.html");
@@ -204,6 +226,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_passing_run),
         cmocka_unit_test(the_picture_is_a_png),
+        cmocka_unit_test(the_waveform_comes_from_any_source),
         cmocka_unit_test(the_bad_interval_is_marked),
         cmocka_unit_test(a_slow_serial_frame_is_drawn_whole),
         cmocka_unit_test(text_stays_text),

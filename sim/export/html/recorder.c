@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PINS = 2 * AFE_CHANNEL_B, SHOTS = AFE_MAX_CHANNELS + AFE_CHECK_COUNT, DELAY = 4096 };
+enum { PINS = 2 * AFE_CHANNEL_B, SHOTS = AFE_MAX_CHANNELS + AFE_CHECK_COUNT, DELAY = 16384 };
 enum { PERIODS_MEASURED = 3, PIXELS_AROUND_PULSE = 3, MOST_ANALOG_PIXELS = 30, SAMPLES_BEFORE_TRIGGER = 8 };
 
 static const double pixels_around_signal = 2.3;
@@ -243,6 +243,7 @@ static void record_pins(afe_recorder *self, const afe_change *change) {
 void afe_recorder_change(afe_recorder *self, const afe_change *change) {
     if (change->time > self->next_shot) take_shots_before(self, change->time);
     if (change->kind == AFE_CHANGE_PINS) record_pins(self, change);
+    if (change->kind == AFE_CHANGE_INPUT) push_delayed(self, change);
     if (change->kind == AFE_CHANGE_CDS) watch_signal(self, change->channel, change->time, change->value);
     if (change->kind != AFE_CHANGE_REFERENCE && change->kind != AFE_CHANGE_SAMPLE) return;
     channel_history *channel = &self->channel[change->channel];

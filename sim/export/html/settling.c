@@ -67,6 +67,14 @@ static void write_plot(FILE *to, const json_t *clamp, const char *title, bool zo
     afe_plot_end(&plot, "");
 }
 
+static bool comes_close(const json_t *clamp) {
+    const json_t *curve = json_object_get(clamp, "curve");
+    const double close = ZOOM_BANDS * afe_json_number_at(clamp, "band_lsb");
+    for (size_t i = 0; i < json_array_size(curve); i++)
+        if (fabs(afe_json_number_at(json_array_get(curve, i), "error")) <= close) return true;
+    return false;
+}
+
 static afe_shown hundredths(const json_t *object, const char *name) {
     return afe_html_figure(round(100 * afe_json_number_at(object, name)) / 100, "");
 }
@@ -104,7 +112,7 @@ static void write_channel(const afe_run_report *report, int channel, const json_
                 afe_plural(lines));
     fprintf(to, "%s.</p>\n<div class=\"pair\">\n", afe_channel_suffix(report, channel));
     write_plot(to, clamp, "Mean black code less the clamp level", false);
-    write_plot(to, clamp, "The same, close to the band", true);
+    if (comes_close(clamp)) write_plot(to, clamp, "The same, close to the band", true);
     fputs("</div>\n", to);
     write_segments(to, clamp);
 }
