@@ -16,7 +16,7 @@ static const afe_key keys[] = {
     {"band", AFE_KEY_TEXT, offsetof(settings, band), NULL, NULL, 0, 0, "how near the clamp level counts as settled"},
     {"record", AFE_KEY_PATH, offsetof(settings, record), NULL, NULL, 0, 0,
      "a CSV file with a row for each CLPOB pulse"},
-    {NULL},
+    {0},
 };
 
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct {
     afe_sink sink;
     const afe_run_context *run;
     double gain, hurried_gain, range, top_code;
-    afe_time black_step_at, supply_step_at;
+    afe_time supply_step_at;
     channel_state channel[AFE_MAX_CHANNELS];
     afe_expect_settle *expect;
     FILE *record;
@@ -50,7 +50,8 @@ static afe_cause find_cause(const clamp *self, const channel_state *state, const
     if (state->last.asleep) return AFE_CAUSE_WAKE;
     if (line->gain_db != before->gain_db) return AFE_CAUSE_GAIN;
     if (line->level != before->level) return AFE_CAUSE_LEVEL;
-    if (comes_between(self->black_step_at, before, line)) return AFE_CAUSE_BLACK_STEP;
+    const afe_sensor *sensor = self->run->sensor[line->channel];
+    if (sensor && comes_between(afe_sensor_black_stepped(sensor), before, line)) return AFE_CAUSE_BLACK_STEP;
     if (comes_between(self->supply_step_at, before, line)) return AFE_CAUSE_SUPPLY;
     /* No pulse need have come while the chip was powered down: the words of its recovery tell. */
     if (before->valid && !line->valid) return AFE_CAUSE_WAKE;
@@ -117,7 +118,6 @@ static void read_chip(clamp *self) {
     self->hurried_gain = self->gain * parameter(self, "params.fastupdate_factor");
     self->range = ldexp(parameter(self, "params.clamp_range") / 2, run->part->bits) - 1e-6;
     self->top_code = ldexp(1, run->part->bits) - 1;
-    self->black_step_at = run->layout && run->layout->black_step != 0 ? run->layout->black_step_at : AFE_NEVER;
     self->supply_step_at = options->supply_step != 0 ? options->supply_at : AFE_NEVER;
 }
 

@@ -38,7 +38,7 @@ static const afe_key entry_keys[] = {
     {"chip", AFE_KEY_TEXT, offsetof(afe_expect_entry, chips), NULL, NULL, 0, 0, "the parts that this entry is for"},
     {"channel", AFE_KEY_CHOICE, offsetof(afe_expect_entry, channel), "both", "both|a|b", 0, 0,
      "the channel that it is about"},
-    {NULL},
+    {0},
 };
 
 bool afe_expect_blame(const afe_expect_entry *entry, const char *key, afe_fault *fault) {

@@ -31,7 +31,7 @@ static const afe_key keys[] = {
     {"within", AFE_KEY_TEXT, offsetof(settings, within), NULL, NULL, 0, 0, "the tolerance of code and mean"},
     {"words", AFE_KEY_CHOICE, offsetof(settings, words), "all", "all|lit|clamped|blanked|unblanked", 0, 0,
      "the kind of word that the region is made of"},
-    {NULL},
+    {0},
 };
 
 typedef struct {

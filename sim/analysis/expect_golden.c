@@ -22,7 +22,7 @@ static const afe_key keys[] = {
     {"expect.golden.within", AFE_KEY_TEXT, offsetof(settings, within), NULL, NULL, 0, 0, "how far a code may differ"},
     {"expect.golden.tolerance", AFE_KEY_TEXT, offsetof(settings, tolerance), NULL, NULL, 0, 0, "the same as within"},
     {"update_golden", AFE_KEY_BOOL, offsetof(settings, update), "false", NULL, 0, 0, "rewrite the golden trace"},
-    {NULL},
+    {0},
 };
 
 typedef struct {

@@ -44,7 +44,7 @@ static const afe_key keys[] = {
     {"within", AFE_KEY_TEXT, offsetof(settings, within), NULL, NULL, 0, 0, "the band around the clamp level"},
     {"after", AFE_KEY_CHOICE, offsetof(settings, after), NULL, AFE_CAUSE_NAMES "|each", 0, 0,
      "judge what follows each disturbance of this kind, not the whole run"},
-    {NULL},
+    {0},
 };
 
 enum { WHOLE_RUN = -1, EACH = AFE_CAUSE_STEP + 1 };

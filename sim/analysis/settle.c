@@ -36,7 +36,7 @@ static const afe_key keys[] = {
     {"rows", AFE_KEY_TEXT, AT(rows), NULL, NULL, 0, 0, "the clamped lines of a frame"},
     {"pixel_clock", AFE_KEY_REAL, AT(window.pixel_clock), NULL, "Hz", 1, 1e12, "codes a second"},
     AFE_LAYOUT_KEYS("", AT(layout)),
-    {NULL},
+    {0},
 };
 
 /* "FIRST..LAST" or "FIRST+COUNT", within 0 to `length` - 1. */
@@ -90,6 +90,24 @@ static bool check_lines(const afe_code_trace *trace, const afe_black_window *win
                     trace->name);
 }
 
+static void note_window(const char *name, const afe_black_window *window, const afe_trace_lines *lines,
+                        const afe_notes *notes) {
+    if (lines->uneven > lines->count / 8)
+        afe_note(notes,
+                 "%s:%zu: the codes jump within the black pixels, as in %zu of %zu lines, so the gain is not "
+                 "to be trusted; check %s",
+                 name, lines->first_uneven, lines->uneven, lines->count,
+                 window->line_length ? "--black, --skip and --line-length" : "where CLPOB is");
+    for (size_t i = 1; window->line_length && i < lines->count; i++) {
+        if (lines->line[i].mean > 0 || lines->line[i - 1].unclipped < lines->line[i - 1].pixels) continue;
+        afe_note(notes,
+                 "the black pixels drop to 0 at line %zu; if that is vertical blanking, leave it out with "
+                 "--frame-length and --rows",
+                 i);
+        return;
+    }
+}
+
 static bool read_lines(const char *path, const settings *given, afe_trace_lines lines[2], const afe_notes *notes,
                        afe_reading_fn *go_on, void *user, afe_fault *fault) {
     afe_code_trace trace;
@@ -99,13 +117,7 @@ static bool read_lines(const char *path, const settings *given, afe_trace_lines 
     if (ok && (trace.flags >= 0 || given->window.line_length))
         ok = afe_black_trace_read(&trace, &given->window, lines, go_on, user, fault);
     ok = ok && check_lines(&trace, &given->window, lines, fault);
-    for (const afe_trace_lines *of = lines; ok && of < lines + 2; of++)
-        if (of->uneven > of->count / 8)
-            afe_note(notes,
-                     "%s:%zu: the codes jump within the black pixels, as in %zu of %zu lines, so the gain is not "
-                     "to be trusted; check %s",
-                     trace.name, of->first_uneven, of->uneven, of->count,
-                     given->window.line_length ? "--black, --skip and --line-length" : "where CLPOB is");
+    for (int channel = 0; ok && channel < 2; channel++) note_window(trace.name, &given->window, &lines[channel], notes);
     afe_code_trace_close(&trace);
     return ok;
 }
