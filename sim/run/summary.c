@@ -164,10 +164,8 @@ static void print_checks(json_t *checks, FILE *to) {
 
 void afe_violation_text(const json_t *result, const char *id, const json_t *violation, char *text, size_t size) {
     const json_t *check = json_object_get(json_object_get(result, "checks"), id);
-    const char *channel = strcmp(afe_json_text_at(violation, "channel"), "B") == 0 ? " (channel B)" : " (channel A)";
-    snprintf(text, size, "%s %s %s %s: %s%s", time_at(violation, "time_ns").text, afe_json_text_at(result, "name"),
-             afe_json_text_at(check, "severity"), id, afe_json_text_at(violation, "message"),
-             has_two_channels(result) ? channel : "");
+    snprintf(text, size, "%s %s %s %s: %s", time_at(violation, "time_ns").text, afe_json_text_at(result, "name"),
+             afe_json_text_at(check, "severity"), id, afe_json_text_at(violation, "message"));
 }
 
 static bool differ_only_in_figures(const char *a, const char *b) {
@@ -180,13 +178,9 @@ static bool differ_only_in_figures(const char *a, const char *b) {
 }
 
 static bool repeats_earlier(const json_t *violations, size_t index) {
-    const json_t *violation = json_array_get(violations, index);
-    for (size_t i = 0; i < index; i++) {
-        const json_t *earlier = json_array_get(violations, i);
-        if (agree_in(earlier, violation, "channel") &&
-            differ_only_in_figures(afe_json_text_at(earlier, "message"), afe_json_text_at(violation, "message")))
-            return true;
-    }
+    const char *message = afe_json_text_at(json_array_get(violations, index), "message");
+    for (size_t i = 0; i < index; i++)
+        if (differ_only_in_figures(afe_json_text_at(json_array_get(violations, i), "message"), message)) return true;
     return false;
 }
 

@@ -9,8 +9,6 @@ registers:
 timing:
   pixel_clock: 27 MHz        # 1716 words a line
   duration: 15.3 ms          # 240 lines
-  pblk: {width: 0}           # no word is blanked
-sensor.rows.blanking: 0
 video:
   standard: ntsc
   pattern: steps
