@@ -77,8 +77,7 @@ static bool make_file(afe_stream *stream, char *into, size_t room, size_t *got, 
         count = stream->size - stream->taken < (int64_t)room ? stream->size - stream->taken : (ssize_t)room;
         if (count > 0) memcpy(into, stream->memory + stream->taken, (size_t)count);
     } else {
-        do count = read(stream->descriptor, into, room);
-        while (count < 0 && errno == EINTR);
+        count = read(stream->descriptor, into, room); /* not retried: Ctrl-C must end a wait for a pipe */
     }
     if (count < 0) return fail_system(stream, "cannot read", fault);
     stream->taken += count;
