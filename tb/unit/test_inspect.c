@@ -61,12 +61,13 @@ static void what_is_wrong_exits_with_2_and_loses_nothing(void **state) {
         {"a.vcd --set timescal=1ns", "timescale"},
         {"a.vcd --pin shp=1", "--pin needs --chip"},
         {"a.vcd --chip ad9999", "ad9999"},
-        {"a.vcd --json a.vcd", "a.vcd"},
+        {"a.vcd --json link.json", "a.vcd"},
         {"back.vcd --json kept.json", "back.vcd:12: time runs backwards"},
     };
     write_text("a.vcd", dump);
     write_text("back.vcd", spelt("%s#5\n", dump));
     write_text("kept.json", "kept");
+    assert_int_equal(shell("ln -s a.vcd link.json")->status, 0);
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         const outcome *got = shell("afesim inspect %s", cases[i][0]);
         assert_int_equal(got->status, 2);
