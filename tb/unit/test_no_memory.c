@@ -62,7 +62,8 @@ static void fail_each_allocation(const char *scenario) {
         reached = countdown == 0;
         countdown = 0;
         if (result && !json_equal(result, whole)) fail_msg("allocation %ld: the result is another", nth);
-        if (!result && !strstr(fault.text, "memory")) fail_msg("allocation %ld: %s", nth, fault.text);
+        const bool says_so = strstr(fault.text, "memory") || strstr(fault.text, "malloc"); /* libsndfile's word */
+        if (!result && !says_so) fail_msg("allocation %ld: %s", nth, fault.text);
         assert_true((access("a.csv", F_OK) == 0) == (result != NULL));
         refusals += !result;
         json_decref(result);
