@@ -19,7 +19,7 @@ AFE_API void *afe_dpi_add(const char *model, const char *path, const char *setti
 }
 
 static afe_time from_picoseconds(double time) {
-    if (time >= (double)(AFE_TIME_MAX / AFE_PS)) return AFE_NEVER; /* which the chip refuses */
+    if (time >= (double)AFE_TIME_MAX / (double)AFE_PS) return AFE_NEVER; /* which the chip refuses */
     const afe_time whole = (afe_time)time;
     return whole * AFE_PS + (afe_time)((time - (double)whole) * AFE_PS + 0.5); // NOLINT(bugprone-incorrect-roundings)
 }

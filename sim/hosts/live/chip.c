@@ -100,9 +100,12 @@ const afe_live_state *afe_live_chip_step(afe_instance *instance, afe_time time, 
     const bool due = time >= state->wake;
     if (!changed && !due) return state;
 
-    if (afe_drive_pins(chip->chip, time, afe_live_pins(ports, changed), afe_live_pins(ports, instance->high),
+    const afe_pins which = afe_live_pins(ports, changed);
+    if (afe_drive_pins(chip->chip, time, which, afe_live_pins(ports, instance->high),
                        afe_live_pins(ports, instance->unknown)) != AFE_OK)
         return refused(instance, time);
+    /* Most edges are of these two, which move no output by themselves. */
+    if (!due && !(which & ~(AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD)))) return state;
     if (due) read_outputs(instance);
     const afe_time next = afe_next_output(chip->chip);
     state->wake = next > time ? next : time + 1;

@@ -112,8 +112,8 @@ bool afe_live_separate_outputs(afe_live *live, afe_fault *fault);
 bool afe_live_pair(afe_instance *sensor, afe_fault *fault);
 bool afe_live_sensor_start(afe_instance *sensor, afe_fault *fault);
 bool afe_live_chip_start(afe_instance *chip, afe_fault *fault);
-const afe_live_state *afe_live_sensor_step(afe_instance *sensor, afe_time time, uint32_t changed);
-const afe_live_state *afe_live_chip_step(afe_instance *chip, afe_time time, uint32_t changed, const double *volts);
+const afe_live_state *afe_live_sensor_step(afe_instance *instance, afe_time time, uint32_t changed);
+const afe_live_state *afe_live_chip_step(afe_instance *instance, afe_time time, uint32_t changed, const double *volts);
 bool afe_live_chip_finish(afe_instance *chip, afe_time time, afe_fault *fault);
 
 #endif

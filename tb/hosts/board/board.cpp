@@ -101,7 +101,7 @@ template <class Bit> class board : public sc_module {
         for (const auto *pin : logged) sensitive << *pin;
     }
 
-    void dump(sc_trace_file *file) {
+    void add_to(sc_trace_file *file) {
 #define TRACE(signal) sc_trace(file, signal, "board." #signal)
         TRACE(shp), TRACE(shd), TRACE(dataclk), TRACE(clpob), TRACE(clpdm), TRACE(pblk), TRACE(hd), TRACE(vd);
         TRACE(cli), TRACE(sck), TRACE(sdata), TRACE(sdata_845), TRACE(sl), TRACE(sl_845), TRACE(sl_a), TRACE(sl_b);
@@ -113,7 +113,7 @@ template <class Bit> class board : public sc_module {
 template <class Bit> void simulate() {
     board<Bit> top("board");
     sc_trace_file *file = sc_create_vcd_trace_file("board");
-    top.dump(file);
+    top.add_to(file);
     sc_start();
     sc_close_vcd_trace_file(file);
 }

@@ -60,8 +60,7 @@ class simulation {
     }
 
     afe_time femtoseconds(const sc_core::sc_time &time) const {
-        afe_time product;
-        return __builtin_mul_overflow(time.value(), tick, &product) ? AFE_NEVER : product;
+        return time.value() > last_tick ? AFE_NEVER : static_cast<afe_time>(time.value()) * tick;
     }
 
     // Once the resolution is fixed. False if it is too coarse.
@@ -69,6 +68,7 @@ class simulation {
         if (tick == 0) {
             const sc_core::sc_time resolution = sc_core::sc_get_time_resolution();
             tick = std::llround(resolution.to_seconds() * 1e15);
+            last_tick = static_cast<sc_core::sc_time::value_type>(AFE_TIME_MAX / tick);
             if (tick > 100 * AFE_PS) {
                 std::cout << "afesim: the time resolution is " << resolution << ", which cannot hold delays such as "
                           << "tOD, 9.5 ns. Call sc_set_time_resolution() with 100 ps or less." << std::endl;
@@ -107,6 +107,7 @@ class simulation {
 
   private:
     std::deque<std::pair<afe_live_message, std::string>> messages;
+    sc_core::sc_time::value_type last_tick = 0;
     int status = 0;
 
     static void keep(void *self, afe_live_message kind, const char *text) noexcept {
@@ -266,11 +267,11 @@ class instance : public sc_core::sc_module {
             new_high = 2 * new_high + (logic->value() == sc_dt::Log_1 || logic->value() == sc_dt::Log_Z);
             new_unknown = 2 * new_unknown + !logic->is_01();
         }
-        bool changed = std::exchange(high, new_high) != new_high;
-        changed |= std::exchange(unknown, new_unknown) != new_unknown;
+        std::uint32_t changes =
+            (std::exchange(high, new_high) ^ new_high) | (std::exchange(unknown, new_unknown) ^ new_unknown);
         double *last = volts.data();
-        for (const double *value : analog) changed |= std::exchange(*last++, *value) != *value;
-        return changed;
+        for (const double *value : analog) changes |= std::exchange(*last++, *value) != *value;
+        return changes != 0;
     }
 
     afe_time now() const { return shared.femtoseconds(simcontext()->time_stamp()); }
