@@ -153,6 +153,22 @@ TEST(each_region_starts_on_its_own_line_and_a_field_starts_again) {
     }
 }
 
+TEST(each_regions_pointer_acts_on_that_region_alone) {
+    for (int signal = CLPOB; signal <= HBLK; signal++) {
+        for (size_t region = 0; region < 4; region++) {
+            const char *name = SIGNALS[signal];
+            rig *r = rig_open(AD9942, "registers.%sscp1=1 registers.%sscp2=2 registers.%sscp3=3", name, name, name);
+            rig_set(r, "registers.%ssptr.region%zu=3", name, region);
+            set_toggles(r, signal, 3, 1, 3);
+            const int start = add_line(r, 10, true);
+            for (int line = 1; line < 4; line++) add_line(r, 10, false);
+            char lane[] = "----------------------------------------";
+            lane[10 * region + 1] = lane[10 * region + 2] = '_';
+            expect_signal(r, signal, start, lane);
+        }
+    }
+}
+
 TEST(line_0_is_the_first_hd_edge_at_or_after_vd) {
     for (afe_time offset = -1; offset <= 1; offset++) {
         rig *r = with_regions(PBLK);
@@ -239,6 +255,7 @@ int main(void) {
         CHIP_TEST(vdhdedge_makes_the_rising_edges_active),
         CHIP_TEST(the_counter_stops_at_4095_and_a_toggle_there_never_fires),
         CHIP_TEST(each_region_starts_on_its_own_line_and_a_field_starts_again),
+        CHIP_TEST(each_regions_pointer_acts_on_that_region_alone),
         CHIP_TEST(line_0_is_the_first_hd_edge_at_or_after_vd),
         CHIP_TEST(hblk_has_six_toggles_and_a_mask_level_for_each_sequence),
         CHIP_TEST(hblk_leaves_rg_running),
