@@ -23,7 +23,7 @@ typedef struct {
 } given_keys;
 
 #define AT(member) offsetof(given_keys, settings.member)
-enum { KEY_SIZE = 64, GENERAL_KEYS = 4 };
+enum { KEY_SIZE = 64, GENERAL_KEYS = 4, NO_FORMAT = AFE_COUNT(formats) };
 
 /* No key has a fallback, so that an entry keeps what export.* gave it. The first GENERAL_KEYS suit every format. */
 const afe_key afe_export_keys[] = {
@@ -173,21 +173,20 @@ static const char *extension_of(const afe_export_settings *settings) {
     return dot ? dot + 1 : "";
 }
 
-/* With a NULL `extension` or `content`, any will do. */
-static const afe_format *find_format(const char *extension, const char *content) {
+/* The first format's index; NO_FORMAT if there is none. With a NULL `extension` or `content`, any will do. */
+static size_t find_format(const char *extension, const char *content) {
     for (size_t i = 0; i < AFE_COUNT(formats); i++)
         if ((!extension || afe_same_name(extension, formats[i]->extension)) &&
             (!content || afe_same_name(content, formats[i]->content)))
-            return formats[i];
-    return NULL;
+            return i;
+    return NO_FORMAT;
 }
 
 static bool refuse_extension(const afe_export_settings *settings, afe_fault *fault) {
     afe_fault_set(fault, "'%.300s' names no export format; there are",
                   settings->format ? settings->format : settings->file);
     for (size_t i = 0; i < AFE_COUNT(formats); i++)
-        if (i == 0 || strcmp(formats[i]->extension, formats[i - 1]->extension) != 0)
-            afe_fault_append(fault, " .%s", formats[i]->extension);
+        if (find_format(formats[i]->extension, NULL) == i) afe_fault_append(fault, " .%s", formats[i]->extension);
     return false;
 }
 
@@ -195,7 +194,7 @@ static void refuse_content(const char *extension, const char *content, afe_fault
     afe_fault_set(fault, "'%.80s' is not one of", content);
     const char *separator = " ";
     for (size_t i = 0; i < AFE_COUNT(formats); i++) {
-        if (find_format(extension, formats[i]->content) != formats[i]) continue;
+        if (find_format(extension, formats[i]->content) != i) continue;
         afe_fault_append(fault, "%s%s", separator, formats[i]->content);
         separator = ", ";
     }
@@ -252,9 +251,10 @@ static bool open_entry(const afe_run_context *run, const char *entry, afe_export
         afe_fault_set(fault, "an output needs a `file`");
         return afe_scenario_blame(scenario, entry, fault);
     }
-    const afe_format *format = find_format(extension_of(&settings), settings.content);
-    if (!format) format = find_format(extension_of(&settings), NULL);
-    if (!format) return refuse_extension(&settings, fault) || afe_scenario_blame(scenario, entry, fault);
+    size_t found = find_format(extension_of(&settings), settings.content);
+    if (found == NO_FORMAT) found = find_format(extension_of(&settings), NULL);
+    if (found == NO_FORMAT) return refuse_extension(&settings, fault) || afe_scenario_blame(scenario, entry, fault);
+    const afe_format *format = formats[found];
     if (!keys_suit(scenario, prefix, format, settings.content, fault)) return false;
     return !run->outputs || start(run, format, &settings, sinks, fault) || afe_scenario_blame(scenario, entry, fault);
 }
@@ -268,7 +268,7 @@ bool afe_export_code_trace(const afe_run_context *run, const char *path, afe_sin
 bool afe_exports_open(const afe_run_context *run, afe_sinks *sinks, afe_fault *fault) {
     afe_export_settings defaults = plain;
     if (!take_settings(run, "export.", &defaults, fault)) return false;
-    if (defaults.content && !find_format(NULL, defaults.content)) {
+    if (defaults.content && find_format(NULL, defaults.content) == NO_FORMAT) {
         refuse_content(NULL, defaults.content, fault);
         return afe_scenario_blame(run->scenario, "export.content", fault);
     }

@@ -80,8 +80,8 @@ static void replay_gives_the_same_codes(void **state) {
     (void)state;
     static const char *const runs[] = {
         "camera.yaml",
-        "camera.yaml --set params.tID=0 --set timing.jitter=100ps --set timing.pixel_clock=20MHz --set "
-        "registers.gray_code=1",
+        "camera.yaml --set params.tID=0 --set registers.gray_code=1",
+        "camera.yaml --set timing.jitter=100ps --set timing.pixel_clock=20MHz",
         "camera.yaml --chip ms9945 --set start=warm --set 'writes=[{at: 3 us, register: vga_gain, value: 300}]'",
         "camera.yaml --chip ad9943 --set registers.sh_polarity=1 --set registers.transparent_latch=1",
         "camera.yaml --chip ad9845b --set sensor.columns.dummy=8",
