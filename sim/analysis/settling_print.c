@@ -28,6 +28,13 @@ static void print_segment(const json_t *segment, FILE *to) {
             figure(segment, "noise_lsb").text, figure(segment, "tau_lines").text);
 }
 
+/* 0 where more than noise keeps the loop out of the band: a standing error, or a gain high enough to oscillate. */
+static double noise_at_rest(const json_t *segment, double band) {
+    const double share = afe_json_number_at(segment, "loop_gain") * afe_json_number_at(segment, "pixels");
+    if (fabs(afe_json_number_at(segment, "steady_error_lsb")) > band || share >= 2) return 0;
+    return afe_json_number_at(segment, "noise_lsb");
+}
+
 static void print_channel(const json_t *clamp, const char *title, FILE *to) {
     const int64_t lines = afe_json_count_at(clamp, "lines");
     if (!lines) return;
@@ -46,7 +53,7 @@ static void print_channel(const json_t *clamp, const char *title, FILE *to) {
     double noise = 0;
     for (size_t i = 0; i < json_array_size(segments); i++) {
         if (i < PRINTED_SEGMENTS) print_segment(json_array_get(segments, i), to);
-        noise = fmax(noise, afe_json_number_at(json_array_get(segments, i), "noise_lsb"));
+        noise = fmax(noise, noise_at_rest(json_array_get(segments, i), band));
     }
     if (count > PRINTED_SEGMENTS) fprintf(to, "  and %" PRId64 " more disturbances\n", count - PRINTED_SEGMENTS);
     if (4 * noise > band)
