@@ -108,6 +108,7 @@ static bool for_vvp(const folders *at, arguments *list, afe_fault *fault) {
 
 /* As a library, so that the modules which a design does not use do not become top levels. */
 static bool for_icarus(const folders *at, arguments *list, afe_fault *fault) {
+    add(list, "-g2012");
     add(list, "-y%s/verilog", at->hdl);
     add(list, "-Y.sv");
     add(list, "-I%s/verilog", at->hdl);

@@ -134,6 +134,7 @@ static void icarus_refuses_a_misspelt_bug(void **state) {
 
 /* No signal gives the clamp level, and 250 mV gives 128 + 0.25 V * 10^(5.3/20) * 2048 / V. tOD is 0.95 of 10 ns. */
 static void expect_plain_bench(const outcome *run) {
+    assert_null(strstr(run->out, "`timescale"));
     assert_contains(expect_status(run, 0)->out, "codes 128 1070 32 1070 after 0.95");
     expect_status(shell("rm 'plain.plain.lane[0].each.afe.json' 'plain.plain.lane[1].each.afe.json'"), 0);
 }
@@ -152,7 +153,9 @@ static void verilator_takes_a_plain_bench(void **state) {
 static void icarus_fails_a_chip_that_was_never_clocked(void **state) {
     (void)state;
     write_text("idle.v", "module idle; ad9942 afe (); initial #1 $finish; endmodule\n");
-    assert_contains(expect_status(shell("iverilog -g2012 idle.v" VVP), 1)->out, "evaluated");
+    const char *out = expect_status(shell("iverilog idle.v" VVP), 1)->out;
+    assert_contains(out, "nothing was evaluated");
+    assert_contains(out, "the time unit of idle is a second");
 }
 
 static void icarus_pairs_a_sensor_with_the_nearest_chip(void **state) {

@@ -147,6 +147,15 @@ static char *copy_text(vpiHandle argument) {
     return strdup(value.value.str);
 }
 
+/* Without a `timescale Icarus counts in seconds, and then every limit is met. */
+static void mind_the_time_unit(vpiHandle core_scope) {
+    static bool told;
+    vpiHandle parent = vpi_handle(vpiModule, vpi_handle(vpiModule, core_scope));
+    if (told || !parent || vpi_get(vpiTimeUnit, parent) < 0) return;
+    told = true;
+    vpi_printf("afesim: the time unit of %s is a second. Is a `timescale missing?\n", vpi_get_str(vpiFullName, parent));
+}
+
 /* At compile time, so that every instance is known before any starts. */
 static PLI_INT32 add(PLI_BYTE8 *unused) { // NOLINT(readability-non-const-parameter): VPI's signature
     (void)unused;
@@ -157,6 +166,7 @@ static PLI_INT32 add(PLI_BYTE8 *unused) { // NOLINT(readability-non-const-parame
     for (int i = 0; i < TEXTS; i++) ok &= (text[i] = copy_text(vpi_scan(arguments))) != NULL;
     if (ok) {
         for (int i = 0; i < SIGNALS; i++) self->signal[i] = (core_signal){self, vpi_scan(arguments)};
+        mind_the_time_unit(vpi_handle(vpiScope, call));
         self->tick = tick_length();
         self->alarm = AFE_NEVER;
         self->instance = afe_process_add(text[MODEL], vpi_get_str(vpiFullName, vpi_handle(vpiScope, call)),
