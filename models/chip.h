@@ -135,6 +135,7 @@ struct afe_chip {
     afe_pins high, unknown, next_high, next_unknown; /* before `now`, and at it */
     afe_pins drivable;
     afe_pins plain;                /* pins whose edges need nothing but afe_pixel_clocks() */
+    afe_pins quick;                /* those of them that are known; none while anything else is changing */
     afe_pins own_driven, own_high; /* outputs and internal clocks */
     bool started, finished;
     bool watched; /* somebody reads the data pins */

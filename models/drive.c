@@ -66,16 +66,34 @@ static __attribute__((noinline)) void commit_any(afe_chip *chip) {
         if (at[i].changed) act(&chip->channel[i], &at[i]);
 }
 
+/* For an instant that moved only `quick` pins. */
+AFE_INLINE void commit_clocks(afe_chip *chip, afe_time time, afe_pins high) {
+    afe_channel *channel = &chip->channel[0];
+    const uint32_t was = (uint32_t)chip->high, edges = was ^ (uint32_t)high;
+    if (!edges) return;
+    chip->high = high;
+    afe_pixel_clocks(channel, time, (was ^ channel->active_low) & ~(uint32_t)chip->unknown & channel->heard, edges);
+}
+
+static afe_pins changing(const afe_chip *chip) {
+    return (chip->high ^ chip->next_high) | (chip->unknown ^ chip->next_unknown);
+}
+
+static void find_quick_pins(afe_chip *chip) {
+    const afe_pins known = chip->plain & ~chip->unknown & ~chip->next_unknown;
+    chip->quick = changing(chip) & ~known ? 0 : known;
+}
+
+static __attribute__((noinline)) void commit_slowly(afe_chip *chip) {
+    if (changing(chip)) commit_any(chip);
+    find_quick_pins(chip);
+}
+
 AFE_INLINE void commit(afe_chip *chip) {
-    const afe_pins changed = chip->high ^ chip->next_high;
-    if (AFE_UNLIKELY(chip->unknown != chip->next_unknown || changed & ~chip->plain)) {
-        commit_any(chip);
-    } else if (changed) {
-        const uint32_t active = ((uint32_t)chip->high ^ chip->channel[0].active_low) & ~(uint32_t)chip->unknown;
-        chip->high = chip->next_high;
-        afe_pixel_clocks(&chip->channel[0], chip->now, active & chip->channel[0].heard,
-                         (uint32_t)(changed & ~chip->unknown));
-    }
+    if (AFE_UNLIKELY(!chip->quick))
+        commit_slowly(chip);
+    else
+        commit_clocks(chip, chip->now, chip->next_high);
 }
 
 void afe_commit(afe_chip *chip) { commit(chip); }
@@ -134,11 +152,27 @@ static AFE_COLD afe_status refuse_pin(afe_chip *chip, afe_pin pin) {
                       chip->part->name);
 }
 
-AFE_INLINE afe_status drive(afe_chip *chip, afe_time time, afe_pins which, afe_pins high, afe_pins unknown) {
-    if (AFE_UNLIKELY(which & ~chip->drivable)) return refuse_pin(chip, __builtin_ctzll(which & ~chip->drivable));
+static __attribute__((noinline)) afe_status drive_slowly(afe_chip *chip, afe_time time, afe_pins which, afe_pins high,
+                                                         afe_pins unknown) {
+    if (which & ~chip->drivable) return refuse_pin(chip, __builtin_ctzll(which & ~chip->drivable));
     if (!reach(chip, time)) return AFE_INVALID;
     chip->next_high ^= (chip->next_high ^ high) & which;
     chip->next_unknown ^= (chip->next_unknown ^ unknown) & which;
+    find_quick_pins(chip);
+    return AFE_OK;
+}
+
+/* The same. It notes the new levels first, so that nothing has to be kept while the old instant acts. */
+AFE_INLINE afe_status drive(afe_chip *chip, afe_time time, afe_pins which, afe_pins high, afe_pins unknown) {
+    const afe_time then = chip->now;
+    if (AFE_UNLIKELY(!chip->quick || which & (~chip->quick | unknown) || time < then || time > chip->horizon))
+        return drive_slowly(chip, time, which, high, unknown);
+    const afe_pins waiting = chip->next_high;
+    chip->next_high = waiting ^ ((waiting ^ high) & which);
+    if (time == then) return AFE_OK;
+    chip->now = time;
+    commit_clocks(chip, then, waiting);
+    if (chip->due <= chip->now) run_until(chip, chip->now);
     return AFE_OK;
 }
 
@@ -147,10 +181,12 @@ afe_status afe_drive_pins(afe_chip *chip, afe_time time, afe_pins which, afe_pin
 }
 
 afe_status afe_drive(afe_chip *chip, afe_time time, afe_pin pin, afe_level level) {
-    _Static_assert(AFE_HIGH == 1 && AFE_X == 2 && AFE_Z == 3, "a level's two bits are `high` and `unknown`");
+
     if (AFE_UNLIKELY((unsigned)pin >= 2 * AFE_CHANNEL_B)) return refuse_pin(chip, pin);
     if (AFE_UNLIKELY((unsigned)level > AFE_Z)) return afe_refuse(chip, "%d is not a level", (int)level);
-    return drive(chip, time, AFE_BIT(pin), (afe_pins)(level & 1) << pin, (afe_pins)(level >> 1) << pin);
+    if (AFE_UNLIKELY(level > AFE_HIGH))
+        return drive_slowly(chip, time, AFE_BIT(pin), level == AFE_Z ? AFE_BIT(pin) : 0, AFE_BIT(pin));
+    return drive(chip, time, AFE_BIT(pin), 0 - (afe_pins)level, 0);
 }
 
 static bool has_input(afe_chip *chip, afe_input input) {
@@ -191,6 +227,7 @@ void afe_forget_pins(afe_chip *chip, afe_time time) {
     if (!reach(chip, time)) return;
     commit(chip);
     chip->high = chip->unknown = chip->next_high = chip->next_unknown = ~(afe_pins)0;
+    chip->quick = 0;
     chip->moment = time;
     afe_tell_pins(chip);
     for (int i = 0; i < chip->channels; i++) {

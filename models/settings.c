@@ -10,7 +10,7 @@
 const afe_key afe_option_keys[] = {
     {"analog", AFE_KEY_CHOICE, AT(ideal), "typical", "typical|ideal", 0, 0,
      "typical adds noise, nonlinearity and the rest of the sheet's typical figures"},
-    {"seed", AFE_KEY_INTEGER, AT(seed), "1", "", 0, 0x1p63, "of all random numbers"},
+    {"seed", AFE_KEY_INTEGER, AT(seed), "1", "", 0, 9e18, "of all random numbers"},
     {"start", AFE_KEY_CHOICE, AT(start), "unstated", "unstated|warm|cold", 0, 0,
      "cold: power comes on at time 0; warm: long before; unstated: warm, with a warning for early writes"},
     {"corner", AFE_KEY_CHOICE, AT(worst), "typical", "typical|worst", 0, 0,
@@ -169,8 +169,13 @@ static bool get(afe_chip *chip, const char *key, double *value) {
         const uint32_t word = afe_register_word(chip, target.channels & 1 ? 0 : 1, target.reg->address, NULL);
         *value = target.field ? (double)afe_field_value(target.field, word) : (double)word;
     } else if (param) {
-        if (!find_param(chip, param, &id)) return false;
-        *value = chip->param[id];
+        const afe_tally *tally = find_check(chip, param);
+        if (find_param(chip, param, &id))
+            *value = chip->param[id];
+        else if (tally && *tally->check.unit)
+            *value = tally->check.limit / (strcmp(tally->check.unit, "ns") == 0 ? 1e9 : 1);
+        else
+            return false;
     } else if (afe_same_name(key, "bits")) {
         *value = chip->part->bits;
     } else if (afe_same_name(key, "channels")) {

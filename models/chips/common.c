@@ -27,7 +27,7 @@ const afe_limit afe_common_limits[] = {
     {AFE_C_SERIAL_LENGTH, AFE_ERROR, NAN, AFE_DOCUMENTED, "the notes on serial writes"},
     {AFE_C_SERIAL_ADDRESS, AFE_ERROR, NAN, AFE_DOCUMENTED, "the register map"},
     {AFE_C_RESERVED_BITS, AFE_ERROR, NAN, AFE_DOCUMENTED, "the register map"},
-    {AFE_C_UNKNOWN_LEVEL, AFE_ERROR, NAN, AFE_DOCUMENTED, "Digital Specifications"},
+    {AFE_C_UNKNOWN_LEVEL, AFE_ERROR, NAN, AFE_ASSUMED, "follows from the logic input levels"},
     {AFE_C_INPUT_RANGE, AFE_WARNING, 1, AFE_DOCUMENTED, "the CDS specifications"},
     {AFE_C_CLAMP_RANGE, AFE_WARNING, 0.4, AFE_ASSUMED, "the parameter clamp_range"},
     {AFE_C_CLAMP_ON_LIGHT, AFE_ERROR, NAN, AFE_DOCUMENTED, "the text on clamping"},

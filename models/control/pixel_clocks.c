@@ -62,7 +62,7 @@ AFE_INLINE void dataclk_edge(afe_channel *channel, afe_time time, uint32_t activ
         colour = state->shd_colours.first + (uint32_t)(front->counts.shd_pixel % state->shd_colours.length);
     afe_add_record(channel, time, (channel->transparent ? front->marks.clock_return : time) + chip->tOD,
                    front->marks.data_due, afe_record_flags(active), colour);
-    if (chip->watched && channel->bus.shown < front->counts.cycles)
+    if (chip->watched && (!channel->transparent || channel->bus.shown < front->counts.cycles))
         afe_show_word(channel, channel->path.count - 1, time);
 }
 
@@ -147,8 +147,7 @@ AFE_INLINE void shd_edge(afe_channel *channel, afe_time time, uint32_t active, u
 }
 
 /* DATACLK goes first, because it takes only a sample from strictly before. */
-void afe_pixel_clocks(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
-    edges &= channel->in_use;
+AFE_INLINE void take_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
     const uint32_t starts = edges & ~active, ends = edges & active;
     if (edges & DATACLK) {
         if (starts & DATACLK)
@@ -168,6 +167,35 @@ void afe_pixel_clocks(afe_channel *channel, afe_time time, uint32_t active, uint
         channel->front.marks.shd_start = time;
         channel->front.counts.shd_start_cycle = channel->front.counts.cycles;
     }
+}
+
+/* Nearly every instant has one edge, so each kind gets a copy with nothing else in it. */
+#define LONE_EDGE(name, pin, was_active)                                                                               \
+    static __attribute__((noinline)) void name(afe_channel *channel, afe_time time, uint32_t active) {                 \
+        take_edges(channel, time, (was_active) ? active | (pin) : active & ~(pin), pin);                               \
+    }
+LONE_EDGE(lone_shp_start, SHP, false)
+LONE_EDGE(lone_shp_edge, SHP, true)
+LONE_EDGE(lone_shd_start, SHD, false)
+LONE_EDGE(lone_shd_edge, SHD, true)
+LONE_EDGE(lone_dataclk_edge, DATACLK, false)
+LONE_EDGE(lone_dataclk_return, DATACLK, true)
+
+static __attribute__((noinline)) void several_edges(afe_channel *channel, afe_time time, uint32_t active,
+                                                    uint32_t edges) {
+    take_edges(channel, time, active, edges);
+}
+
+void afe_pixel_clocks(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
+    edges &= channel->in_use;
+    if (edges == SHP)
+        (active & SHP ? lone_shp_edge : lone_shp_start)(channel, time, active);
+    else if (edges == SHD)
+        (active & SHD ? lone_shd_edge : lone_shd_start)(channel, time, active);
+    else if (edges == DATACLK)
+        (active & DATACLK ? lone_dataclk_return : lone_dataclk_edge)(channel, time, active);
+    else
+        several_edges(channel, time, active, edges);
 }
 
 void afe_pixel_clocks_restart(afe_channel *channel, afe_time time, uint32_t pins) {
