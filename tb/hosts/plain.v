@@ -52,6 +52,7 @@ module plain;
       #0.5;
     end
     $display("codes %0d %0d %0d %0d after %.2f", d[11:0], d[23:12], d_open, d_inverted, changed);
+    if ($test$plusargs("give_up")) $fatal(1, "the bench gives up");
     $finish;
   end
 endmodule

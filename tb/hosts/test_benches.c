@@ -139,15 +139,22 @@ static void expect_plain_bench(const outcome *run) {
     expect_status(shell("rm 'plain.plain.lane[0].each.afe.json' 'plain.plain.lane[1].each.afe.json'"), 0);
 }
 
+static void expect_results_after_fatal(const char *simulation) {
+    assert_int_not_equal(shell("ulimit -c 0; %s +give_up", simulation)->status, 0);
+    expect_status(shell("rm 'plain.plain.lane[0].each.afe.json'"), 0);
+}
+
 static void icarus_takes_a_plain_bench(void **state) {
     (void)state;
     expect_plain_bench(shell(TAKE_PLAIN "iverilog -g2012 plain.v" VVP));
     expect_plain_bench(shell("sed 's|10ns / 1ns|10ns / 1fs|' plain.v >fine.v && iverilog -g2012 fine.v" VVP));
+    expect_results_after_fatal("vvp $(afesim config --vpi) a.out");
 }
 
 static void verilator_takes_a_plain_bench(void **state) {
     (void)state;
     expect_plain_bench(shell(TAKE_PLAIN VERILATE "-Wno-PINMISSING plain.v >build.log && obj_dir/Vplain"));
+    expect_results_after_fatal("obj_dir/Vplain");
 }
 
 static void icarus_fails_a_chip_that_was_never_clocked(void **state) {

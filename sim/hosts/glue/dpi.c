@@ -8,13 +8,23 @@ typedef struct {
     uint32_t aval, bval;
 } logic_word;
 
+/* Verilated::addExitCb(), where the program has it. At a bench's $fatal or $error Verilator aborts, with no `final`. */
+extern void call_before_abort(void (*callback)(void *), void *user) __asm__("_ZN9Verilated9addExitCbEPFvPvES0_")
+    __attribute__((weak, visibility("default")));
+
+static void write_results(void *unused) {
+    (void)unused;
+    afe_process_close(0);
+}
+
 AFE_API void *afe_dpi_add(const char *model, const char *path, const char *settings, const char *plusarg,
                           const char *inputs, const char *analog_inputs, const char *outputs, int own_exit) {
-    static bool extended;
+    static bool begun;
     afe_live *live = afe_process_live(NULL);
     if (own_exit) afe_process_own_exit();
-    if (live && !extended) afe_live_extend(live, plusarg);
-    extended = true;
+    if (live && !begun) afe_live_extend(live, plusarg);
+    if (call_before_abort && !begun) call_before_abort(write_results, NULL);
+    begun = true;
     return afe_process_add(model, path, settings, inputs, analog_inputs, outputs);
 }
 
