@@ -22,7 +22,7 @@ shift
 if [ -n "${AFESIM_SHARDS:-}" ]; then
     shard=$SLURM_ARRAY_TASK_ID shards=$AFESIM_SHARDS
 else
-    shard=$((SLURM_ARRAY_TASK_ID - SLURM_ARRAY_TASK_MIN + 1)) shards=$SLURM_ARRAY_TASK_COUNT
+    shard=$((SLURM_ARRAY_TASK_ID - ${SLURM_ARRAY_TASK_MIN:?} + 1)) shards=${SLURM_ARRAY_TASK_COUNT:?}
 fi
 
 mkdir -p "$folder"

@@ -120,7 +120,7 @@ static void a_wrong_command_is_refused_and_nothing_is_lost(void **state) {
     assert_refused(shell(MAP " -j 0"), "-j 0");
     assert_refused(shell(MAP " -o map.png"), ".csv, .html");
     assert_refused(shell(MAP " -o nowhere/map.csv"), "nowhere/map.csv");
-    assert_refused(shell(MAP " --json small.yaml"), "overwrite the input");
+    assert_refused(shell("ln small.yaml link.json && " MAP " --json link.json"), "overwrite the input");
     assert_refused(shell(MAP " --ccd kept.json -o kept.json"), "overwrite the input");
     assert_refused(shell("afesim sweep --chip ad9944 --timing - --vary seed=1,2"), "not a pipe");
 }
