@@ -28,7 +28,7 @@ afe_status afe_create(const char *part_name, afe_chip **created) {
     memset(chip, 0, sizeof *chip);
     chip->part = part;
     chip->channels = part->family->channels;
-    chip->horizon = -1;
+    chip->horizon = chip->quick_until = -1;
     chip->due = chip->alarm = AFE_NEVER;
     chip->high = chip->unknown = chip->next_high = chip->next_unknown = ~(afe_pins)0;
     chip->drivable = afe_all_channels(part, part->family->inputs | (AFE_SENSOR_PINS & ~part->family->outputs));
@@ -69,6 +69,7 @@ static void prepare_channel(afe_channel *channel) {
                                         .rate = 1 / (param[AFE_P_RESTORE_R] * farad_femtoseconds)};
     if (param[AFE_P_AUX1_R] > 0)
         sampler->aux1 = (afe_aux_input){AFE_AUX1_BIAS, cold, 0, 1 / (param[AFE_P_AUX1_R] * farad_femtoseconds)};
+    sampler->quiet_cds = -INFINITY;
     sampler->aux2 = (afe_aux_input){.rate = param[AFE_P_AUX2_DROOP] / (double)AFE_SECOND};
     channel->power = AFE_POWER_NORMAL;
     channel->valid_from = cold ? afe_from_seconds(param[AFE_P_POWER_ON_RECOVERY]) : 0;
@@ -117,7 +118,7 @@ void afe_finish(afe_chip *chip) {
     if (chip->finished) return;
     if (!chip->started) afe_start_run(chip);
     afe_commit(chip);
-    afe_run_due(chip);
+    afe_run_if_due(chip);
     /* The pixels that still wait for a sample never leave, so their values do not matter. */
     afe_flush(chip);
     for (int i = 0; i < chip->channels; i++) afe_registers_judge_required(&chip->channel[i], chip->now);
@@ -130,6 +131,7 @@ void afe_attach_sensor(afe_chip *chip, int channel, const afe_sensor_ops *ops, v
     sampler->ops = ops;
     sampler->sensor = sensor;
     sampler->wired = ops && wired;
+    sampler->direct = sampler->plain_reference = false;
 }
 
 void afe_on_words(afe_chip *chip, afe_words_fn *listener, void *user, bool detail) {

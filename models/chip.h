@@ -70,6 +70,10 @@ typedef struct {
     double cds, cds_before; /* without crosstalk */
     double reset_transient;
     afe_aux_input aux1, aux2;
+    /* For the short way: the input is driven and nothing else looks on; the reference is in range as well; and up to
+     * this signal there is nothing to tell the check. */
+    bool direct, plain_reference;
+    double quiet_cds;
     const afe_sensor_ops *ops;
     void *sensor;
     bool wired;
@@ -126,6 +130,9 @@ typedef struct {
     uint32_t spot[AFE_MAX_CHANNELS][1 + AFE_BLOCK + AFE_LANES];
 } afe_scratch;
 
+/* Acts on an instant in which only pixel clocks moved, and then does afe_run_if_due(). */
+typedef afe_status afe_clock_instant(afe_chip *chip, afe_time time, uint32_t was_high);
+
 struct afe_chip {
     afe_time now;     /* the latest time given */
     afe_time horizon; /* the latest that may be given; negative before the start and after the finish */
@@ -136,12 +143,16 @@ struct afe_chip {
     afe_pins drivable;
     afe_pins plain;                /* pins whose edges need nothing but afe_pixel_clocks() */
     afe_pins quick;                /* those of them that are known; none while anything else is changing */
+    afe_time quick_until;          /* the horizon, or negative if there are none */
+    uint32_t readable;             /* channel A's pins that are heard and known */
     afe_pins own_driven, own_high; /* outputs and internal clocks */
     bool started, finished;
     bool watched; /* somebody reads the data pins */
     afe_time tID, tOD, tH, tDV, tCLIDLY;
     afe_analog analog[AFE_INPUT_COUNT];
     double crosstalk, noise, largest_cds;
+
+    afe_clock_instant *clock_instant[AFE_PIXEL_CLOCKS + 1][AFE_PIXEL_CLOCKS + 1]; /* by levels before, and edges */
 
     const afe_part *part;
     int channels;
@@ -197,8 +208,11 @@ void afe_prepare(afe_chip *chip);
 void afe_start_run(afe_chip *chip);
 
 /* drive.c */
-void afe_commit(afe_chip *chip);  /* lets the changes at `now` act */
-void afe_run_due(afe_chip *chip); /* and then what the agenda has up to `now` */
+void afe_commit(afe_chip *chip); /* lets the changes at `now` act */
+afe_status afe_run_due(afe_chip *chip);
+
+/* Does what the agenda has up to `now`. The status is always AFE_OK; it lets a caller end with this call. */
+AFE_INLINE afe_status afe_run_if_due(afe_chip *chip) { return chip->due <= chip->now ? afe_run_due(chip) : AFE_OK; }
 
 /* control/configure.c: what the registers, STBY and the time mean to the rest */
 void afe_configure(afe_channel *channel, afe_time time);
@@ -220,6 +234,7 @@ void afe_serial_frame(afe_channel *channel, afe_time time);
 
 /* control/pixel_clocks.c. `active` are the pins that were active just before the edges. */
 void afe_pixel_clocks(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges);
+void afe_pixel_clocks_choose(afe_chip *chip); /* fills `clock_instant`, for the polarities in force */
 void afe_pixel_clocks_restart(afe_channel *channel, afe_time time, uint32_t pins);
 
 /* control/windows.c */
@@ -249,9 +264,9 @@ uint32_t afe_sequencer_step(afe_channel *channel); /* returns the new period's A
 void afe_sequencer_look_ahead(afe_channel *channel);
 int64_t afe_sequencer_steady(const afe_channel *channel); /* periods in which nothing will toggle */
 
-/* control/sampler.c */
-void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse);
-void afe_take_data(afe_channel *channel, afe_time time);
+/* control/sampler.c. The status is as afe_run_if_due()'s. */
+afe_status afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse);
+afe_status afe_take_data(afe_channel *channel, afe_time time);
 void afe_take_aux(afe_channel *channel, afe_time time, afe_input input);
 void afe_take_run(afe_channel *channel, size_t count, afe_time period); /* into the scratch */
 
@@ -275,10 +290,9 @@ AFE_INLINE void afe_add_record(afe_channel *channel, afe_time edge, afe_time wor
     path->sample_time[i] = sample_time;
     path->colour[i] = colour;
     path->flags[i] = flags;
-    if (sample_time <= path->held.time)
-        afe_path_fill(path, i + 1);
-    else if (AFE_UNLIKELY(i + 1 - path->ready >= path->latency)) /* its word is due, and tID has still not passed */
-        afe_path_fill(path, path->ready + 1);
+    /* The second case is a word that is due although tID has still not passed. */
+    if ((sample_time <= path->held.time && path->ready == i) || AFE_UNLIKELY(i + 1 - path->ready >= path->latency))
+        afe_path_fill(path);
     if (AFE_UNLIKELY(i + 1 >= path->flush_at)) afe_flush(channel->chip);
 }
 

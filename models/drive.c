@@ -66,64 +66,77 @@ static __attribute__((noinline)) void commit_any(afe_chip *chip) {
         if (at[i].changed) act(&chip->channel[i], &at[i]);
 }
 
-/* For an instant that moved only `quick` pins. */
-AFE_INLINE void commit_clocks(afe_chip *chip, afe_time time, afe_pins high) {
-    afe_channel *channel = &chip->channel[0];
-    const uint32_t was = (uint32_t)chip->high, edges = was ^ (uint32_t)high;
-    if (!edges) return;
-    chip->high = high;
-    afe_pixel_clocks(channel, time, (was ^ channel->active_low) & ~(uint32_t)chip->unknown & channel->heard, edges);
-}
-
 static afe_pins changing(const afe_chip *chip) {
     return (chip->high ^ chip->next_high) | (chip->unknown ^ chip->next_unknown);
 }
 
+/* While only pixel clocks of known level are changing, an instant can skip all of the above. */
 static void find_quick_pins(afe_chip *chip) {
     const afe_pins known = chip->plain & ~chip->unknown & ~chip->next_unknown;
     chip->quick = changing(chip) & ~known ? 0 : known;
+    chip->quick_until = chip->quick ? chip->horizon : -1;
+    chip->readable = chip->channel[0].heard & ~(uint32_t)chip->unknown;
 }
 
-static __attribute__((noinline)) void commit_slowly(afe_chip *chip) {
+AFE_INLINE bool is_quick(const afe_chip *chip, afe_time time) { return time >= chip->now && time <= chip->quick_until; }
+
+/* The instant at `now` ended with these levels. It acts, and time moves on. */
+AFE_INLINE afe_status move_quickly(afe_chip *chip, afe_time time, afe_pins high) {
+    const afe_time then = chip->now;
+    const afe_pins was = chip->high;
+    chip->high = high;
+    chip->now = time;
+    return chip->clock_instant[was & AFE_PIXEL_CLOCKS][was ^ high](chip, then, (uint32_t)was);
+}
+
+void afe_commit(afe_chip *chip) {
     if (changing(chip)) commit_any(chip);
-    find_quick_pins(chip);
+    chip->quick_until = -1;
 }
 
-AFE_INLINE void commit(afe_chip *chip) {
-    if (AFE_UNLIKELY(!chip->quick))
-        commit_slowly(chip);
+static __attribute__((noinline)) void run_other(afe_chip *chip, const afe_event *at) {
+    const afe_event event = *at; /* its slot is free from now on */
+    afe_channel *channel = &chip->channel[event.channel];
+    if (event.kind == AFE_E_POSITION)
+        afe_core_position(channel, &event);
+    else if (event.kind == AFE_E_AUX)
+        afe_take_aux(channel, event.time, (afe_input)event.data);
     else
-        commit_clocks(chip, chip->now, chip->next_high);
+        afe_output_event(channel, &event);
 }
-
-void afe_commit(afe_chip *chip) { commit(chip); }
 
 /* What is due at a time comes before the pins' changes at that time, and so sees everything as it was. */
-static __attribute__((noinline)) void run_until(afe_chip *chip, afe_time time) {
+static __attribute__((noinline)) afe_status run_all_due(afe_chip *chip) {
     do {
-        chip->moment = chip->due;
-        if (AFE_UNLIKELY(chip->alarm == chip->due)) {
-            afe_ring_alarm(chip, chip->alarm);
+        const afe_time time = chip->moment = chip->due;
+        if (AFE_UNLIKELY(chip->alarm == time)) {
+            afe_ring_alarm(chip, time);
             continue;
         }
-        const afe_event event = *afe_agenda_at(&chip->agenda, chip->agenda.first++);
-        afe_channel *channel = &chip->channel[event.channel];
+        const afe_event *event = afe_agenda_at(&chip->agenda, chip->agenda.first++);
         afe_set_due(chip);
-        if (event.kind == AFE_E_REFERENCE)
-            afe_take_reference(channel, event.time, event.span);
-        else if (event.kind == AFE_E_DATA)
-            afe_take_data(channel, event.time);
-        else if (event.kind == AFE_E_POSITION)
-            afe_core_position(channel, &event);
-        else if (event.kind == AFE_E_AUX)
-            afe_take_aux(channel, event.time, (afe_input)event.data);
+        if (event->kind == AFE_E_REFERENCE)
+            afe_take_reference(&chip->channel[0], time, event->span);
+        else if (event->kind == AFE_E_DATA)
+            afe_take_data(&chip->channel[0], time);
         else
-            afe_output_event(channel, &event);
-    } while (chip->due <= time);
+            run_other(chip, event);
+    } while (chip->due <= chip->now);
+    return AFE_OK;
 }
 
-void afe_run_due(afe_chip *chip) {
-    if (chip->due <= chip->now) run_until(chip, chip->now);
+/* As a rule that is one sample and no more. */
+afe_status afe_run_due(afe_chip *chip) {
+    afe_agenda *agenda = &chip->agenda;
+    const afe_event *event = afe_agenda_at(agenda, agenda->first);
+    const afe_time after = agenda->end - agenda->first > 1 ? afe_agenda_at(agenda, agenda->first + 1)->time : AFE_NEVER;
+    if (AFE_UNLIKELY(chip->alarm != AFE_NEVER || after <= chip->now || event->kind > AFE_E_DATA))
+        return run_all_due(chip);
+    agenda->first++;
+    chip->moment = event->time;
+    chip->due = after;
+    return event->kind == AFE_E_DATA ? afe_take_data(&chip->channel[0], event->time)
+                                     : afe_take_reference(&chip->channel[0], event->time, event->span);
 }
 
 static AFE_COLD bool may_reach(afe_chip *chip, afe_time time) {
@@ -137,15 +150,21 @@ static AFE_COLD bool may_reach(afe_chip *chip, afe_time time) {
     return true;
 }
 
-AFE_INLINE bool reach(afe_chip *chip, afe_time time) {
-    if (AFE_UNLIKELY(time < chip->now || time > chip->horizon) && !may_reach(chip, time)) return false;
-    if (time != chip->now) commit(chip);
-    if (time >= chip->due) run_until(chip, time);
+static __attribute__((noinline)) afe_status advance_slowly(afe_chip *chip, afe_time time) {
+    if ((time < chip->now || time > chip->horizon) && !may_reach(chip, time)) return AFE_INVALID;
+    if (time != chip->now) afe_commit(chip);
     chip->now = time;
-    return true;
+    afe_run_if_due(chip);
+    find_quick_pins(chip);
+    return AFE_OK;
 }
 
-afe_status afe_advance(afe_chip *chip, afe_time time) { return reach(chip, time) ? AFE_OK : AFE_INVALID; }
+AFE_INLINE afe_status advance(afe_chip *chip, afe_time time) {
+    if (AFE_UNLIKELY(!is_quick(chip, time))) return advance_slowly(chip, time);
+    return time == chip->now ? AFE_OK : move_quickly(chip, time, chip->next_high);
+}
+
+afe_status afe_advance(afe_chip *chip, afe_time time) { return advance(chip, time); }
 
 static AFE_COLD afe_status refuse_pin(afe_chip *chip, afe_pin pin) {
     return afe_refuse(chip, "pin %d (%s) is not an input of the %s", pin, afe_pin_name(chip->part, pin),
@@ -155,38 +174,39 @@ static AFE_COLD afe_status refuse_pin(afe_chip *chip, afe_pin pin) {
 static __attribute__((noinline)) afe_status drive_slowly(afe_chip *chip, afe_time time, afe_pins which, afe_pins high,
                                                          afe_pins unknown) {
     if (which & ~chip->drivable) return refuse_pin(chip, __builtin_ctzll(which & ~chip->drivable));
-    if (!reach(chip, time)) return AFE_INVALID;
+    if (advance(chip, time) != AFE_OK) return AFE_INVALID;
     chip->next_high ^= (chip->next_high ^ high) & which;
     chip->next_unknown ^= (chip->next_unknown ^ unknown) & which;
     find_quick_pins(chip);
     return AFE_OK;
 }
 
-/* The same. It notes the new levels first, so that nothing has to be kept while the old instant acts. */
-AFE_INLINE afe_status drive(afe_chip *chip, afe_time time, afe_pins which, afe_pins high, afe_pins unknown) {
-    const afe_time then = chip->now;
-    if (AFE_UNLIKELY(!chip->quick || which & (~chip->quick | unknown) || time < then || time > chip->horizon))
-        return drive_slowly(chip, time, which, high, unknown);
+/* It notes the new levels first, so that nothing has to be kept while the old instant acts. */
+AFE_INLINE afe_status drive_quickly(afe_chip *chip, afe_time time, afe_pins which, afe_pins high) {
     const afe_pins waiting = chip->next_high;
     chip->next_high = waiting ^ ((waiting ^ high) & which);
-    if (time == then) return AFE_OK;
-    chip->now = time;
-    commit_clocks(chip, then, waiting);
-    if (chip->due <= chip->now) run_until(chip, chip->now);
-    return AFE_OK;
+    return time == chip->now ? AFE_OK : move_quickly(chip, time, waiting);
 }
 
 afe_status afe_drive_pins(afe_chip *chip, afe_time time, afe_pins which, afe_pins high, afe_pins unknown) {
-    return drive(chip, time, which, high, unknown);
+    if (AFE_UNLIKELY(which & (~chip->quick | unknown) || !is_quick(chip, time)))
+        return drive_slowly(chip, time, which, high, unknown);
+    return drive_quickly(chip, time, which, high);
+}
+
+static __attribute__((noinline)) afe_status drive_any_level(afe_chip *chip, afe_time time, afe_pin pin,
+                                                            afe_level level) {
+    if ((unsigned)pin >= 2 * AFE_CHANNEL_B) return refuse_pin(chip, pin);
+    if ((unsigned)level > AFE_Z) return afe_refuse(chip, "%d is not a level", (int)level);
+    return drive_slowly(chip, time, AFE_BIT(pin), level == AFE_HIGH || level == AFE_Z ? AFE_BIT(pin) : 0,
+                        level > AFE_HIGH ? AFE_BIT(pin) : 0);
 }
 
 afe_status afe_drive(afe_chip *chip, afe_time time, afe_pin pin, afe_level level) {
-
-    if (AFE_UNLIKELY((unsigned)pin >= 2 * AFE_CHANNEL_B)) return refuse_pin(chip, pin);
-    if (AFE_UNLIKELY((unsigned)level > AFE_Z)) return afe_refuse(chip, "%d is not a level", (int)level);
-    if (AFE_UNLIKELY(level > AFE_HIGH))
-        return drive_slowly(chip, time, AFE_BIT(pin), level == AFE_Z ? AFE_BIT(pin) : 0, AFE_BIT(pin));
-    return drive(chip, time, AFE_BIT(pin), 0 - (afe_pins)level, 0);
+    if (AFE_UNLIKELY((unsigned)pin > AFE_DATACLK || (unsigned)level > AFE_HIGH || !(chip->quick & AFE_BIT(pin)) ||
+                     !is_quick(chip, time)))
+        return drive_any_level(chip, time, pin, level);
+    return drive_quickly(chip, time, AFE_BIT(pin), 0 - (afe_pins)level);
 }
 
 static bool has_input(afe_chip *chip, afe_input input) {
@@ -194,40 +214,46 @@ static bool has_input(afe_chip *chip, afe_input input) {
            afe_fail(&chip->fault, "the %s has no analog input %d", chip->part->name, (int)input);
 }
 
-static AFE_COLD void tell_input(afe_chip *chip, afe_input input) {
-    chip->moment = chip->now;
-    afe_tell(chip, (afe_change){.kind = AFE_CHANGE_INPUT,
-                                .channel = input == AFE_CCDIN_B,
-                                .input = input,
-                                .value = chip->analog[input].volts});
-}
-
-afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, double volts) {
-    if (AFE_UNLIKELY(input != AFE_CCDIN) && !has_input(chip, input)) return AFE_INVALID;
-    if (AFE_UNLIKELY(!(fabs(volts) <= AFE_LARGEST_VOLTS)))
-        return afe_refuse(chip, "%s is driven to %s V, which is not a voltage", afe_input_name(chip->part, input),
-                          afe_show_number(volts, 6).text);
-    if (!reach(chip, time)) return AFE_INVALID;
-    afe_analog *analog = &chip->analog[input];
+AFE_INLINE void step_input(afe_analog *analog, afe_time time, double volts) {
     if (analog->changed != time) analog->before = analog->volts;
     analog->changed = time;
     analog->volts = volts;
-    if (AFE_UNLIKELY(chip->on.change)) tell_input(chip, input);
+}
+
+static __attribute__((noinline)) afe_status drive_any_input(afe_chip *chip, afe_time time, afe_input input,
+                                                            double volts) {
+    if (!has_input(chip, input)) return AFE_INVALID;
+    if (!(fabs(volts) <= AFE_LARGEST_VOLTS))
+        return afe_refuse(chip, "%s is driven to %s V, which is not a voltage", afe_input_name(chip->part, input),
+                          afe_show_number(volts, 6).text);
+    if (advance(chip, time) != AFE_OK) return AFE_INVALID;
+    step_input(&chip->analog[input], time, volts);
+    chip->moment = time;
+    afe_tell(chip,
+             (afe_change){.kind = AFE_CHANGE_INPUT, .channel = input == AFE_CCDIN_B, .input = input, .value = volts});
     return AFE_OK;
+}
+
+/* Samples up to this instant read `before`. Only one at the instant of the step before would need an older value. */
+afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, double volts) {
+    if (AFE_UNLIKELY(input != AFE_CCDIN || !(fabs(volts) <= AFE_LARGEST_VOLTS) || !is_quick(chip, time) || !chip->tID))
+        return drive_any_input(chip, time, input, volts);
+    step_input(&chip->analog[AFE_CCDIN], time, volts);
+    return time == chip->now ? AFE_OK : move_quickly(chip, time, chip->next_high);
 }
 
 afe_status afe_pull_input(afe_chip *chip, afe_input input, afe_input_fn *volts, void *user) {
     if (!has_input(chip, input)) return AFE_INVALID;
     chip->analog[input].pull = volts;
     chip->analog[input].user = user;
+    chip->channel[0].sampler.direct = chip->channel[0].sampler.plain_reference = false;
     return AFE_OK;
 }
 
 void afe_forget_pins(afe_chip *chip, afe_time time) {
-    if (!reach(chip, time)) return;
-    commit(chip);
+    if (advance(chip, time) != AFE_OK) return;
+    afe_commit(chip);
     chip->high = chip->unknown = chip->next_high = chip->next_unknown = ~(afe_pins)0;
-    chip->quick = 0;
     chip->moment = time;
     afe_tell_pins(chip);
     for (int i = 0; i < chip->channels; i++) {

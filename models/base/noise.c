@@ -35,24 +35,31 @@ AFE_INLINE float radius_squared(uint32_t random) {
     return (float)(int32_t)halvings * 1.3862944F + s * (4 + s2 * (4.0F / 3 + s2 * (4.0F / 5 + s2 * (4.0F / 7))));
 }
 
+enum { PAIRS = AFE_NOISE_GROUP / 2, MOST_PAIRS = (AFE_NOISE_MOST + AFE_NOISE_GROUP) / 2 };
+
+/* Three short passes overlap better in the processor than one long one. */
 AFE_INLINE void fill_groups_loop(float *restrict value, uint64_t key, uint64_t group, size_t groups) {
-    enum { PAIRS = AFE_NOISE_GROUP / 2 };
-    for (; groups; groups--, group++, value += AFE_NOISE_GROUP) {
-        const uint64_t keys = mix64(key + group * GOLDEN_64);
-        const uint32_t radius_key = (uint32_t)keys, angle_key = (uint32_t)(keys >> 32);
+    _Alignas(64) uint32_t random[MOST_PAIRS], turn[MOST_PAIRS];
+    _Alignas(64) float radius[MOST_PAIRS];
+    for (size_t first = 0; first < groups * PAIRS; first += PAIRS) {
+        const uint64_t keys = mix64(key + group++ * GOLDEN_64);
         for (uint32_t i = 0; i < PAIRS; i++) {
-            const float radius = sqrtf(radius_squared(afe_mix32(radius_key + i * GOLDEN_32)));
-            const uint32_t turn = afe_mix32(angle_key + i * GOLDEN_32);
-            /* cos a + sin a and cos a - sin a, for a within 45 degrees of 0, cover one quadrant at a radius of root 2.
-             * Two more bits choose the quadrant. */
-            const float a = (float)(int32_t)(turn << 2) * (0.78539816F * 0x1p-31F), a2 = a * a;
-            const float sine = a * (1 + a2 * (-1.0F / 6 + a2 * (1.0F / 120 - a2 * (1.0F / 5040))));
-            const float cosine = 1 + a2 * (-0.5F + a2 * (1.0F / 24 - a2 * (1.0F / 728)));
-            const float scale = radius * 0.70710678F;
-            value[i] = flip_sign(scale * (cosine + sine), turn);
-            value[i + PAIRS] = flip_sign(scale * (cosine - sine), turn << 1);
+            random[first + i] = afe_mix32((uint32_t)keys + i * GOLDEN_32);
+            turn[first + i] = afe_mix32((uint32_t)(keys >> 32) + i * GOLDEN_32);
         }
     }
+    for (size_t i = 0; i < groups * PAIRS; i++) radius[i] = radius_squared(random[i]);
+    for (size_t first = 0; first < groups * PAIRS; first += PAIRS, value += AFE_NOISE_GROUP)
+        for (size_t i = 0; i < PAIRS; i++) {
+            /* cos a + sin a and cos a - sin a, for a within 45 degrees of 0, cover one quadrant at a radius of root 2.
+             * Two more bits choose the quadrant. */
+            const float a = (float)(int32_t)(turn[first + i] << 2) * (0.78539816F * 0x1p-31F), a2 = a * a;
+            const float sine = a * (1 + a2 * (-1.0F / 6 + a2 * (1.0F / 120 - a2 * (1.0F / 5040))));
+            const float cosine = 1 + a2 * (-0.5F + a2 * (1.0F / 24 - a2 * (1.0F / 728)));
+            const float scale = sqrtf(radius[first + i]) * 0.70710678F;
+            value[i] = flip_sign(scale * (cosine + sine), turn[first + i]);
+            value[i + PAIRS] = flip_sign(scale * (cosine - sine), turn[first + i] << 1);
+        }
 }
 AFE_VECTORISE(fill_groups, (float *restrict value, uint64_t key, uint64_t group, size_t groups),
               (value, key, group, groups))

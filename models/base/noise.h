@@ -22,7 +22,7 @@ typedef struct {
     uint64_t key;
     afe_vector path;
     uint64_t first, end; /* the indices in `value` */
-    float value[AFE_NOISE_MOST + AFE_NOISE_GROUP];
+    _Alignas(64) float value[AFE_NOISE_MOST + AFE_NOISE_GROUP];
 } afe_noise;
 
 uint64_t afe_stream_key(int64_t seed, afe_stream_id stream, int channel);

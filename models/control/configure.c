@@ -47,7 +47,8 @@ static void configure_pins(afe_channel *channel, afe_time time) {
 
     channel->active_low = active_low;
     channel->in_use = in_use;
-    chip->plain = core || chip->on.change ? 0 : AFE_PIXEL_CLOCKS;
+    if (!core) afe_pixel_clocks_choose(chip);
+    chip->plain = core || chip->on.change ? 0 : AFE_PIXEL_CLOCKS & in_use;
 }
 
 static void configure_power(afe_channel *channel, afe_time time) {

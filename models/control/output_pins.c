@@ -118,7 +118,7 @@ static AFE_COLD void start_watching(afe_chip *chip) {
     if (!chip->started) return;
     afe_flush(chip);
     for (int i = 0; i < chip->channels; i++) catch_up(&chip->channel[i]);
-    afe_run_due(chip);
+    afe_run_if_due(chip);
 }
 
 afe_level afe_read_data(afe_chip *chip, int channel, uint32_t *data) {

@@ -141,8 +141,10 @@ AFE_INLINE void shd_edge(afe_channel *channel, afe_time time, uint32_t active, u
     front->marks.data_due = time + channel->chip->tID;
     front->state.referenced = false;
     front->state.fresh = true;
-    front->state.shd_colours = front->state.shp_colours;
-    front->counts.shd_pixel = front->counts.shp_pixel < 0 ? 0 : front->counts.shp_pixel;
+    if (channel->steerable) {
+        front->state.shd_colours = front->state.shp_colours;
+        front->counts.shd_pixel = front->counts.shp_pixel < 0 ? 0 : front->counts.shp_pixel;
+    }
     afe_schedule(channel->chip, (afe_event){.time = front->marks.data_due, .kind = AFE_E_DATA});
 }
 
@@ -169,33 +171,50 @@ AFE_INLINE void take_edges(afe_channel *channel, afe_time time, uint32_t active,
     }
 }
 
-/* Nearly every instant has one edge, so each kind gets a copy with nothing else in it. */
-#define LONE_EDGE(name, pin, was_active)                                                                               \
-    static __attribute__((noinline)) void name(afe_channel *channel, afe_time time, uint32_t active) {                 \
-        take_edges(channel, time, (was_active) ? active | (pin) : active & ~(pin), pin);                               \
-    }
-LONE_EDGE(lone_shp_start, SHP, false)
-LONE_EDGE(lone_shp_edge, SHP, true)
-LONE_EDGE(lone_shd_start, SHD, false)
-LONE_EDGE(lone_shd_edge, SHD, true)
-LONE_EDGE(lone_dataclk_edge, DATACLK, false)
-LONE_EDGE(lone_dataclk_return, DATACLK, true)
-
-static __attribute__((noinline)) void several_edges(afe_channel *channel, afe_time time, uint32_t active,
-                                                    uint32_t edges) {
-    take_edges(channel, time, active, edges);
+void afe_pixel_clocks(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
+    take_edges(channel, time, active, edges & channel->in_use);
 }
 
-void afe_pixel_clocks(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
-    edges &= channel->in_use;
-    if (edges == SHP)
-        (active & SHP ? lone_shp_edge : lone_shp_start)(channel, time, active);
-    else if (edges == SHD)
-        (active & SHD ? lone_shd_edge : lone_shd_start)(channel, time, active);
-    else if (edges == DATACLK)
-        (active & DATACLK ? lone_dataclk_return : lone_dataclk_edge)(channel, time, active);
-    else
-        several_edges(channel, time, active, edges);
+/* ---- Instants in which only pixel clocks move. Nearly all have one edge, so each kind gets a copy of its own. ---- */
+
+AFE_INLINE uint32_t active_in(const afe_chip *chip, uint32_t high) {
+    return (high ^ chip->channel[0].active_low) & chip->readable;
+}
+
+static __attribute__((noinline)) afe_status any_edges(afe_chip *chip, afe_time time, uint32_t was_high) {
+    take_edges(&chip->channel[0], time, active_in(chip, was_high), was_high ^ (uint32_t)chip->high);
+    return afe_run_if_due(chip);
+}
+
+/* `rare` decides only which copy runs. Knowing it false, the compiler leaves out the calls, and saves no registers. */
+#define LONE_EDGE(name, pin, was_active, rare)                                                                         \
+    static afe_status name(afe_chip *chip, afe_time time, uint32_t was_high) {                                         \
+        afe_channel *channel = &chip->channel[0];                                                                      \
+        const uint32_t active = active_in(chip, was_high);                                                             \
+        if (AFE_UNLIKELY(rare)) return any_edges(chip, time, was_high);                                                \
+        take_edges(channel, time, (was_active) ? active | (pin) : active & ~(pin), pin);                               \
+        return afe_run_if_due(chip);                                                                                   \
+    }
+#define IS_WATCHED(since, id) (time - channel->front.marks.since < channel->watch[id])
+LONE_EDGE(no_edge, 0U, false, false)
+LONE_EDGE(shp_starts, SHP, false, IS_WATCHED(clock_edge, AFE_C_DATACLK_PHASE))
+LONE_EDGE(shp_ends, SHP, true,
+          channel->steerable || IS_WATCHED(shp_edge, AFE_C_TCONV) || IS_WATCHED(shp_start, AFE_C_TSHP))
+LONE_EDGE(shd_starts, SHD, false, false)
+LONE_EDGE(shd_ends, SHD, true, false)
+LONE_EDGE(dataclk_acts, DATACLK, false, false)
+LONE_EDGE(dataclk_returns, DATACLK, true, channel->transparent || IS_WATCHED(clock_edge, AFE_C_TADC))
+
+void afe_pixel_clocks_choose(afe_chip *chip) {
+    static afe_clock_instant *const lone[AFE_PIXEL_CLOCKS + 1][2] = {[0] = {no_edge, no_edge},
+                                                                     [SHP] = {shp_starts, shp_ends},
+                                                                     [SHD] = {shd_starts, shd_ends},
+                                                                     [DATACLK] = {dataclk_acts, dataclk_returns}};
+    for (uint32_t was = 0; was <= AFE_PIXEL_CLOCKS; was++)
+        for (uint32_t edges = 0; edges <= AFE_PIXEL_CLOCKS; edges++) {
+            afe_clock_instant *copy = lone[edges][((was ^ chip->channel[0].active_low) & edges) != 0];
+            chip->clock_instant[was][edges] = copy ? copy : any_edges;
+        }
 }
 
 void afe_pixel_clocks_restart(afe_channel *channel, afe_time time, uint32_t pins) {

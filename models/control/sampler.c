@@ -4,9 +4,13 @@
 
 #define LARGEST_RESET_TRANSIENT 0.5 /* volts; every sheet's CDS specifications */
 
+AFE_INLINE double driven_volts(const afe_analog *analog, afe_time time) {
+    return analog->changed >= time ? analog->before : analog->volts;
+}
+
 AFE_INLINE double volts_at(const afe_chip *chip, afe_input input, afe_time time) {
     const afe_analog *analog = &chip->analog[input];
-    if (!analog->pull) return analog->changed == time ? analog->before : analog->volts;
+    if (!analog->pull) return driven_volts(analog, time);
     const double volts = analog->pull(analog->user, time);
     return fabs(volts) <= AFE_LARGEST_VOLTS ? volts : isnan(volts) ? 0 : copysign(AFE_LARGEST_VOLTS, volts);
 }
@@ -54,16 +58,40 @@ AFE_INLINE void restore_and_hold(afe_sampler *sampler, double input, double shar
     sampler->reference = afe_sample_of(&sampler->restore, input);
 }
 
-void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse) {
+AFE_INLINE void count_reference(afe_front *front, afe_time time, afe_time pulse) {
+    front->state.restore_pulse = pulse;
+    front->marks.reference_taken = time;
+    front->counts.references++;
+}
+
+static __attribute__((noinline)) afe_status take_any_reference(afe_channel *channel, afe_time time, afe_time pulse) {
+    const afe_chip *chip = channel->chip;
     afe_sampler *sampler = &channel->sampler;
     uint32_t spot = 0;
     const double input = read_ccd(channel, time, AFE_REFERENCE_LEVEL, &spot);
     restore_and_hold(sampler, input, afe_restore_share(&sampler->restore, pulse));
-    channel->front.state.restore_pulse = pulse;
-    channel->front.marks.reference_taken = time;
-    channel->front.counts.references++;
-    if (AFE_UNLIKELY(channel->chip->on.change))
+    count_reference(&channel->front, time, pulse);
+    sampler->direct = chip->channels == 1 && sampler->restore.level < sampler->restore.rail && !sampler->ops &&
+                      !chip->analog[AFE_CCDIN].pull && !chip->on.change;
+    sampler->plain_reference = false;
+    if (AFE_UNLIKELY(chip->on.change))
         tell_sample(channel, AFE_CHANGE_REFERENCE, ccd_input(channel), input, sampler->reference.pin);
+    return AFE_OK;
+}
+
+/* The same, for the common case. */
+afe_status afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse) {
+    afe_sampler *sampler = &channel->sampler;
+    afe_dc_restore *restore = &sampler->restore;
+    const double input = driven_volts(&channel->chip->analog[AFE_CCDIN], time), x = (double)pulse * restore->rate;
+    if (AFE_UNLIKELY(!sampler->direct || !afe_within_rails(restore, input) || x >= AFE_SHORT_PULSE))
+        return take_any_reference(channel, time, pulse);
+    afe_restore_charge(restore, input, afe_rc_series(x));
+    /* The pin has only moved towards its level, so it is still within the rails. */
+    sampler->reference = (afe_sample){input, restore->v_cap, input - restore->v_cap, false};
+    sampler->plain_reference = true;
+    count_reference(&channel->front, time, pulse);
+    return AFE_OK;
 }
 
 static AFE_COLD void report_range(afe_channel *channel, afe_time time, const afe_sample *data, double cds) {
@@ -101,18 +129,20 @@ AFE_INLINE double correlate(afe_channel *channel, afe_time time, double input, a
 
 AFE_INLINE void hold(afe_channel *channel, afe_held held) {
     afe_datapath *path = &channel->path;
-    size_t end = path->ready;
     path->held = held;
-    while (end < path->count && path->sample_time[end] <= held.time) end++;
-    afe_path_fill(path, end);
     channel->front.marks.data_taken = held.time;
     channel->front.counts.samples++;
+    while (path->ready < path->count && path->sample_time[path->ready] <= held.time) afe_path_fill(path);
+}
+
+static void hold_and_tell(afe_channel *channel, afe_held held) {
+    hold(channel, held);
     if (!AFE_UNLIKELY(channel->chip->on.change)) return;
     afe_tell(channel->chip, (afe_change){.kind = AFE_CHANGE_CDS, .channel = channel->index, .value = held.cds});
     afe_path_convert(channel);
 }
 
-void afe_take_data(afe_channel *channel, afe_time time) {
+static __attribute__((noinline)) afe_status take_any_data(afe_channel *channel, afe_time time) {
     const afe_chip *chip = channel->chip;
     afe_sampler *sampler = &channel->sampler;
     afe_held held = {.time = time};
@@ -131,7 +161,26 @@ void afe_take_data(afe_channel *channel, afe_time time) {
             chip->crosstalk * (other->front.marks.data_taken < time ? other->sampler.cds : other->sampler.cds_before);
     }
     if (AFE_UNLIKELY(chip->on.change)) tell_sample(channel, AFE_CHANGE_SAMPLE, ccd_input(channel), input, data.pin);
-    hold(channel, held);
+    hold_and_tell(channel, held);
+    const afe_tally *range = &chip->tally[AFE_C_INPUT_RANGE];
+    sampler->quiet_cds = chip->checking && !range->on             ? INFINITY
+                         : range->check.worst > chip->largest_cds ? chip->largest_cds
+                                                                  : range->check.worst;
+    sampler->plain_reference = false;
+    return AFE_OK;
+}
+
+/* The same, for the common case. */
+afe_status afe_take_data(afe_channel *channel, afe_time time) {
+    afe_sampler *sampler = &channel->sampler;
+    const double input = driven_volts(&channel->chip->analog[AFE_CCDIN], time), cds = sampler->reference.input - input;
+    if (AFE_UNLIKELY(!sampler->plain_reference || !afe_within_rails(&sampler->restore, input) ||
+                     !(cds <= sampler->quiet_cds)))
+        return take_any_data(channel, time);
+    afe_evaluated(channel, AFE_C_INPUT_RANGE);
+    sampler->cds = cds;
+    hold(channel, (afe_held){.cds = cds, .time = time});
+    return AFE_OK;
 }
 
 void afe_take_aux(afe_channel *channel, afe_time time, afe_input input) {
@@ -139,7 +188,7 @@ void afe_take_aux(afe_channel *channel, afe_time time, afe_input input) {
     const double signal = input == AFE_AUX1IN ? afe_aux1(&channel->sampler.aux1, time, volts)
                                               : afe_aux2(&channel->sampler.aux2, time, volts);
     tell_sample(channel, AFE_CHANGE_SAMPLE, input, volts, signal + (input == AFE_AUX1IN ? AFE_AUX1_BIAS : 0));
-    hold(channel, (afe_held){.cds = signal, .time = time});
+    hold_and_tell(channel, (afe_held){.cds = signal, .time = time});
 }
 
 /* ---- The same for a run of repeated periods ---- */
@@ -219,6 +268,7 @@ void afe_take_run(afe_channel *channel, size_t count, afe_time period) {
     double *cds = scratch->cds[channel->index] + 1;
     const double share = afe_restore_share(&sampler->restore, channel->front.state.restore_pulse);
     extremes found;
+    sampler->plain_reference = false;
     cds[-1] = sampler->cds;
     read_run(channel, count, period);
     subtract_run(channel->path.vector, scratch->reference, scratch->data, cds, (count + AFE_LANES - 1) / AFE_LANES,

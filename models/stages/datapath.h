@@ -79,14 +79,12 @@ typedef struct afe_channel afe_channel;
 void afe_path_start(afe_channel *channel);
 void afe_path_configure(afe_channel *channel, const afe_path_settings *settings);
 
-/* Gives the held sample to the waiting records before `end`. */
-AFE_INLINE void afe_path_fill(afe_datapath *path, size_t end) {
-    for (size_t i = path->ready; i < end; i++) {
-        path->cds[i] = path->held.cds;
-        path->spot[i] = path->held.spot;
-        path->flags[i] |= path->held.flags;
-    }
-    path->ready = end;
+/* Gives the held sample to the first record that waits. */
+AFE_INLINE void afe_path_fill(afe_datapath *path) {
+    const size_t i = path->ready++;
+    path->cds[i] = path->held.cds;
+    path->spot[i] = path->held.spot;
+    path->flags[i] |= path->held.flags;
 }
 
 /* Converts every record that is ready. */

@@ -19,9 +19,13 @@ typedef struct {
     double rate; /* 1 / RC, per femtosecond */
 } afe_dc_restore;
 
-/* 1 - exp(-x). A pixel's pulse is so much shorter than RC that the series is exact, and it is far quicker. */
-AFE_INLINE double afe_rc_share(double x) {
-    return x < 1e-3 ? x * (1 - x * (1.0 / 2 - x * (1.0 / 6 - x * (1.0 / 24)))) : -expm1(-x);
+/* 1 - exp(-x). A pixel's pulse is so much shorter than RC that three terms give 13 digits, and far sooner. */
+#define AFE_SHORT_PULSE 1e-4
+AFE_INLINE double afe_rc_series(double x) { return x * (1 - x * (1.0 / 2 - x * (1.0 / 6))); }
+AFE_INLINE double afe_rc_share(double x) { return x < AFE_SHORT_PULSE ? afe_rc_series(x) : -expm1(-x); }
+
+AFE_INLINE bool afe_within_rails(const afe_dc_restore *restore, double input) {
+    return input - restore->v_cap >= 0 && input - restore->v_cap <= restore->rail;
 }
 
 AFE_INLINE double afe_restore_share(const afe_dc_restore *restore, afe_time pulse) {

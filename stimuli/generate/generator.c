@@ -69,8 +69,9 @@ static bool plan_run(afe_generator *generator, const afe_timing_settings *timing
 
 afe_generator *afe_generator_create(const afe_timing_settings *timing, const afe_sensor_settings *sensor,
                                     afe_chip *chip, afe_fault *fault) {
-    afe_generator *generator = calloc(1, sizeof *generator);
+    afe_generator *generator = aligned_alloc(_Alignof(afe_generator), sizeof *generator);
     if (!generator) return (void)afe_fail_memory(fault), NULL;
+    memset(generator, 0, sizeof *generator);
     afe_master_start(&generator->master, chip, timing->sck);
     if (afe_plan_timing(&generator->plan, timing, sensor, chip, fault) && plan_run(generator, timing, chip, fault))
         return generator;

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { SETTLING_CONSTANTS = 7, ROW_SLACK = 16 };
 
@@ -22,8 +23,9 @@ static double black_at(const afe_sensor_settings *settings, afe_time time) {
 afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_options *options, int channel,
                               afe_fault *fault) {
     if (!afe_sensor_layout_fits(settings, fault)) return NULL;
-    afe_sensor *sensor = calloc(1, sizeof *sensor);
+    afe_sensor *sensor = aligned_alloc(_Alignof(afe_sensor), sizeof *sensor);
     if (!sensor) return (void)afe_fail_memory(fault), NULL;
+    memset(sensor, 0, sizeof *sensor);
     sensor->settings = *settings;
     sensor->line_clocks = afe_sensor_line_clocks(settings);
     sensor->field_lines = afe_sensor_field_lines(settings);
