@@ -51,8 +51,8 @@ endif()
 add_library(afesim_options INTERFACE)
 target_include_directories(afesim_options INTERFACE . models/include sim/hosts/include)
 target_compile_definitions(afesim_options INTERFACE _XOPEN_SOURCE=700 AFE_VERSION="${PROJECT_VERSION}")
-# No fused multiply-add, so that every vector path gives the same bits.
-target_compile_options(afesim_options INTERFACE -ffp-contract=off -fno-math-errno -fno-trapping-math)
+# No fused multiply-add, so that every vector path gives the same bits. The SIMD pragmas need no OpenMP library.
+target_compile_options(afesim_options INTERFACE -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd)
 target_link_libraries(afesim_options INTERFACE PkgConfig::DEPS Threads::Threads m)
 set(AFESIM_WARNINGS -Wall -Wextra -Wconversion $<$<BOOL:${AFESIM_WERROR}>:-Werror>)
 
@@ -60,14 +60,16 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS models/*.c stimuli/*.c sim/s
      sim/analysis/*.c sim/export/*.c sim/hosts/live/*.c)
 add_library(afesim_objects OBJECT ${library_sources})
 target_link_libraries(afesim_objects PUBLIC afesim_options)
-target_compile_options(afesim_objects PRIVATE ${AFESIM_WARNINGS})
+# Packing neighbouring fields into vectors makes the per-edge code wait for its own stores.
+target_compile_options(afesim_objects PRIVATE ${AFESIM_WARNINGS} -fno-tree-slp-vectorize)
 add_library(afesim_static STATIC $<TARGET_OBJECTS:afesim_objects>)
 add_library(afesim_shared SHARED $<TARGET_OBJECTS:afesim_objects>)
 target_link_libraries(afesim_static PUBLIC afesim_options)
 target_link_libraries(afesim_shared PRIVATE afesim_options)
 set_target_properties(afesim_static afesim_shared PROPERTIES OUTPUT_NAME afesim)
 set_target_properties(afesim_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-target_link_options(afesim_shared PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/sim/packaging/afesim.map)
+target_link_options(afesim_shared PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/sim/packaging/afesim.map
+                    LINKER:-Bsymbolic-functions)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS sim/cli/*.c)
 add_executable(afesim ${cli_sources})

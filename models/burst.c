@@ -6,6 +6,7 @@
 
 enum { MOST_EVENTS = 40, FEWEST_SKIPPED = 2, LONGEST_BACK_OFF = 64 };
 enum { MARKS = sizeof(afe_marks) / sizeof(int64_t), COUNTS = sizeof(afe_counts) / sizeof(int64_t) };
+enum { TALLIES = offsetof(afe_counts, evaluated) / sizeof(int64_t) };
 
 /* The checks from here on depend on the signal, so they are made for every pixel. */
 enum { SIGNAL_CHECKS = AFE_C_INPUT_RANGE };
@@ -43,12 +44,12 @@ static bool take_snapshot(afe_chip *chip, snapshot *to) {
 static raw_front *raw_of(afe_channel *channel) { return (raw_front *)&channel->front; }
 
 static bool front_repeats(const raw_front *before, const raw_front *after, afe_time period) {
-    const size_t tallies = offsetof(afe_counts, evaluated) / sizeof(int64_t);
-    bool repeats = memcmp(before->raw.state, after->raw.state, sizeof before->raw.state) == 0;
+    int64_t rises = 0;
     for (size_t i = 0; i < MARKS; i++)
-        repeats &= (after->raw.mark[i] == before->raw.mark[i]) | (after->raw.mark[i] - before->raw.mark[i] == period);
-    for (size_t i = 0; i < tallies; i++) repeats &= (uint64_t)(after->raw.count[i] - before->raw.count[i]) <= 1;
-    return repeats;
+        if (after->raw.mark[i] != before->raw.mark[i] && after->raw.mark[i] - before->raw.mark[i] != period)
+            return false;
+    for (size_t i = 0; i < TALLIES; i++) rises |= after->raw.count[i] - before->raw.count[i];
+    return (uint64_t)rises <= 1 && memcmp(before->raw.state, after->raw.state, sizeof before->raw.state) == 0;
 }
 
 static bool agenda_repeats(afe_chip *chip, const snapshot *before, afe_time period) {
@@ -87,12 +88,16 @@ static int64_t channel_repeats(afe_channel *channel, const snapshot *before, afe
     return sampler->wired ? least(most, (int64_t)sampler->ops->steady(sampler->sensor, channel->chip->now, period)) : 0;
 }
 
+static bool violated(const afe_chip *chip, const snapshot *before) {
+    return memcmp(chip->violations, before->violations, sizeof before->violations) != 0;
+}
+
 /* How many more times the period just driven may be taken as read. */
 static int64_t repeats(afe_chip *chip, const snapshot *before, afe_time period) {
     if (chip->high != before->high || chip->unknown != before->unknown || chip->own_high != before->own_high ||
         chip->alarm != before->alarm || !agenda_repeats(chip, before, period))
         return 0;
-    for (int id = 0; id < SIGNAL_CHECKS; id++)
+    for (int id = 0, ids = violated(chip, before) ? SIGNAL_CHECKS : 0; id < ids; id++)
         if (chip->violations[id] != before->violations[id] &&
             (chip->on.violation || chip->tally[id].check.kept < AFE_KEPT))
             return 0;
@@ -101,11 +106,26 @@ static int64_t repeats(afe_chip *chip, const snapshot *before, afe_time period) 
     return most;
 }
 
-AFE_INLINE void count_up_loop(afe_time *restrict time, afe_time step, size_t groups) {
-    afe_time next = time[-1];
-    for (size_t i = 0; i < groups * AFE_LANES; i++) time[i] = next += step;
+/* Continues each kind of time from the record before `first`, leaving out the first `omitted`. */
+AFE_INLINE void count_up_loop(afe_datapath *records, size_t first, size_t omitted, size_t groups, afe_time step) {
+    afe_time *const kinds[] = {records->edge_time, records->word_time, records->sample_time};
+    for (size_t kind = 0; kind < AFE_COUNT(kinds); kind++) {
+        afe_time *time = kinds[kind] + first + omitted, next = kinds[kind][first - 1] + (afe_time)omitted * step;
+        for (size_t i = 0; i < groups * AFE_LANES; i++) time[i] = next += step;
+    }
 }
-AFE_VECTORISE(count_up, (afe_time *restrict time, afe_time step, size_t groups), (time, step, groups))
+AFE_VECTORISE(count_up, (afe_datapath * records, size_t first, size_t omitted, size_t groups, afe_time step),
+              (records, first, omitted, groups, step))
+
+/* With no listener and no clamp, only the ends of a run are ever asked for their times. */
+static void add_times(afe_channel *channel, size_t count, afe_time period) {
+    afe_datapath *path = &channel->path;
+    const size_t ends = AFE_HISTORY / 2 + AFE_HISTORY;
+    const bool all = count <= ends || channel->chip->on.words ||
+                     path->flags[path->count - 1] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM);
+    count_up(path->vector, path, path->count, 0, ((all ? count : AFE_HISTORY / 2) + AFE_LANES - 1) / AFE_LANES, period);
+    if (!all) count_up(path->vector, path, path->count, count - AFE_HISTORY, AFE_HISTORY / AFE_LANES, period);
+}
 
 AFE_INLINE void couple_loop(double *restrict to, const double *restrict own, const double *restrict other, double share,
                             size_t groups) {
@@ -149,10 +169,8 @@ static void add_records(afe_channel *channel, size_t count, afe_time period, con
     afe_datapath *path = &channel->path;
     const double *cds = coupled_samples(channel, count, before);
     uint32_t *spot = channel->chip->scratch.spot[channel->index];
-    const size_t first = path->count, groups = (count + AFE_LANES - 1) / AFE_LANES;
-    count_up(path->vector, path->edge_time + first, period, groups);
-    count_up(path->vector, path->word_time + first, period, groups);
-    count_up(path->vector, path->sample_time + first, period, groups);
+    const size_t first = path->count;
+    add_times(channel, count, period);
     memset(path->flags + first, path->flags[first - 1], count);
     repeat_colours(channel, first, count);
     path->count += count;
@@ -165,23 +183,39 @@ static void add_records(afe_channel *channel, size_t count, afe_time period, con
     path->held = (afe_held){cds[count], path->held.time + (afe_time)count * period, spot[count], 0};
 }
 
-/* `step` is what one period adds to each mark and count. */
-static void move_front(afe_channel *channel, const raw_front *step, int64_t count) {
-    raw_front *front = raw_of(channel);
-    for (size_t i = 0; i < MARKS; i++) front->raw.mark[i] += step->raw.mark[i] * count;
-    for (size_t i = 0; i < COUNTS; i++) front->raw.count[i] += step->raw.count[i] * count;
+/* What one period adds to a front. Few of its marks and counts move, so only those are listed. */
+typedef struct {
+    size_t count;
+    struct {
+        int64_t *figure, by;
+    } step[MARKS + COUNTS];
+} front_steps;
+
+static void add_steps(front_steps *steps, int64_t *figure, const int64_t *before, size_t figures) {
+    size_t count = steps->count;
+    for (size_t i = 0; i < figures; i++)
+        if (figure[i] != before[i]) {
+            steps->step[count].figure = &figure[i];
+            steps->step[count++].by = figure[i] - before[i];
+        }
+    steps->count = count;
+}
+
+static void find_steps(front_steps *steps, raw_front *front, const raw_front *before) {
+    steps->count = 0;
+    add_steps(steps, front->raw.mark, before->raw.mark, MARKS);
+    add_steps(steps, front->raw.count, before->raw.count, TALLIES + SIGNAL_CHECKS);
+}
+
+static void move_front(const front_steps *steps, int64_t periods) {
+    for (size_t i = 0, count = steps->count; i < count; i++) *steps->step[i].figure += steps->step[i].by * periods;
 }
 
 static void skip(afe_chip *chip, const snapshot *before, afe_time period, int64_t periods) {
-    raw_front step[AFE_MAX_CHANNELS];
+    front_steps steps[AFE_MAX_CHANNELS];
     const int channels = chip->channels;
-    for (int c = 0; c < channels; c++) {
-        const raw_front *was = &before->channel[c], *is = raw_of(&chip->channel[c]);
-        for (size_t i = 0; i < MARKS; i++) step[c].raw.mark[i] = is->raw.mark[i] - was->raw.mark[i];
-        for (size_t i = 0; i < COUNTS; i++) step[c].raw.count[i] = is->raw.count[i] - was->raw.count[i];
-        for (int id = SIGNAL_CHECKS; id < AFE_CHECK_COUNT; id++) step[c].front.counts.evaluated[id] = 0;
-    }
-    for (int id = 0; id < SIGNAL_CHECKS; id++)
+    for (int c = 0; c < channels; c++) find_steps(&steps[c], raw_of(&chip->channel[c]), &before->channel[c]);
+    for (int id = 0, ids = violated(chip, before) ? SIGNAL_CHECKS : 0; id < ids; id++)
         chip->violations[id] += (chip->violations[id] - before->violations[id]) * (uint64_t)periods;
     for (unsigned i = chip->agenda.first; i != chip->agenda.end; i++)
         afe_agenda_at(&chip->agenda, i)->time += periods * period;
@@ -196,7 +230,7 @@ static void skip(afe_chip *chip, const snapshot *before, afe_time period, int64_
             if (makes_pixels(&chip->channel[c], before)) add_records(&chip->channel[c], (size_t)count, period, before);
         bool full = false;
         for (int c = 0; c < channels; c++) {
-            move_front(&chip->channel[c], &step[c], count);
+            move_front(&steps[c], count);
             full |= chip->channel[c].path.count >= chip->channel[c].path.flush_at;
         }
         chip->now += count * period;

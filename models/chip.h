@@ -226,7 +226,7 @@ void afe_registers_judge(afe_channel *channel, const afe_register *reg, uint32_t
 void afe_registers_judge_required(afe_channel *channel, afe_time time);
 
 /* control/serial.c and serial_frame.c */
-void afe_serial_pins(afe_channel *channel, const afe_instant *instant);
+void afe_serial_pins(afe_channel *channel, const afe_instant *at);
 void afe_serial_abandon(afe_channel *channel);
 bool afe_serial_releases_sdata(afe_channel *channel);
 uint32_t afe_serial_bits(const afe_serial *serial, int64_t first, int count);
@@ -244,7 +244,7 @@ void afe_clamp_pulse_ends(afe_channel *channel, int pulse, afe_time time);
 
 /* control/steering.c */
 void afe_steer(afe_channel *channel, afe_time time, uint32_t high, bool checked);
-void afe_sync_edges(afe_channel *channel, const afe_instant *instant);
+void afe_sync_edges(afe_channel *channel, const afe_instant *at);
 
 /* control/timing_core.c and sequencer.c */
 enum {
@@ -256,10 +256,10 @@ enum {
 };
 enum { AFE_COUNTER_END = 4095 };
 void afe_core_configure(afe_channel *channel, afe_time time);
-void afe_core_cli(afe_channel *channel, const afe_instant *instant);
+void afe_core_cli(afe_channel *channel, const afe_instant *at);
 void afe_core_position(afe_channel *channel, const afe_event *event);
 afe_time afe_core_next_output(const afe_chip *chip, const afe_event *event);
-void afe_sequencer_sync(afe_channel *channel, const afe_instant *instant);
+void afe_sequencer_sync(afe_channel *channel, const afe_instant *at);
 uint32_t afe_sequencer_step(afe_channel *channel); /* returns the new period's AFE_PERIOD_* */
 void afe_sequencer_look_ahead(afe_channel *channel);
 int64_t afe_sequencer_steady(const afe_channel *channel); /* periods in which nothing will toggle */

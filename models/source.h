@@ -62,7 +62,7 @@ typedef struct {
 } afe_burst;
 
 /* Gives what afe_drive_pins() for each step and afe_advance() to the end would give, but proves the checks once and
- * converts the rest in blocks. */
+ * converts the rest in blocks. A words listener must be there from the start. */
 afe_status afe_drive_burst(afe_chip *chip, const afe_burst *burst);
 
 /* A gap in a trace: every input is as if never driven, and what was under way is dropped with no violation. */
@@ -97,7 +97,7 @@ afe_input afe_input_in_use(const afe_chip *chip, int channel);
 afe_pins afe_clocks_in_use(const afe_chip *chip, int channel);
 
 /* The pins that are active low, as channel A's; with DATACLK where its active edge is the falling one. */
-uint32_t afe_active_low_pins(const afe_chip *chip, int channel);
+uint32_t afe_active_low_pins(const afe_chip *chip, int index);
 
 /* The latest time given, and the words that have left so far. */
 afe_time afe_now(const afe_chip *chip);

@@ -24,23 +24,28 @@ AFE_INLINE float flip_sign(float value, uint32_t top_bit) {
     return flipped.real;
 }
 
-/* -2 ln u for a uniform u of 31 bits, which reaches 6.6 standard deviations. */
-AFE_INLINE float radius_squared(uint32_t random) {
+/* A uniform u of 31 bits, which reaches 6.6 standard deviations, as m * 2^-halvings with m within a factor of root 2
+ * of 1. `ratio` is (1 - m) / (1 + m). */
+AFE_INLINE void split_uniform(uint32_t random, float *halvings, float *ratio) {
     const uint32_t root_half = 0x3F3504F3U;
     float_bits u = {((float)(int32_t)(random >> 1) + 0.5F) * 0x1p-31F};
-    /* u = m * 2^-halvings, with m within a factor of root 2 of 1. */
-    const uint32_t halvings = (root_half + 0x7FFFFFU - u.bits) >> 23;
-    u.bits += halvings << 23;
-    const float s = (1 - u.real) / (1 + u.real), s2 = s * s;
-    return (float)(int32_t)halvings * 1.3862944F + s * (4 + s2 * (4.0F / 3 + s2 * (4.0F / 5 + s2 * (4.0F / 7))));
+    const uint32_t count = (root_half + 0x7FFFFFU - u.bits) >> 23;
+    u.bits += count << 23;
+    *halvings = (float)(int32_t)count;
+    *ratio = (1 - u.real) / (1 + u.real);
+}
+
+AFE_INLINE float minus_log(float halvings, float ratio) {
+    const float r2 = ratio * ratio;
+    return halvings * 0.69314718F + ratio * (2 + r2 * (2.0F / 3)) + ratio * r2 * r2 * (2.0F / 5 + r2 * (2.0F / 7));
 }
 
 enum { PAIRS = AFE_NOISE_GROUP / 2, MOST_PAIRS = (AFE_NOISE_MOST + AFE_NOISE_GROUP) / 2 };
 
-/* Three short passes overlap better in the processor than one long one. */
+/* Short passes overlap better in the processor than one long one. */
 AFE_INLINE void fill_groups_loop(float *restrict value, uint64_t key, uint64_t group, size_t groups) {
     _Alignas(64) uint32_t random[MOST_PAIRS], turn[MOST_PAIRS];
-    _Alignas(64) float radius[MOST_PAIRS];
+    _Alignas(64) float halvings[MOST_PAIRS], radius[MOST_PAIRS];
     for (size_t first = 0; first < groups * PAIRS; first += PAIRS) {
         const uint64_t keys = mix64(key + group++ * GOLDEN_64);
         for (uint32_t i = 0; i < PAIRS; i++) {
@@ -48,7 +53,8 @@ AFE_INLINE void fill_groups_loop(float *restrict value, uint64_t key, uint64_t g
             turn[first + i] = afe_mix32((uint32_t)(keys >> 32) + i * GOLDEN_32);
         }
     }
-    for (size_t i = 0; i < groups * PAIRS; i++) radius[i] = radius_squared(random[i]);
+    for (size_t i = 0; i < groups * PAIRS; i++) split_uniform(random[i], &halvings[i], &radius[i]);
+    for (size_t i = 0; i < groups * PAIRS; i++) radius[i] = minus_log(halvings[i], radius[i]);
     for (size_t first = 0; first < groups * PAIRS; first += PAIRS, value += AFE_NOISE_GROUP)
         for (size_t i = 0; i < PAIRS; i++) {
             /* cos a + sin a and cos a - sin a, for a within 45 degrees of 0, cover one quadrant at a radius of root 2.
@@ -56,7 +62,7 @@ AFE_INLINE void fill_groups_loop(float *restrict value, uint64_t key, uint64_t g
             const float a = (float)(int32_t)(turn[first + i] << 2) * (0.78539816F * 0x1p-31F), a2 = a * a;
             const float sine = a * (1 + a2 * (-1.0F / 6 + a2 * (1.0F / 120 - a2 * (1.0F / 5040))));
             const float cosine = 1 + a2 * (-0.5F + a2 * (1.0F / 24 - a2 * (1.0F / 728)));
-            const float scale = sqrtf(radius[first + i]) * 0.70710678F;
+            const float scale = sqrtf(radius[first + i]);
             value[i] = flip_sign(scale * (cosine + sine), turn[first + i]);
             value[i + PAIRS] = flip_sign(scale * (cosine - sine), turn[first + i] << 1);
         }

@@ -58,7 +58,8 @@ static void schedule_hold_end(afe_channel *channel, afe_time edge) {
 }
 
 void afe_show_word(afe_channel *channel, size_t index, afe_time edge) {
-    const afe_word word = afe_path_word(channel, index);
+    afe_word word;
+    afe_path_word(channel, index, &word);
     channel->bus.shown = channel->path.first_cycle + (int64_t)index + 1;
     schedule_hold_end(channel, edge);
     afe_schedule(channel->chip, word_event(channel, edge + channel->chip->tOD, word.dout, word.flags));

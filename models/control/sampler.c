@@ -200,31 +200,19 @@ typedef struct {
 AFE_INLINE double lower(double a, double b) { return a < b ? a : b; }
 AFE_INLINE double higher(double a, double b) { return a > b ? a : b; }
 
-/* A lane at a time, since the compiler may not reorder a floating-point reduction. */
 AFE_INLINE void subtract_run_loop(const double *restrict reference, const double *restrict data, double *restrict cds,
                                   size_t groups, extremes *restrict found) {
-    double low_reference[AFE_LANES], high_reference[AFE_LANES], low_cds[AFE_LANES], high_cds[AFE_LANES];
-    for (size_t lane = 0; lane < AFE_LANES; lane++) {
-        low_reference[lane] = high_reference[lane] = reference[0];
-        low_cds[lane] = high_cds[lane] = reference[0] - data[0];
+    double low_reference = INFINITY, high_reference = -INFINITY, low_cds = INFINITY, high_cds = -INFINITY;
+#pragma omp simd reduction(min : low_reference, low_cds) reduction(max : high_reference, high_cds)
+    for (size_t i = 0; i < groups * AFE_LANES; i++) {
+        const double level = reference[i], signal = level - data[i];
+        cds[i] = signal;
+        low_reference = lower(low_reference, level);
+        high_reference = higher(high_reference, level);
+        low_cds = lower(low_cds, signal);
+        high_cds = higher(high_cds, signal);
     }
-    for (size_t first = 0; first < groups * AFE_LANES; first += AFE_LANES) {
-#pragma GCC unroll 1
-        for (size_t lane = 0; lane < AFE_LANES; lane++) {
-            const double level = reference[first + lane], signal = level - data[first + lane];
-            cds[first + lane] = signal;
-            low_reference[lane] = lower(low_reference[lane], level);
-            high_reference[lane] = higher(high_reference[lane], level);
-            low_cds[lane] = lower(low_cds[lane], signal);
-            high_cds[lane] = higher(high_cds[lane], signal);
-        }
-    }
-    extremes all = {low_reference[0], high_reference[0], low_cds[0], high_cds[0]};
-    for (size_t lane = 1; lane < AFE_LANES; lane++)
-        all =
-            (extremes){lower(all.low_reference, low_reference[lane]), higher(all.high_reference, high_reference[lane]),
-                       lower(all.low_cds, low_cds[lane]), higher(all.high_cds, high_cds[lane])};
-    *found = all;
+    *found = (extremes){low_reference, high_reference, low_cds, high_cds};
 }
 AFE_VECTORISE(subtract_run,
               (const double *restrict reference, const double *restrict data, double *restrict cds, size_t groups,

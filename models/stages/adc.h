@@ -24,7 +24,7 @@ void afe_adc_shape(afe_adc *adc, int bits, double black, double dnl, double nonl
 double afe_adc_noise_for(double rms);
 
 AFE_INLINE uint32_t afe_adc_limit(int32_t code, int32_t top) {
-    const int32_t limited = code < 0 ? 0 : code > top ? top : code;
+    const int32_t positive = code > 0 ? code : 0, limited = positive < top ? positive : top;
     return (uint32_t)limited | (limited != code ? (uint32_t)AFE_WORD_CLIPPED << AFE_CODE_BITS : 0);
 }
 
@@ -36,17 +36,21 @@ AFE_INLINE uint32_t afe_adc_ideal(const afe_adc *adc, double x) {
     return afe_adc_limit((int32_t)y, adc->top);
 }
 
-/* Each threshold moves by under half an LSB, so only the nearest matters and no code is missing. */
-AFE_INLINE uint32_t afe_adc_typical(const afe_adc *adc, float x) {
+/* A typical converter is these three in turn. First the bow of the curve. */
+AFE_INLINE float afe_adc_bend(const afe_adc *adc, float x) {
     const float full = (float)adc->top;
-    x = x < -0.25F * full ? -0.25F * full : x;
-    x = x > 1.25F * full ? 1.25F * full : x;
-    x += adc->bow * (x - (float)adc->anchor) * (full - x);
-    x = x < -2 ? -2 : x;
-    const int32_t upper = (int32_t)(x + 3) - 2; /* the code above the nearest threshold */
+    x = x > -0.25F * full ? x : -0.25F * full;
+    x = x < 1.25F * full ? x : 1.25F * full;
+    return x + adc->bow * (x - (float)adc->anchor) * (full - x);
+}
+
+/* The code above the nearest threshold. Each moves by under half an LSB, so no other matters and no code is missing. */
+AFE_INLINE int32_t afe_adc_upper(float x) { return (int32_t)(x + 3) - 2; }
+
+AFE_INLINE uint32_t afe_adc_decide(const afe_adc *adc, float x, int32_t upper) {
     const float moved = (float)(int32_t)afe_mix32((uint32_t)upper + adc->key) * adc->spread;
     const float threshold = (float)upper - 0.5F + ((uint32_t)(upper - adc->anchor) < 2 ? 0 : moved);
-    return afe_adc_limit(x < threshold ? upper - 1 : upper, adc->top);
+    return afe_adc_limit(upper - (x < threshold), adc->top);
 }
 
 #endif

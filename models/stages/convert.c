@@ -33,12 +33,24 @@ AFE_INLINE void convert_as(const run *r, uint32_t *restrict conversion, bool ide
     const double *cds = r->cds, *offset = r->offset, *correction = r->correction;
     const uint32_t *colours = r->colour, flags = (uint32_t)(settings->output.flags & AFE_WORD_INVALID) << AFE_CODE_BITS;
     const float *gaussian = r->gaussian;
-    for (size_t i = 0, count = r->groups * AFE_LANES; i < count; i++) {
+    const size_t count = r->groups * AFE_LANES;
+    _Alignas(64) float real[AFE_BLOCK];
+    for (size_t i = 0; i < count; i++) {
         const uint32_t colour = coloured ? colours[i] : 0;
         const double x = (cds[i] - offset[fed ? i : 0]) * BY_COLOUR(gain, colour) + level + correction[fed ? i : 0];
-        conversion[i] = flags | (ideal ? afe_adc_ideal(&adc, x)
-                                       : afe_adc_typical(&adc, (float)x + BY_COLOUR(noise, colour) * gaussian[i]));
+        if (ideal)
+            conversion[i] = flags | afe_adc_ideal(&adc, x);
+        else
+            real[i] = (float)x + BY_COLOUR(noise, colour) * gaussian[i];
     }
+    if (ideal) return;
+    /* Short passes overlap better in the processor than one long one. */
+    _Alignas(64) int32_t upper[AFE_BLOCK];
+    for (size_t i = 0; i < count; i++) {
+        real[i] = afe_adc_bend(&adc, real[i]);
+        upper[i] = afe_adc_upper(real[i]);
+    }
+    for (size_t i = 0; i < count; i++) conversion[i] = flags | afe_adc_decide(&adc, real[i], upper[i]);
 }
 
 AFE_INLINE void convert_kind(const run *r, uint32_t *restrict conversion, bool ideal) {
@@ -177,21 +189,23 @@ static void convert_records(afe_channel *channel, size_t index, size_t count, bo
     path->converted += count;
 }
 
+AFE_INLINE uint8_t feeds(const uint8_t *flags, size_t latency) {
+    return (*flags & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) | (*(flags - latency) & AFE_WORD_CLAMPED);
+}
+
 /* How many records from `index` on neither feed a clamp nor follow a clamped code's leaving. */
 static size_t plain_records(const afe_datapath *path, size_t index, size_t most) {
-    const uint64_t each = UINT64_C(0x0101010101010101);
-    const uint8_t *own = path->flags + index, *leaving = own - path->latency;
+    enum { AT_ONCE = 64 };
+    const uint8_t *flags = path->flags + index;
     size_t count = 0;
-    for (; count + 8 <= most; count += 8) {
-        uint64_t eight_own = 0, eight_leaving = 0;
-        memcpy(&eight_own, own + count, 8);
-        memcpy(&eight_leaving, leaving + count, 8);
-        if ((eight_own & each * (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) | (eight_leaving & each * AFE_WORD_CLAMPED))
-            break;
+    if (feeds(flags, path->latency)) return 0;
+    for (; count + AT_ONCE <= most; count += AT_ONCE) {
+        uint8_t any = 0;
+#pragma omp simd reduction(| : any)
+        for (size_t i = 0; i < AT_ONCE; i++) any |= feeds(flags + count + i, path->latency);
+        if (any) break;
     }
-    while (count < most && !(own[count] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) &&
-           !(leaving[count] & AFE_WORD_CLAMPED))
-        count++;
+    while (count < most && !feeds(flags + count, path->latency)) count++;
     return count;
 }
 

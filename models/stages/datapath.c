@@ -38,14 +38,13 @@ static bool is_unfilled(const afe_datapath *path, size_t index) {
     return path->first_cycle + (int64_t)index < (int64_t)path->latency;
 }
 
-afe_word afe_path_word(afe_channel *channel, size_t index) {
+void afe_path_word(afe_channel *channel, size_t index, afe_word *word) {
     const afe_datapath *path = &channel->path;
     const size_t pixel = index - path->latency;
     if (pixel >= path->converted) afe_path_convert(channel);
-    afe_word word = afe_output_word(path->latest.output, path->conversion[pixel], path->flags[pixel],
-                                    path->flags[index - path->pblk_latency]);
-    if (AFE_UNLIKELY(is_unfilled(path, index))) word.code = word.dout = 0;
-    return word;
+    *word = afe_output_word(path->latest.output, path->conversion[pixel], path->flags[pixel],
+                            path->flags[index - path->pblk_latency]);
+    if (AFE_UNLIKELY(is_unfilled(path, index))) word->code = word->dout = 0;
 }
 
 enum { BYTE_LANES = 4 * AFE_LANES };

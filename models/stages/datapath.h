@@ -91,7 +91,7 @@ AFE_INLINE void afe_path_fill(afe_datapath *path) {
 void afe_path_convert(afe_channel *channel);
 
 /* The word that leaves at record `index`, which may be the next to come. */
-afe_word afe_path_word(afe_channel *channel, size_t index);
+void afe_path_word(afe_channel *channel, size_t index, afe_word *word);
 
 /* Converts, hands the words that have left to the listener, and makes room. All channels go together. */
 void afe_flush(afe_chip *chip);

@@ -55,10 +55,14 @@ static inline void afe_restore_run(afe_dc_restore *restore, const double *input,
     const double keep = 1 - share, level = restore->level;
     double v_cap = restore->v_cap, decay = 1;
     for (int k = 0; k < AFE_RESTORE_GROUP; k++) decay *= keep;
-    for (; i + AFE_RESTORE_GROUP <= count; i += AFE_RESTORE_GROUP) {
-        double added = share * (input[i] - level);
-        for (size_t k = 1; k < AFE_RESTORE_GROUP; k++) added = added * keep + share * (input[i + k] - level);
-        v_cap = v_cap * decay + added;
+    /* Two groups side by side. */
+    typedef double pair __attribute__((vector_size(2 * sizeof(double))));
+    for (const size_t both = (size_t)2 * AFE_RESTORE_GROUP; i + both <= count; i += both) {
+        const double *first = input + i, *second = first + AFE_RESTORE_GROUP;
+        pair added = share * ((pair){first[0], second[0]} - level);
+        for (size_t k = 1; k < AFE_RESTORE_GROUP; k++)
+            added = added * keep + share * ((pair){first[k], second[k]} - level);
+        v_cap = (v_cap * decay + added[0]) * decay + added[1];
     }
     afe_restore_rebase(restore, v_cap);
     while (i < count) afe_restore_charge(restore, input[i++], share);

@@ -136,7 +136,7 @@ static void add_step(step_list *list, afe_step step) {
         list->step[at - 1].which |= step.which;
         return;
     }
-    memmove(list->step + at + 1, list->step + at, (list->count++ - at) * sizeof step);
+    for (size_t i = list->count++; i > at; i--) list->step[i] = list->step[i - 1];
     list->step[at] = step;
 }
 

@@ -8,23 +8,16 @@
 #include <string.h>
 
 #define AT(member) offsetof(afe_timing_settings, member)
+#define IN(member, type, field) (AT(member) + offsetof(type, field))
+#define PHASE(clock, field, usual, help)                                                                               \
+    { "timing." #clock "." #field, AFE_KEY_PHASE, IN(clock, afe_pulse, field), usual, "", 0, 0, help }
+#define COLUMNS(pin, field, help)                                                                                      \
+    { "timing." #pin "." #field, AFE_KEY_INTEGER, IN(pin, afe_window, field), "-1", "", -1, AFE_SENSOR_MOST, help }
 #define PULSE(clock, edge_at, edge_help, width_of, width_help)                                                         \
-    {"timing." #clock ".edge", AFE_KEY_PHASE, AT(clock.edge), edge_at, "", 0, 0, edge_help}, {                         \
-        "timing." #clock ".width", AFE_KEY_PHASE, AT(clock.width), width_of, "", 0, 0, width_help                      \
-    }
+    PHASE(clock, edge, edge_at, edge_help), PHASE(clock, width, width_of, width_help)
 #define WINDOW(pin, columns)                                                                                           \
-    {"timing." #pin ".start",                                                                                          \
-     AFE_KEY_INTEGER,                                                                                                  \
-     AT(pin.start),                                                                                                    \
-     "-1",                                                                                                             \
-     "",                                                                                                               \
-     -1,                                                                                                               \
-     AFE_SENSOR_MOST,                                                                                                  \
-     "its first column; -1 is the first " columns " column"},                                                          \
-    {                                                                                                                  \
-        "timing." #pin ".width", AFE_KEY_INTEGER, AT(pin.width), "-1", "", -1, AFE_SENSOR_MOST,                        \
-            "in columns; -1 is all the " columns " columns, and 0 is no pulse"                                         \
-    }
+    COLUMNS(pin, start, "its first column; -1 is the first " columns " column"),                                       \
+        COLUMNS(pin, width, "in columns; -1 is all the " columns " columns, and 0 is no pulse")
 
 const afe_key afe_timing_keys[] = {
     {"timing.pixel_clock", AFE_KEY_REAL, AT(pixel_clock), NULL, "Hz", 1e3, 1e9, "the chip's rating, if not given"},

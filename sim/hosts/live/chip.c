@@ -88,28 +88,45 @@ __attribute__((cold)) static const afe_live_state *refused(afe_instance *instanc
     return &instance->state;
 }
 
-const afe_live_state *afe_live_chip_step(afe_instance *instance, afe_time time, uint32_t changed, const double *volts) {
-    afe_live_chip *chip = &instance->chip;
-    afe_live_state *state = &instance->state;
+AFE_INLINE bool drive_pins(afe_instance *instance, afe_time time, afe_pins which) {
     const afe_live_ports *ports = &instance->ports;
-    for (size_t i = 0; i < ports->analogs; i++) {
-        if (volts[i] == chip->volts[i]) continue;
-        chip->volts[i] = volts[i];
-        if (afe_drive_input(chip->chip, time, ports->analog[i], volts[i]) != AFE_OK) return refused(instance, time);
-    }
-    const bool due = time >= state->wake;
-    if (!changed && !due) return state;
+    return afe_drive_pins(instance->chip.chip, time, which, afe_live_pins(ports, instance->high),
+                          instance->unknown ? afe_live_pins(ports, instance->unknown) : 0) == AFE_OK;
+}
 
-    const afe_pins which = afe_live_pins(ports, changed);
-    if (afe_drive_pins(chip->chip, time, which, afe_live_pins(ports, instance->high),
-                       afe_live_pins(ports, instance->unknown)) != AFE_OK)
-        return refused(instance, time);
-    /* Most edges are of these two, which move no output by themselves. */
-    if (!due && !(which & ~(AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD)))) return state;
-    if (due) read_outputs(instance);
-    const afe_time next = afe_next_output(chip->chip);
+static __attribute__((noinline)) const afe_live_state *step_outputs(afe_instance *instance, afe_time time,
+                                                                    afe_pins which) {
+    afe_live_state *state = &instance->state;
+    if (!drive_pins(instance, time, which)) return refused(instance, time);
+    if (time >= state->wake) read_outputs(instance);
+    const afe_time next = afe_next_output(instance->chip.chip);
     state->wake = next > time ? next : time + 1;
     return state;
+}
+
+AFE_INLINE const afe_live_state *step_pins(afe_instance *instance, afe_time time, uint32_t changed) {
+    const afe_pins which = afe_live_pins(&instance->ports, changed);
+    /* Most edges are of these two, which move no output by themselves. */
+    if (time >= instance->state.wake || which & ~(AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD)))
+        return step_outputs(instance, time, which);
+    return !which || drive_pins(instance, time, which) ? &instance->state : refused(instance, time);
+}
+
+static __attribute__((noinline)) const afe_live_state *step_all(afe_instance *instance, afe_time time, uint32_t changed,
+                                                                const double *volts) {
+    afe_live_chip *chip = &instance->chip;
+    for (size_t i = 0; i < instance->ports.analogs; i++) {
+        if (volts[i] == chip->volts[i]) continue;
+        chip->volts[i] = volts[i];
+        if (afe_drive_input(chip->chip, time, instance->ports.analog[i], volts[i]) != AFE_OK)
+            return refused(instance, time);
+    }
+    return step_pins(instance, time, changed);
+}
+
+const afe_live_state *afe_live_chip_step(afe_instance *instance, afe_time time, uint32_t changed, const double *volts) {
+    const bool same_volts = instance->ports.analogs == 1 && volts[0] == instance->chip.volts[0];
+    return same_volts ? step_pins(instance, time, changed) : step_all(instance, time, changed, volts);
 }
 
 static bool print_summary(const afe_instance *instance, const json_t *result, afe_fault *fault) {

@@ -11,6 +11,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <deque>
 #include <functional>
 #include <iostream>
@@ -32,6 +33,12 @@ inline constexpr const char *violation_type = "/afesim/violation";
 namespace detail {
 
 inline int unclaimed_status = 0;
+
+inline std::uint64_t bits_of(double value) {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
 
 // This runs after the program's own exit handlers and destructors, so its waveforms are complete.
 __attribute__((destructor)) static void fail_at_the_very_end() {
@@ -186,7 +193,9 @@ class instance : public sc_core::sc_module {
     std::string settings;
     afe_instance *handle = nullptr;
     // The inputs that are bound, in the order in which the library is told of them
-    std::vector<const bool *> two_state;
+    std::vector<const bool *> two_state; // padded at the front, to be read `at_once` at a time
+    static constexpr std::size_t at_once = 6;
+    static constexpr bool padding = false;
     std::vector<const sc_dt::sc_logic *> four_state;
     std::vector<const double *> analog;
     std::uint32_t high = 0, unknown = 0; // as last read
@@ -226,6 +235,7 @@ class instance : public sc_core::sc_module {
 
         std::string inputs, analog_inputs, outputs;
         for (const auto &[port, bound] : ports.inputs) watch<bool>(*bound, port, two_state, inputs);
+        while (two_state.size() % at_once) two_state.insert(two_state.begin(), &padding);
         for (const auto &[port, bound] : ports.inputs) watch<sc_dt::sc_logic>(*bound, port, four_state, inputs);
         for (const auto &[port, bound] : ports.analog_inputs) watch(*bound, port, analog, analog_inputs);
         for (const drain *output : ports.outputs) outputs.insert(0, std::string(output->name) + " ");
@@ -262,15 +272,18 @@ class instance : public sc_core::sc_module {
     // True if any input differs from the last time.
     [[gnu::always_inline]] bool read_inputs() {
         std::uint32_t new_high = 0, new_unknown = 0;
-        for (const bool *level : two_state) new_high = 2 * new_high + *level;
+        for (auto level = two_state.begin(); level != two_state.end();) {
+#pragma GCC unroll 6
+            for (std::size_t i = 0; i < at_once; i++) new_high = 2 * new_high + **level++;
+        }
         for (const sc_dt::sc_logic *logic : four_state) {
             new_high = 2 * new_high + (logic->value() == sc_dt::Log_1 || logic->value() == sc_dt::Log_Z);
             new_unknown = 2 * new_unknown + !logic->is_01();
         }
-        std::uint32_t changes =
+        std::uint64_t changes =
             (std::exchange(high, new_high) ^ new_high) | (std::exchange(unknown, new_unknown) ^ new_unknown);
         double *last = volts.data();
-        for (const double *value : analog) changes |= std::exchange(*last++, *value) != *value;
+        for (const double *value : analog) changes |= bits_of(*value) ^ bits_of(std::exchange(*last++, *value));
         return changes != 0;
     }
 
@@ -289,7 +302,8 @@ class instance : public sc_core::sc_module {
         if (!read_inputs() || !handle || !shared.live) return false;
         const afe_live_state &state = *afe_live_step(handle, now(), high, unknown, volts.data());
         if (state.wake < alarm) wake_at(state.wake);
-        if (state.violations != shown.violations || state.volts != shown.volts || state.stop) wake_at(now());
+        if (state.violations != shown.violations || bits_of(state.volts) != bits_of(shown.volts) || state.stop)
+            wake_at(now());
         return true;
     }
 
