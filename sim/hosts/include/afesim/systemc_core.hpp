@@ -193,11 +193,14 @@ class instance : public sc_core::sc_module {
     std::string settings;
     afe_instance *handle = nullptr;
     // The inputs that are bound, in the order in which the library is told of them
-    std::vector<const bool *> two_state; // padded at the front, to be read `at_once` at a time
-    static constexpr std::size_t at_once = 6;
-    static constexpr bool padding = false;
+    std::vector<const bool *> two_state;
     std::vector<const sc_dt::sc_logic *> four_state;
     std::vector<const double *> analog;
+    // Those lists are padded to this many two-state inputs and one analog input.
+    static constexpr std::size_t usual_inputs = 6;
+    static constexpr bool no_level = false;
+    static constexpr double no_volts = 0;
+    bool has_more_inputs = false;
     std::uint32_t high = 0, unknown = 0; // as last read
     std::array<double, 3> volts = {};
 
@@ -214,6 +217,8 @@ class instance : public sc_core::sc_module {
 
     sc_core::sc_event wake;
     afe_time alarm = AFE_NEVER; // when it is due
+    afe_time delay = 0;         // of the last notification, and as a rule of the next
+    sc_core::sc_time kernel_delay;
     afe_live_state shown = {};
     bool has_shown = false;
 
@@ -235,9 +240,12 @@ class instance : public sc_core::sc_module {
 
         std::string inputs, analog_inputs, outputs;
         for (const auto &[port, bound] : ports.inputs) watch<bool>(*bound, port, two_state, inputs);
-        while (two_state.size() % at_once) two_state.insert(two_state.begin(), &padding);
+
         for (const auto &[port, bound] : ports.inputs) watch<sc_dt::sc_logic>(*bound, port, four_state, inputs);
         for (const auto &[port, bound] : ports.analog_inputs) watch(*bound, port, analog, analog_inputs);
+        while (two_state.size() < usual_inputs) two_state.insert(two_state.begin(), &no_level);
+        if (analog.empty()) analog.push_back(&no_volts);
+        has_more_inputs = two_state.size() > usual_inputs || !four_state.empty() || analog.size() > 1;
         for (const drain *output : ports.outputs) outputs.insert(0, std::string(output->name) + " ");
         if (shared.live && shared.take_resolution())
             handle = afe_live_add(shared.live, model, name(), settings.c_str(), inputs.c_str(), analog_inputs.c_str(),
@@ -269,21 +277,22 @@ class instance : public sc_core::sc_module {
         if (sc_core::sc_get_simulator_status() == sc_core::SC_SIM_OK) sc_core::sc_stop();
     }
 
-    // True if any input differs from the last time.
+    static std::uint32_t three_bits(const bool *const *level) { return 4U * *level[0] + 2U * *level[1] + *level[2]; }
+
+    // True if any input differs from the last time. It runs in every delta cycle, so the usual case has no loop.
     [[gnu::always_inline]] bool read_inputs() {
-        std::uint32_t new_high = 0, new_unknown = 0;
-        for (auto level = two_state.begin(); level != two_state.end();) {
-#pragma GCC unroll 6
-            for (std::size_t i = 0; i < at_once; i++) new_high = 2 * new_high + **level++;
+        std::uint32_t new_high = 8 * three_bits(two_state.data()) + three_bits(&two_state[3]), new_unknown = 0;
+        std::uint64_t changes = bits_of(*analog[0]) ^ bits_of(std::exchange(volts[0], *analog[0]));
+        if (__builtin_expect(has_more_inputs, false)) {
+            for (std::size_t i = usual_inputs; i < two_state.size(); i++) new_high = 2 * new_high + *two_state[i];
+            for (const sc_dt::sc_logic *logic : four_state) {
+                new_high = 2 * new_high + (logic->value() == sc_dt::Log_1 || logic->value() == sc_dt::Log_Z);
+                new_unknown = 2 * new_unknown + !logic->is_01();
+            }
+            for (std::size_t i = 1; i < analog.size(); i++)
+                changes |= bits_of(*analog[i]) ^ bits_of(std::exchange(volts[i], *analog[i]));
         }
-        for (const sc_dt::sc_logic *logic : four_state) {
-            new_high = 2 * new_high + (logic->value() == sc_dt::Log_1 || logic->value() == sc_dt::Log_Z);
-            new_unknown = 2 * new_unknown + !logic->is_01();
-        }
-        std::uint64_t changes =
-            (std::exchange(high, new_high) ^ new_high) | (std::exchange(unknown, new_unknown) ^ new_unknown);
-        double *last = volts.data();
-        for (const double *value : analog) changes |= bits_of(*value) ^ bits_of(std::exchange(*last++, *value));
+        changes |= (std::exchange(high, new_high) ^ new_high) | (std::exchange(unknown, new_unknown) ^ new_unknown);
         return changes != 0;
     }
 
@@ -293,8 +302,11 @@ class instance : public sc_core::sc_module {
     void wake_at(afe_time time) {
         alarm = time;
         if (time == AFE_NEVER) return;
-        const afe_time ticks = (time - now() + shared.tick - 1) / shared.tick;
-        wake.notify(sc_core::sc_time::from_value(static_cast<sc_core::sc_time::value_type>(ticks)));
+        if (std::exchange(delay, time - now()) != time - now()) {
+            const afe_time ticks = (delay + shared.tick - 1) / shared.tick;
+            kernel_delay = sc_core::sc_time::from_value(static_cast<sc_core::sc_time::value_type>(ticks));
+        }
+        wake.notify(kernel_delay);
     }
 
     // Only a wake-up writes signals, so what there is to show gets one. False if no input had changed.
@@ -302,8 +314,9 @@ class instance : public sc_core::sc_module {
         if (!read_inputs() || !handle || !shared.live) return false;
         const afe_live_state &state = *afe_live_step(handle, now(), high, unknown, volts.data());
         if (state.wake < alarm) wake_at(state.wake);
-        if (state.violations != shown.violations || bits_of(state.volts) != bits_of(shown.volts) || state.stop)
-            wake_at(now());
+        const std::uint64_t news =
+            (state.violations ^ shown.violations) | (bits_of(state.volts) ^ bits_of(shown.volts));
+        if (__builtin_expect(news || state.stop, false)) wake_at(now());
         return true;
     }
 
