@@ -186,7 +186,7 @@ static void print_notes(const json_t *points, FILE *to) {
         for (size_t j = 0; j < json_array_size(notes) && count < MAX_NOTES; j++) {
             const char *note = json_string_value(json_array_get(notes, j));
             for (size_t k = 0; note && k < count; k++) note = strcmp(seen[k], note) == 0 ? NULL : note;
-            if (note) fprintf(to, "Note: %s\n", seen[count++] = note);
+            if (note) fprintf(to, "Warning: %s\n", seen[count++] = note);
         }
     }
 }

@@ -229,7 +229,7 @@ static void print_notes_and_outputs(const json_t *result, FILE *to) {
     size_t i = 0;
     const json_t *text = NULL;
     json_array_foreach(json_object_get(result, "notes"), i, text) {
-        fprintf(to, "Note: %s\n", json_string_value(text));
+        fprintf(to, "Warning: %s\n", json_string_value(text));
     }
     list paths = {to, "Wrote ", 0};
     json_array_foreach(json_object_get(result, "outputs"), i, text) {

@@ -1,6 +1,7 @@
 #include "stimuli/read/samples_private.h"
 
 #include "models/base/names.h"
+#include "stimuli/read/trace.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -20,6 +21,11 @@ static bool find_kind(afe_samples *samples, afe_fault *fault) {
     if (!afe_stream_as_text(samples->stream, fault) ||
         !afe_stream_peek(samples->stream, AFE_SNIFF_BYTES, &start, &size, fault))
         return false;
+    if (afe_starts_like_vcd(start, size))
+        return afe_fail(fault,
+                        "%s:1: this is a VCD, not a waveform; give it as --timing, where a real signal named like the "
+                        "input, such as ccdin, feeds it",
+                        afe_stream_name(samples->stream));
     const afe_layout *layout = &samples->layout;
     const bool said_to_be_table = layout->separator || layout->time_column || layout->decimal == AFE_DECIMAL_COMMA;
     samples->kind = !said_to_be_table && afe_is_pwl(start, size) ? &afe_pwl_kind : &afe_columns_kind;

@@ -18,7 +18,7 @@ const char *afe_trace_path_of(const afe_trace_signal *signal, afe_trace_path *pa
 }
 
 /* Some tools print a line or two of their own first. Keeping only ASCII sees through UTF-16 and byte-order marks. */
-static bool starts_like_vcd(const char *bytes, size_t size) {
+bool afe_starts_like_vcd(const char *bytes, size_t size) {
     static const char *const keywords[] = {"\n$date",  "\n$version", "\n$timescale",      "\n$comment",
                                            "\n$scope", "\n$var",     "\n$enddefinitions", "\n$attrbegin"};
     char text[LOOKED_AT + 2] = "\n";
@@ -53,7 +53,7 @@ static bool open_by_content(afe_trace *trace, afe_stream *stream, afe_fault *fau
     size_t size = 0;
     trace->facts.name = afe_stream_name(stream);
     if (afe_stream_peek(stream, LOOKED_AT, &bytes, &size, fault)) {
-        if (starts_like_vcd(bytes, size)) return afe_vcd_open(trace, stream, fault);
+        if (afe_starts_like_vcd(bytes, size)) return afe_vcd_open(trace, stream, fault);
         const char *why = why_unreadable(trace->facts.name, bytes, size);
         if (!why) return afe_capture_open(trace, stream, fault);
         afe_fault_set(fault, "%s:1: %s", trace->facts.name, why);

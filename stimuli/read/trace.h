@@ -43,6 +43,8 @@ typedef struct {
 /* Such as "tb.tg.shp" or "tb.count[2]". Returns path->text. */
 const char *afe_trace_path_of(const afe_trace_signal *signal, afe_trace_path *path);
 
+bool afe_starts_like_vcd(const char *bytes, size_t size);
+
 /* A tap feeds a target, which is an afe_pin or AFE_TAP_INPUT plus an afe_input. */
 enum { AFE_TAP_INPUT = 64, AFE_TAP_TARGETS = AFE_TAP_INPUT + AFE_AUX2IN + 1 };
 

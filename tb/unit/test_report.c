@@ -3,6 +3,7 @@
 
 #include "sim/export/html/page.h"
 #include "sim/export/report.h"
+#include "stimuli/read/image.h"
 
 enum { MOST_BYTES = 5000000 };
 
@@ -66,11 +67,23 @@ static void a_passing_run(void **state) {
     assert_int_equal(count_of(">data</text>"), 5);
 }
 
-static void the_picture_is_a_png(void **state) {
-    (void)state;
-    succeed("afesim run camera.yaml -o report.html -o first.png");
+static void assert_greys(const char *settings, int black, int bright) {
+    afe_image image;
+    afe_fault fault = {0};
+    succeed("afesim run camera.yaml -o report.html %s", settings);
     succeed("sed -n 's/.*base64,\\([^\"]*\\)\".*/\\1/p' report.html | base64 -d >embedded.png");
-    succeed("afesim run camera.yaml --set sensor.scene=embedded.png -o second.png && cmp first.png second.png");
+    assert_true(afe_image_read("embedded.png", &image, &fault));
+    assert_int_equal(image.width, 8);
+    assert_int_equal(image.height, 4);
+    for (size_t i = 0; i < image.width * image.height; i++)
+        assert_int_equal(image.sample[i] / 257, i == 13 ? bright : black);
+    free(image.sample);
+}
+
+static void the_picture_keeps_its_contrast_unless_it_is_dark(void **state) {
+    (void)state;
+    assert_greys("", 8, 67);                             /* 128 and 1070 of 4095 */
+    assert_greys("--set sensor.full_scale=25mV", 0, 94); /* 94 LSB of signal, on a scale of 256 */
 }
 
 /* The reset feedthrough is between the samples, so only the waveform itself can put 3 V on the axis. */
@@ -225,7 +238,7 @@ static int leave(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_passing_run),
-        cmocka_unit_test(the_picture_is_a_png),
+        cmocka_unit_test(the_picture_keeps_its_contrast_unless_it_is_dark),
         cmocka_unit_test(the_waveform_comes_from_any_source),
         cmocka_unit_test(the_bad_interval_is_marked),
         cmocka_unit_test(a_slow_serial_frame_is_drawn_whole),

@@ -128,6 +128,7 @@ static void bad_and_ambiguous_tables_name_the_place_and_the_cause(void **state) 
     (void)state;
     for (const example *e = refused; e < refused + AFE_COUNT(refused); e++)
         assert_contains(read_waveform_text(e->text, e->keys)->fault.text, e->said);
+    assert_contains(read_waveform_text("$timescale 1ns $end\n#0\n", "")->fault.text, "w.csv:1: this is a VCD");
 }
 
 static void wide_encodings_give_the_same_points(void **state) {

@@ -55,7 +55,7 @@ bool afe_report_characterization(const json_t *table, FILE *to, afe_fault *fault
     afe_page_fact(to, "analog", afe_json_text_at(table, "analog"));
     afe_page_fact(to, "seed", afe_show_number(afe_json_number_at(table, "seed"), 19).text);
     fputs("</dl>\n", to);
-    afe_page_notes(to, table);
+    afe_page_notes(to, table, AFE_TONE_IDLE);
 
     afe_page_section(to, "figures", "The model against the data sheet");
     afe_table_begin(to, "figure|#measured|#min|#typ|#max|unit||method");

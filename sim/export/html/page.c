@@ -172,11 +172,14 @@ void afe_table_end(FILE *to, size_t shown, size_t rows) {
 
 /* ---- Sections that several kinds of report have ---- */
 
-void afe_page_notes(FILE *to, const json_t *result) {
+void afe_page_notes(FILE *to, const json_t *result, afe_tone tone) {
     const json_t *notes = json_object_get(result, "notes");
     for (size_t i = 0; i < json_array_size(notes) && i < MOST_NOTES; i++) {
         const char *note = json_string_value(json_array_get(notes, i));
-        if (note) fprintf(to, "<p><span class=\"tag idle\">note</span> %s</p>\n", afe_html_text(note).text);
+        if (!note) continue;
+        fputs("<p>", to);
+        afe_html_tag(to, tone, tone == AFE_TONE_WARN ? "warning" : "note");
+        fprintf(to, " %s</p>\n", afe_html_text(note).text);
     }
 }
 

@@ -50,7 +50,7 @@ void afe_cell_figure(FILE *to, afe_shown figure);
 /* Says so if the table holds fewer rows than there are. */
 void afe_table_end(FILE *to, size_t shown, size_t rows);
 
-void afe_page_notes(FILE *to, const json_t *result);
+void afe_page_notes(FILE *to, const json_t *result, afe_tone tone);
 
 /* Says what loop gain the figures of a result's "clamp" rest on. */
 void afe_page_clamp_gain(FILE *to, const json_t *clamp);

@@ -68,9 +68,11 @@ static bool write_image(const afe_run_report *report, const afe_picture *picture
         if (picture->code[i] < self.black) self.black = picture->code[i];
         if (picture->code[i] > self.white) self.white = picture->code[i];
     }
-    /* Stretching less than this would make a picture of the noise. */
-    const unsigned lowest = self.black, highest = self.white, least_range = 1U << (report->part->bits - 4);
-    if (self.white - self.black < least_range) self.white = self.black + least_range;
+    /* Stretching hides a loss of contrast, so only a dark picture gets it, and not so much that it shows the noise. */
+    const unsigned lowest = self.black, highest = self.white, codes = 1U << report->part->bits;
+    const bool dark = highest < codes / 8;
+    self.black = dark ? lowest : 0;
+    self.white = !dark ? codes - 1 : highest - lowest < codes / 16 ? lowest + codes / 16 : highest;
 
     const double scale = fmin((double)AFE_HALF_WIDTH / (double)picture->width, 480 / (double)picture->height);
     const afe_png image = {
@@ -80,9 +82,9 @@ static bool write_image(const afe_run_report *report, const afe_picture *picture
             scale * (double)self.bin < 2 ? "image-rendering:auto" : "");
     if (!afe_png_write(&image, fault)) return false;
     if (self.grouped) write_group(&self);
-    fprintf(to, "\"><figcaption>Frame %s%s: %zu \xC3\x97 %zu pixels, codes %u to %u. Black is %u and white is %u.",
+    fprintf(to, "\"><figcaption>Frame %s%s: %zu \xC3\x97 %zu pixels, codes %u to %u. %s is %u and white is %u.",
             afe_html_count(picture->frame).text, afe_channel_suffix(report, picture->channel), picture->width,
-            picture->height, lowest, highest, self.black, self.white);
+            picture->height, lowest, highest, dark ? "Brightened: black" : "Black", self.black, self.white);
     if (self.bin > 1) fprintf(to, " Binned %zu \xC3\x97 %zu.", self.bin, self.bin);
     fputs("</figcaption></figure>\n", to);
     return true;

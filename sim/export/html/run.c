@@ -42,7 +42,7 @@ static void write_heading(const afe_run_report *report) {
     if (afe_html_is(result, "corner", "worst")) afe_page_fact(to, "corner", "worst");
     write_facts(to, json_object_get(result, "sources"));
     fputs("</dl>\n", to);
-    afe_page_notes(to, result);
+    afe_page_notes(to, result, AFE_TONE_WARN);
     const afe_export_settings *settings = &report->pictures.export.settings;
     if (settings->from > 0 || settings->to < AFE_TIME_MAX)
         fprintf(to, "<p class=\"dim\">The waveform, the picture and the histogram are of %s to %s.</p>\n",

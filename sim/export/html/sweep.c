@@ -225,7 +225,7 @@ bool afe_report_sweep(const json_t *sweep, FILE *to, afe_fault *fault) {
     if (!json_is_array(json_object_get(sweep, "points"))) return afe_fail(fault, "this is not a sweep's result");
     afe_page_begin(to, sweep, "sweep", afe_json_text_at(sweep, "name"), "every point passed");
     write_facts(to, sweep);
-    afe_page_notes(to, sweep);
+    afe_page_notes(to, sweep, AFE_TONE_WARN);
     afe_page_section(to, "map", "Map");
     write_legend(to, sweep);
     afe_sweep_map_write(to, sweep);
