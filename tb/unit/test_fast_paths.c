@@ -142,6 +142,41 @@ static void random_scenarios_are_the_same_on_every_path(void **state) {
     }
 }
 
+static void add_to_digest(void *digest, afe_time time) {
+    *(uint64_t *)digest = *(uint64_t *)digest * 1000003U + (uint64_t)time;
+}
+static void digest_violation(void *digest, const afe_violation *violation) { add_to_digest(digest, violation->time); }
+
+static void digest_line(void *digest, const afe_clamp_line *line) {
+    add_to_digest(digest, line->time);
+    add_to_digest(digest, line->end);
+    add_to_digest(digest, llround(line->mean * (double)line->pixels));
+}
+
+static uint64_t digest_of_run(bool with_words) {
+    camera c;
+    uint64_t digest = 0;
+    camera_open(&c, "%s", settings);
+    if (!with_words) afe_on_words(c.chip, NULL, NULL, false);
+    afe_on_violation(c.chip, digest_violation, &digest);
+    afe_on_clamp_line(c.chip, digest_line, &digest);
+    camera_run(&c, true);
+    camera_close(&c);
+    return digest;
+}
+
+/* With nobody listening for words, bursts leave most of their times out. */
+static void the_clamp_and_the_checks_need_no_listener_for_words(void **state) {
+    (void)state;
+    for (uint32_t seed = 1; seed <= 100; seed++) {
+        make_scenario(seed);
+        add(" sensor.columns.active=700");
+        if (one_in(2)) add(" timing.clpob.start=40 timing.clpob.width=300");
+        const uint64_t digest = digest_of_run(true);
+        if (!digest || digest_of_run(false) != digest) fail_msg("%s: the clamp lines or violations differ", settings);
+    }
+}
+
 static void count_sample(void *user, afe_time time, afe_ccd_level wanted, afe_sensed *sensed) {
     (void)time;
     *sensed = (afe_sensed){.volts = wanted == AFE_DATA_LEVEL ? 1.25 : 1.5};
@@ -183,6 +218,7 @@ static void a_burst_takes_few_samples_singly(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_scenarios_are_the_same_on_every_path),
+        cmocka_unit_test(the_clamp_and_the_checks_need_no_listener_for_words),
         cmocka_unit_test(a_burst_takes_few_samples_singly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
