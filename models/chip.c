@@ -1,8 +1,8 @@
 /* A chip's life, from creation to the end of its run, and its listeners. */
+#include "models/base/aligned.h"
 #include "models/base/quantity.h"
 #include "models/control/checks.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 const char *afe_version(void) { return AFE_VERSION; }
@@ -23,9 +23,8 @@ afe_status afe_create(const char *part_name, afe_chip **created) {
     const afe_part *part = afe_part_find(part_name);
     *created = NULL;
     if (!part) return AFE_INVALID;
-    afe_chip *chip = aligned_alloc(_Alignof(afe_chip), sizeof *chip);
+    afe_chip *chip = afe_aligned_create(sizeof *chip);
     if (!chip) return AFE_NO_MEMORY;
-    memset(chip, 0, sizeof *chip);
     chip->part = part;
     chip->channels = part->family->channels;
     chip->horizon = chip->quick_until = -1;
@@ -43,7 +42,7 @@ afe_status afe_create(const char *part_name, afe_chip **created) {
     return AFE_OK;
 }
 
-void afe_destroy(afe_chip *chip) { free(chip); }
+void afe_destroy(afe_chip *chip) { afe_aligned_destroy(chip); }
 
 const char *afe_error(const afe_chip *chip) { return chip->fault.text; }
 const afe_part *afe_part_of(const afe_chip *chip) { return chip->part; }

@@ -1,5 +1,6 @@
 /* Plays a timing plan. Where nothing but the clocks changes, many periods make one burst; jitter and serial frames go
  * through a queue, a step at a time. */
+#include "models/base/aligned.h"
 #include "models/base/noise.h"
 #include "models/base/quantity.h"
 #include "stimuli/generate/timing_plan.h"
@@ -69,9 +70,8 @@ static bool plan_run(afe_generator *generator, const afe_timing_settings *timing
 
 afe_generator *afe_generator_create(const afe_timing_settings *timing, const afe_sensor_settings *sensor,
                                     afe_chip *chip, afe_fault *fault) {
-    afe_generator *generator = aligned_alloc(_Alignof(afe_generator), sizeof *generator);
+    afe_generator *generator = afe_aligned_create(sizeof *generator);
     if (!generator) return (void)afe_fail_memory(fault), NULL;
-    memset(generator, 0, sizeof *generator);
     afe_master_start(&generator->master, chip, timing->sck);
     if (afe_plan_timing(&generator->plan, timing, sensor, chip, fault) && plan_run(generator, timing, chip, fault))
         return generator;
@@ -82,7 +82,7 @@ afe_generator *afe_generator_create(const afe_timing_settings *timing, const afe
 void afe_generator_destroy(afe_generator *generator) {
     if (!generator) return;
     afe_master_stop(&generator->master);
-    free(generator);
+    afe_aligned_destroy(generator);
 }
 
 bool afe_generator_write(afe_generator *generator, const afe_planned_write *write, afe_fault *fault) {

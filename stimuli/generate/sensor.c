@@ -1,5 +1,6 @@
 #include "stimuli/generate/sensor_state.h"
 
+#include "models/base/aligned.h"
 #include "models/base/quantity.h"
 
 #include <math.h>
@@ -23,9 +24,8 @@ static double black_at(const afe_sensor_settings *settings, afe_time time) {
 afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_options *options, int channel,
                               afe_fault *fault) {
     if (!afe_sensor_layout_fits(settings, fault)) return NULL;
-    afe_sensor *sensor = aligned_alloc(_Alignof(afe_sensor), sizeof *sensor);
+    afe_sensor *sensor = afe_aligned_create(sizeof *sensor);
     if (!sensor) return (void)afe_fail_memory(fault), NULL;
-    memset(sensor, 0, sizeof *sensor);
     sensor->settings = *settings;
     sensor->line_clocks = afe_sensor_line_clocks(settings);
     sensor->field_lines = afe_sensor_field_lines(settings);
@@ -60,7 +60,7 @@ void afe_sensor_destroy(afe_sensor *sensor) {
         free(rows[i]->noise);
     }
     afe_scene_close(&sensor->scene);
-    free(sensor);
+    afe_aligned_destroy(sensor);
 }
 
 afe_time afe_sensor_settling(const afe_sensor *sensor) { return sensor->settling; }

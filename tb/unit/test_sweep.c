@@ -205,6 +205,18 @@ static void the_job_array_script_makes_shards_that_merge(void **state) {
     json_decref(sweep);
 }
 
+/* The manual promises about 8 kB a point. A chip is some 280 kB, and must not stay behind. */
+static void memory_grows_only_by_the_points_results(void **state) {
+    (void)state;
+    if (shell("ASAN_OPTIONS=help=1 afesim --version 2>&1 | grep -q Sanitizer || ! env time true")->status == 0) {
+        print_message("skipped: this needs GNU time, and a build with no sanitizer\n");
+        skip();
+    }
+    const outcome *ran = shell("env time -f %%M afesim sweep small.yaml --vary seed=1..2000 -j 2 >/dev/null");
+    assert_int_equal(ran->status, 0);
+    assert_in_range(strtol(ran->err, NULL, 10), 1000, 2000 * 8 + 20000);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(two_keys_give_a_map_and_the_greatest_margin),
@@ -221,6 +233,7 @@ int main(void) {
         cmocka_unit_test(merge_refuses_missing_doubled_foreign_and_damaged_shards),
         cmocka_unit_test(an_input_counts_by_its_content_and_not_its_path),
         cmocka_unit_test(the_job_array_script_makes_shards_that_merge),
+        cmocka_unit_test(memory_grows_only_by_the_points_results),
     };
     return cmocka_run_group_tests(tests, set_up, leave_scratch);
 }
