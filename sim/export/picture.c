@@ -7,6 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Of the sensor's frames, on all channels together. Two of each are held. */
+enum { MOST_SENSOR_PIXELS = 1 << 27 };
+
 /* Limits of a frame whose size only the words tell. A report's is smaller, as it is drawn small anyway. */
 enum { MOST_LINES = 32768, LONGEST_LINE = 32768, MOST_PIXELS = 1 << 26, MOST_OPTIONAL_PIXELS = 1 << 22 };
 
@@ -76,11 +79,20 @@ static void take_spots(afe_framer *self, const afe_words *words) {
     }
 }
 
+static size_t sensor_width(const afe_export *export) {
+    const afe_sensor_settings *layout = export->run->layout;
+    return (size_t)(export->settings.whole_raster ? afe_sensor_line_clocks(layout) : layout->columns.active);
+}
+
+static size_t sensor_height(const afe_export *export) {
+    const afe_sensor_settings *layout = export->run->layout;
+    return (size_t)(export->settings.whole_raster ? afe_sensor_field_lines(layout) * (1 + layout->interlaced)
+                                                  : layout->rows.active);
+}
+
 static bool size_by_spot(afe_framer *self) {
-    const afe_sensor_settings *layout = self->owner->export.run->layout;
-    const bool raster = self->owner->export.settings.whole_raster;
-    self->width = (size_t)(raster ? afe_sensor_line_clocks(layout) : layout->columns.active);
-    self->height = (size_t)(raster ? afe_sensor_field_lines(layout) * (1 + layout->interlaced) : layout->rows.active);
+    self->width = sensor_width(&self->owner->export);
+    self->height = sensor_height(&self->owner->export);
     self->filling.capacity = self->kept.capacity = self->width * self->height + 1;
     self->filling.code = calloc(self->filling.capacity, sizeof(uint16_t));
     self->kept.code = calloc(self->kept.capacity, sizeof(uint16_t));
@@ -175,8 +187,8 @@ static bool lay_out(afe_framer *self) {
 void afe_pictures_take(afe_sink *sink, const afe_words *words) {
     afe_picture_export *pictures = (afe_picture_export *)sink;
     const afe_words wanted = afe_export_window(&pictures->export, words);
-    if (!wanted.count) return;
     afe_framer *self = pictures->framer[words->channel];
+    if (!wanted.count || !self) return;
     (self->filling.start ? take_counted : take_spots)(self, &wanted);
 }
 
@@ -193,6 +205,12 @@ bool afe_pictures_start(afe_picture_export *pictures, afe_fault *fault) {
     export->sink.words = afe_pictures_take;
     export->sink.wants_detail = by_spot;
     export->release = afe_pictures_release;
+    const size_t most = MOST_SENSOR_PIXELS / (size_t) export->run->part->family->channels;
+    if (by_spot && sensor_width(export) * sensor_height(export) > most)
+        return pictures->optional || afe_fail(fault,
+                                              "%s: a frame of %zu x %zu pixels is beyond a picture's limit of %zu; a "
+                                              ".csv or .npy table has no limit",
+                                              export->settings.file, sensor_width(export), sensor_height(export), most);
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
         if (!afe_export_has_channel(export, channel)) continue;
         afe_framer *self = pictures->framer[channel] = calloc(1, sizeof *self);

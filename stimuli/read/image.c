@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SIDE_MAX = 65535, SAMPLES_MAX = 1 << 28, WHITE = 65535 };
+enum { SIDE_MAX = 65535, SAMPLES_MAX = 200000000, WHITE = 65535 };
 
 static size_t sample_count(const afe_image *image) { return image->width * image->height * image->planes; }
 

@@ -94,6 +94,15 @@ static void lines_are_found_without_the_sensor_model(void **state) {
     assert_contains(succeed("%s --pin pblk=1 --pin clpob=1", replay)->out, "give export.width");
 }
 
+static void a_frame_too_large_to_hold_is_refused_but_has_a_report(void **state) {
+    (void)state;
+    static const char run[] = "afesim run --chip ad9944 --set timing.duration=20us --set sensor.columns.active=16385 "
+                              "--set sensor.rows.active=8192";
+    assert_contains(expect_status(2, "%s -o huge.png", run)->err,
+                    "16385 x 8192 pixels is beyond a picture's limit of 134217728");
+    succeed("%s -o huge.html && ! grep -q '<img' huge.html", run);
+}
+
 static int leave(void **state) {
     free(image.sample);
     return leave_scratch(state);
@@ -107,6 +116,7 @@ int main(void) {
         cmocka_unit_test(a_frame_by_number_or_the_last_whole_one),
         cmocka_unit_test(each_channel_has_a_file),
         cmocka_unit_test(lines_are_found_without_the_sensor_model),
+        cmocka_unit_test(a_frame_too_large_to_hold_is_refused_but_has_a_report),
     };
     return cmocka_run_group_tests(tests, enter_camera, leave);
 }
