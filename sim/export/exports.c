@@ -274,8 +274,7 @@ bool afe_exports_open(const afe_run_context *run, afe_sinks *sinks, afe_fault *f
     }
 
     /* One output needs no list. */
-    const char *single = NULL;
-    if (!take_path(run->scenario, "", "outputs", &single, fault)) return false;
+    const char *single = afe_scenario_take_text(run->scenario, "outputs");
     if (((single && *single) || afe_scenario_has(run->scenario, "outputs.file")) &&
         !open_entry(run, "outputs", defaults, sinks, fault))
         return false;

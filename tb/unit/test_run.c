@@ -288,6 +288,15 @@ static void options_win_over_the_file_wherever_they_stand(void **state) {
     assert_int_equal(shell("cmp in/a.csv b.csv")->status, 0);
 }
 
+static void an_empty_list_of_outputs_writes_none(void **state) {
+    (void)state;
+    write_text("none.yaml", "chip: ad9944\ntiming: good.vcd\noutputs:\n  # - unwanted.csv\n");
+    write_text("some.yaml", "chip: ad9944\ntiming: good.vcd\noutputs: [unwanted.csv]\n");
+    run_result(0, "none.yaml");
+    run_result(0, "some.yaml --set outputs= -o wanted.csv");
+    assert_int_equal(shell("test -s wanted.csv && test ! -e unwanted.csv")->status, 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_spice_line_gives_its_words),
@@ -305,6 +314,7 @@ int main(void) {
         cmocka_unit_test(junit_has_a_case_for_each_check_and_expectation),
         cmocka_unit_test(each_input_takes_its_first_source),
         cmocka_unit_test(options_win_over_the_file_wherever_they_stand),
+        cmocka_unit_test(an_empty_list_of_outputs_writes_none),
     };
     return cmocka_run_group_tests(tests, set_up, leave_scratch);
 }
