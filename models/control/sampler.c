@@ -203,7 +203,9 @@ AFE_INLINE double higher(double a, double b) { return a > b ? a : b; }
 AFE_INLINE void subtract_run_loop(const double *restrict reference, const double *restrict data, double *restrict cds,
                                   size_t groups, extremes *restrict found) {
     double low_reference = INFINITY, high_reference = -INFINITY, low_cds = INFINITY, high_cds = -INFINITY;
+#ifndef __clang__ /* which cannot do this while NaN is honoured */
 #pragma omp simd reduction(min : low_reference, low_cds) reduction(max : high_reference, high_cds)
+#endif
     for (size_t i = 0; i < groups * AFE_LANES; i++) {
         const double level = reference[i], signal = level - data[i];
         cds[i] = signal;
