@@ -92,30 +92,37 @@ static bool violated(const afe_chip *chip, const snapshot *before) {
     return memcmp(chip->violations, before->violations, sizeof before->violations) != 0;
 }
 
+/* Whether the next period's violations would have to be reported one by one, and not only counted. */
+static bool needs_messages(const afe_chip *chip, const snapshot *before) {
+    for (int id = 0; id < SIGNAL_CHECKS; id++)
+        if (chip->violations[id] != before->violations[id] &&
+            (chip->on.violation || chip->tally[id].check.kept < AFE_KEPT))
+            return true;
+    return false;
+}
+
 /* How many more times the period just driven may be taken as read. */
 static int64_t repeats(afe_chip *chip, const snapshot *before, afe_time period) {
     if (chip->high != before->high || chip->unknown != before->unknown || chip->own_high != before->own_high ||
         chip->alarm != before->alarm || !agenda_repeats(chip, before, period))
         return 0;
-    for (int id = 0, ids = violated(chip, before) ? SIGNAL_CHECKS : 0; id < ids; id++)
-        if (chip->violations[id] != before->violations[id] &&
-            (chip->on.violation || chip->tally[id].check.kept < AFE_KEPT))
-            return 0;
+    if (violated(chip, before) && needs_messages(chip, before)) return 0;
     int64_t most = (chip->alarm - 1 - chip->now) / period;
     for (int i = 0; i < chip->channels; i++) most = least(most, channel_repeats(&chip->channel[i], before, period));
     return most;
 }
 
-/* Continues each kind of time from the record before `first`, leaving out the first `omitted`. */
-AFE_INLINE void count_up_loop(afe_datapath *records, size_t first, size_t omitted, size_t groups, afe_time step) {
+/* Continues each kind of time from the last record, leaving out the first `omitted`. */
+AFE_INLINE void count_up_loop(afe_datapath *records, size_t omitted, size_t groups, afe_time step) {
+    const size_t first = records->count;
     afe_time *const kinds[] = {records->edge_time, records->word_time, records->sample_time};
     for (size_t kind = 0; kind < AFE_COUNT(kinds); kind++) {
         afe_time *time = kinds[kind] + first + omitted, next = kinds[kind][first - 1] + (afe_time)omitted * step;
         for (size_t i = 0; i < groups * AFE_LANES; i++) time[i] = next += step;
     }
 }
-AFE_VECTORISE(count_up, (afe_datapath * records, size_t first, size_t omitted, size_t groups, afe_time step),
-              (records, first, omitted, groups, step))
+AFE_VECTORISE(count_up, (afe_datapath * records, size_t omitted, size_t groups, afe_time step),
+              (records, omitted, groups, step))
 
 /* With no listener and no clamp, only the ends of a run are ever asked for their times. */
 static void add_times(afe_channel *channel, size_t count, afe_time period) {
@@ -123,8 +130,8 @@ static void add_times(afe_channel *channel, size_t count, afe_time period) {
     const size_t ends = AFE_HISTORY / 2 + AFE_HISTORY;
     const bool all = count <= ends || channel->chip->on.words ||
                      path->flags[path->count - 1] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM);
-    count_up(path->vector, path, path->count, 0, ((all ? count : AFE_HISTORY / 2) + AFE_LANES - 1) / AFE_LANES, period);
-    if (!all) count_up(path->vector, path, path->count, count - AFE_HISTORY, AFE_HISTORY / AFE_LANES, period);
+    count_up(path->vector, path, 0, ((all ? count : AFE_HISTORY / 2) + AFE_LANES - 1) / AFE_LANES, period);
+    if (!all) count_up(path->vector, path, count - AFE_HISTORY, AFE_HISTORY / AFE_LANES, period);
 }
 
 AFE_INLINE void couple_loop(double *restrict to, const double *restrict own, const double *restrict other, double share,
@@ -215,8 +222,9 @@ static void skip(afe_chip *chip, const snapshot *before, afe_time period, int64_
     front_steps steps[AFE_MAX_CHANNELS];
     const int channels = chip->channels;
     for (int c = 0; c < channels; c++) find_steps(&steps[c], raw_of(&chip->channel[c]), &before->channel[c]);
-    for (int id = 0, ids = violated(chip, before) ? SIGNAL_CHECKS : 0; id < ids; id++)
-        chip->violations[id] += (chip->violations[id] - before->violations[id]) * (uint64_t)periods;
+    if (violated(chip, before))
+        for (int id = 0; id < SIGNAL_CHECKS; id++)
+            chip->violations[id] += (chip->violations[id] - before->violations[id]) * (uint64_t)periods;
     for (unsigned i = chip->agenda.first; i != chip->agenda.end; i++)
         afe_agenda_at(&chip->agenda, i)->time += periods * period;
     afe_set_due(chip);

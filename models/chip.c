@@ -68,8 +68,8 @@ static void prepare_channel(afe_channel *channel) {
                                         .rate = 1 / (param[AFE_P_RESTORE_R] * farad_femtoseconds)};
     if (param[AFE_P_AUX1_R] > 0)
         sampler->aux1 = (afe_aux_input){AFE_AUX1_BIAS, cold, 0, 1 / (param[AFE_P_AUX1_R] * farad_femtoseconds)};
-    sampler->quiet_cds = -INFINITY;
     sampler->aux2 = (afe_aux_input){.rate = param[AFE_P_AUX2_DROOP] / (double)AFE_SECOND};
+    sampler->quiet_cds = -INFINITY;
     channel->power = AFE_POWER_NORMAL;
     channel->valid_from = cold ? afe_from_seconds(param[AFE_P_POWER_ON_RECOVERY]) : 0;
     afe_path_start(channel);

@@ -13,7 +13,7 @@ typedef struct {
 
 AFE_INLINE afe_sample afe_sample_of(const afe_dc_restore *restore, double input) {
     afe_sample sample = {input, restore->v_cap, input - restore->v_cap, false};
-    if (AFE_UNLIKELY(sample.pin < 0 || sample.pin > restore->rail)) {
+    if (AFE_UNLIKELY(!afe_within_rails(restore, input))) {
         sample.pin = sample.pin < 0 ? 0 : restore->rail;
         sample.at_rail = true;
     }

@@ -5,8 +5,6 @@
 #include "models/base/quantity.h"
 #include "models/control/checks.h"
 
-#include <string.h>
-
 typedef struct {
     const afe_path_settings *settings;
     const afe_adc *adc;

@@ -134,7 +134,8 @@ void afe_path_configure(afe_channel *channel, const afe_path_settings *settings)
     }
     afe_path_convert(channel);
     /* There is room for one older set. Two changes and an edge, all within tID, cost that edge its sample. */
-    while (path->switch_at && path->switch_at != path->count && path->ready < path->count) afe_path_fill(path);
+    if (path->switch_at && path->switch_at != path->count)
+        while (path->ready < path->count) afe_path_fill(path);
     afe_flush(channel->chip);
     path->latest = *settings;
     path->switch_at = path->count;

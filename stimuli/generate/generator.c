@@ -6,7 +6,6 @@
 #include "stimuli/generate/timing_plan.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #define WINDOW_PINS (AFE_BIT(AFE_CLPOB) | AFE_BIT(AFE_CLPDM) | AFE_BIT(AFE_PBLK))

@@ -5,7 +5,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { SETTLING_CONSTANTS = 7, ROW_SLACK = 16 };
 

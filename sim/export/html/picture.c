@@ -62,17 +62,20 @@ static bool is_too_large(const thumbnail *self) {
 static bool write_image(const afe_run_report *report, const afe_picture *picture, afe_fault *fault) {
     FILE *to = report->to;
     const bool colour = picture->on_sensor && report->pictures.export.run->layout->bayer;
-    thumbnail self = {.picture = picture, .bin = colour ? 2 : 1, .colour = colour, .black = UINT16_MAX, .to = to};
+    const unsigned codes = 1U << report->part->bits;
+    thumbnail self = {.picture = picture, .bin = colour ? 2 : 1, .colour = colour, .white = codes - 1, .to = to};
     while (is_too_large(&self)) self.bin += colour ? 2 : 1;
+    unsigned lowest = UINT16_MAX, highest = 0;
     for (size_t i = 0; i < picture->width * picture->height; i++) {
-        if (picture->code[i] < self.black) self.black = picture->code[i];
-        if (picture->code[i] > self.white) self.white = picture->code[i];
+        if (picture->code[i] < lowest) lowest = picture->code[i];
+        if (picture->code[i] > highest) highest = picture->code[i];
     }
     /* Stretching hides a loss of contrast, so only a dark picture gets it, and not so much that it shows the noise. */
-    const unsigned lowest = self.black, highest = self.white, codes = 1U << report->part->bits;
     const bool dark = highest < codes / 8;
-    self.black = dark ? lowest : 0;
-    self.white = !dark ? codes - 1 : highest - lowest < codes / 16 ? lowest + codes / 16 : highest;
+    if (dark) {
+        self.black = lowest;
+        self.white = highest - lowest < codes / 16 ? lowest + codes / 16 : highest;
+    }
 
     const double scale = fmin((double)AFE_HALF_WIDTH / (double)picture->width, 480 / (double)picture->height);
     const afe_png image = {

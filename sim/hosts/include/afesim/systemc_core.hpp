@@ -240,7 +240,6 @@ class instance : public sc_core::sc_module {
 
         std::string inputs, analog_inputs, outputs;
         for (const auto &[port, bound] : ports.inputs) watch<bool>(*bound, port, two_state, inputs);
-
         for (const auto &[port, bound] : ports.inputs) watch<sc_dt::sc_logic>(*bound, port, four_state, inputs);
         for (const auto &[port, bound] : ports.analog_inputs) watch(*bound, port, analog, analog_inputs);
         while (two_state.size() < usual_inputs) two_state.insert(two_state.begin(), &no_level);
@@ -302,7 +301,8 @@ class instance : public sc_core::sc_module {
     void wake_at(afe_time time) {
         alarm = time;
         if (time == AFE_NEVER) return;
-        if (std::exchange(delay, time - now()) != time - now()) {
+        if (const afe_time wanted = time - now(); wanted != delay) {
+            delay = wanted;
             const afe_time ticks = (delay + shared.tick - 1) / shared.tick;
             kernel_delay = sc_core::sc_time::from_value(static_cast<sc_core::sc_time::value_type>(ticks));
         }
