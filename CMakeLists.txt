@@ -56,8 +56,8 @@ target_compile_options(afesim_options INTERFACE -ffp-contract=off -fno-math-errn
 target_link_libraries(afesim_options INTERFACE PkgConfig::DEPS Threads::Threads m)
 set(AFESIM_WARNINGS -Wall -Wextra -Wconversion $<$<BOOL:${AFESIM_WERROR}>:-Werror>)
 
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS models/*.c stimuli/*.c sim/scenario/*.c sim/run/*.c
-     sim/analysis/*.c sim/export/*.c sim/hosts/live/*.c)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} models/*.c stimuli/*.c sim/*.c)
+list(FILTER library_sources EXCLUDE REGEX "^sim/(cli|hosts/glue)/")
 add_library(afesim_objects OBJECT ${library_sources})
 target_link_libraries(afesim_objects PUBLIC afesim_options)
 # Packing neighbouring fields into vectors makes the per-edge code wait for its own stores.

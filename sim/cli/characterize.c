@@ -1,9 +1,9 @@
 /* afesim characterize */
-#include "sim/analysis/characterize.h"
+#include "sim/characterize/characterize.h"
 #include "models/base/names.h"
 #include "sim/cli/commands.h"
 #include "sim/cli/options.h"
-#include "sim/export/report.h"
+#include "sim/report/report.h"
 
 #include <string.h>
 

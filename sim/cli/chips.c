@@ -2,8 +2,8 @@
 #include "sim/cli/commands.h"
 #include "sim/cli/options.h"
 
-#include "sim/cli/chip_tables.h"
-#include "sim/export/json.h"
+#include "sim/describe/chip_tables.h"
+#include "sim/io/json.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #include "sim/cli/options.h"
 
 #include "models/base/names.h"
-#include "sim/export/json.h"
+#include "sim/io/json.h"
 
 #include <errno.h>
 #include <limits.h>

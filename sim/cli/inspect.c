@@ -4,9 +4,9 @@
 
 #include "models/base/names.h"
 #include "models/base/quantity.h"
-#include "sim/analysis/contents.h"
-#include "sim/export/json.h"
-#include "sim/run/binding.h"
+#include "sim/binding/binding.h"
+#include "sim/describe/contents.h"
+#include "sim/io/json.h"
 #include "sim/run/replay.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
-#include "sim/analysis/sweep.h"
 #include "sim/cli/commands.h"
 #include "sim/cli/sweep_outputs.h"
+#include "sim/sweep/sweep.h"
 
 static const char help[] =
     "Usage: afesim merge SHARD.json... [options]\n"

@@ -1,6 +1,7 @@
 /* afesim run */
 #include "sim/cli/commands.h"
 #include "sim/cli/options.h"
+#include "sim/listeners/listeners.h"
 
 #include <stdlib.h>
 
@@ -89,7 +90,8 @@ static int run(const request *asked, int argc, char **argv) {
     afe_fault fault;
     afe_cli_catch_signals();
     afe_progress progress = afe_progress_start("run");
-    const afe_session_options session = {.progress = afe_progress_show, .user = &progress};
+    const afe_session_options session = {
+        .listeners = afe_standard_listeners, .progress = afe_progress_show, .user = &progress};
     afe_scenario *scenario = afe_cli_scenario(&syntax, argc, argv, &fault);
     const bool ready = scenario && add_request(scenario, asked, &fault);
     json_t *result = ready ? afe_run_scenario(scenario, &session, &fault) : NULL;
@@ -97,7 +99,8 @@ static int run(const request *asked, int argc, char **argv) {
     afe_scenario_destroy(scenario);
     if (!result) return afe_cli_fail(&fault);
     const afe_exit status = afe_result_exit(result);
-    if (!asked->quiet || status != AFE_EXIT_PASS) afe_result_summary(result, summary_stream(result));
+    if (!asked->quiet || status != AFE_EXIT_PASS)
+        afe_result_summary(result, afe_standard_listeners, summary_stream(result));
     json_decref(result);
     return (int)status;
 }

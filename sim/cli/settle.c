@@ -1,5 +1,5 @@
 /* afesim settle */
-#include "sim/analysis/settle.h"
+#include "sim/settle/settle.h"
 #include "sim/cli/commands.h"
 #include "sim/cli/options.h"
 

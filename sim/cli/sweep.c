@@ -1,9 +1,10 @@
 #define _GNU_SOURCE /* for sched_getaffinity() */
 
-#include "sim/analysis/sweep.h"
+#include "sim/sweep/sweep.h"
 #include "models/base/quantity.h"
 #include "sim/cli/commands.h"
 #include "sim/cli/sweep_outputs.h"
+#include "sim/listeners/listeners.h"
 
 #include <sched.h>
 #include <string.h>
@@ -77,6 +78,7 @@ static int sweep(const afe_cli_syntax *syntax, int argc, char **argv, request *a
     if (scenario && afe_sweep_outputs_open(&asked->outputs, &fault)) {
         afe_progress progress = afe_progress_start("sweep");
         afe_sweep_plan plan = asked->plan;
+        plan.listeners = afe_standard_listeners;
         plan.scenario = scenario;
         plan.outputs = asked->outputs.outputs;
         plan.progress = afe_progress_show;

@@ -1,8 +1,8 @@
 #include "sim/cli/sweep_outputs.h"
 
 #include "models/base/names.h"
-#include "sim/analysis/sweep.h"
-#include "sim/export/report.h"
+#include "sim/report/report.h"
+#include "sim/sweep/sweep.h"
 
 #include <string.h>
 

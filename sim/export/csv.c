@@ -1,7 +1,7 @@
 /* The code trace. A row is put together from ready-made pieces of text, each copied whole without a branch. */
-#include "sim/export/merge.h"
-#include "sim/export/place.h"
-#include "sim/export/text.h"
+#include "sim/export/interleave.h"
+#include "sim/export/raster_position.h"
+#include "sim/io/text.h"
 
 #include "models/base/vector.h"
 
@@ -123,9 +123,9 @@ static void put_rows(afe_export *export, const afe_words *given) {
     afe_buffer_keep(&self->buffer, at);
 }
 
-static bool finish(afe_sink *sink, json_t *result, afe_fault *fault) {
+static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
     (void)result, (void)fault;
-    csv *self = (csv *)sink;
+    csv *self = (csv *)listener;
     afe_merge_finish(&self->ordered);
     afe_buffer_flush(&self->buffer);
     return true;
@@ -139,8 +139,8 @@ static bool start(afe_export *export, afe_fault *fault) {
     for (size_t n = 0; n < export->settings.columns; n++)
         at = afe_put_text(afe_put_text(at, ","), afe_column_name(export->settings.column[n]));
     afe_buffer_keep(&self->buffer, afe_put_text(at, "\n"));
-    export->sink.finish = finish;
-    export->sink.wants_detail = export->settings.columns > 0;
+    export->listener.finish = finish;
+    export->listener.wants_detail = export->settings.columns > 0;
     self->ordered.put = put_rows;
     return afe_merge_start(&self->ordered, fault);
 }

@@ -1,8 +1,8 @@
-/* What every export of a run shares. A new format is one file that defines an afe_format, and one row in exports.c. */
+/* What every export of a run shares. A format is one file, and one line in sim/listeners/listeners.c. */
 #ifndef AFE_EXPORT_EXPORT_H
 #define AFE_EXPORT_EXPORT_H
 
-#include "sim/run/sink.h"
+#include "sim/run/listener.h"
 
 typedef enum {
     AFE_COLUMN_SAMPLE_TIME,
@@ -35,7 +35,7 @@ typedef struct {
 /* The first member of a format's own struct. */
 typedef struct afe_export afe_export;
 struct afe_export {
-    afe_sink sink;
+    afe_listener listener;
     const afe_run_context *run;
     afe_export_settings settings;
     FILE *to;
@@ -47,11 +47,19 @@ typedef struct {
     const char *content; /* tells apart the formats of one extension */
     const char *keys;    /* those that it uses, besides file, format, content, from and to */
     size_t size;         /* of its struct, which starts as zeros */
-    bool (*start)(afe_export *export, afe_fault *fault); /* sets the sink's functions */
+    bool (*start)(afe_export *export, afe_fault *fault); /* sets the listener's functions */
 } afe_format;
 
-extern const afe_format afe_csv_format, afe_vcd_format, afe_code_wav_format, afe_ccd_wav_format, afe_png_format,
-    afe_table_npy_format, afe_code_npy_format, afe_picture_npy_format, afe_html_format;
+typedef const afe_format *const *afe_formats; /* ends with NULL */
+
+extern const afe_format afe_csv_format; /* the default, and the golden trace's */
+
+/* Takes `outputs` and export.*, and adds a listener for each file. */
+bool afe_exports_open(const afe_run_context *run, afe_formats formats, afe_listeners *listeners, afe_fault *fault);
+
+/* The keys `json` and `junit`. */
+extern const afe_listener_kind afe_result_files;
+void afe_junit_result(FILE *to, const json_t *result);
 
 /* Named without a section: a scenario has them under export, and under each entry of outputs. */
 extern const afe_key afe_export_keys[];

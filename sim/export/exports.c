@@ -1,18 +1,12 @@
-/* From the scenario's `outputs` and export.* to sinks. */
+/* From the scenario's `outputs` and export.* to listeners. */
 #include "sim/export/export.h"
 
 #include "models/base/names.h"
 #include "models/base/quantity.h"
-#include "sim/export/code_trace.h"
+#include "sim/expect/expect.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* The formats of one extension stand together, its default first. */
-static const afe_format *const formats[] = {
-    &afe_csv_format,       &afe_vcd_format,      &afe_code_wav_format,    &afe_ccd_wav_format, &afe_png_format,
-    &afe_table_npy_format, &afe_code_npy_format, &afe_picture_npy_format, &afe_html_format,
-};
 
 static const afe_export_settings plain = {
     .to = AFE_NEVER, .channel = AFE_BOTH_CHANNELS, .frame = AFE_LAST_FRAME, .diagrams = true};
@@ -23,7 +17,7 @@ typedef struct {
 } given_keys;
 
 #define AT(member) offsetof(given_keys, settings.member)
-enum { KEY_SIZE = 64, GENERAL_KEYS = 4, NO_FORMAT = AFE_COUNT(formats) };
+enum { KEY_SIZE = 64, GENERAL_KEYS = 4 };
 
 /* No key has a fallback, so that an entry keeps what export.* gave it. The first GENERAL_KEYS suit every format. */
 const afe_key afe_export_keys[] = {
@@ -173,38 +167,39 @@ static const char *extension_of(const afe_export_settings *settings) {
     return dot ? dot + 1 : "";
 }
 
-/* The first format's index; NO_FORMAT if there is none. With a NULL `extension` or `content`, any will do. */
-static size_t find_format(const char *extension, const char *content) {
-    for (size_t i = 0; i < AFE_COUNT(formats); i++)
+/* The first that matches, or NULL. A NULL `extension` or `content` matches any. */
+static const afe_format *find_format(afe_formats formats, const char *extension, const char *content) {
+    for (size_t i = 0; formats[i]; i++)
         if ((!extension || afe_same_name(extension, formats[i]->extension)) &&
             (!content || afe_same_name(content, formats[i]->content)))
-            return i;
-    return NO_FORMAT;
+            return formats[i];
+    return NULL;
 }
 
-static bool refuse_extension(const afe_export_settings *settings, afe_fault *fault) {
+static bool refuse_extension(afe_formats formats, const afe_export_settings *settings, afe_fault *fault) {
     afe_fault_set(fault, "'%.300s' names no export format; there are",
                   settings->format ? settings->format : settings->file);
-    for (size_t i = 0; i < AFE_COUNT(formats); i++)
-        if (find_format(formats[i]->extension, NULL) == i) afe_fault_append(fault, " .%s", formats[i]->extension);
+    for (size_t i = 0; formats[i]; i++)
+        if (find_format(formats, formats[i]->extension, NULL) == formats[i])
+            afe_fault_append(fault, " .%s", formats[i]->extension);
     return false;
 }
 
-static void refuse_content(const char *extension, const char *content, afe_fault *fault) {
+static void refuse_content(afe_formats formats, const char *extension, const char *content, afe_fault *fault) {
     afe_fault_set(fault, "'%.80s' is not one of", content);
     const char *separator = " ";
-    for (size_t i = 0; i < AFE_COUNT(formats); i++) {
-        if (find_format(extension, formats[i]->content) != i) continue;
+    for (size_t i = 0; formats[i]; i++) {
+        if (find_format(formats, extension, formats[i]->content) != formats[i]) continue;
         afe_fault_append(fault, "%s%s", separator, formats[i]->content);
         separator = ", ";
     }
 }
 
-/* A default that does not suit a format is passed over, but an entry's own key must have an effect. */
-static bool keys_suit(const afe_scenario *scenario, const char *prefix, const afe_format *format, const char *content,
-                      afe_fault *fault) {
+/* A default that does not suit a format is ignored, but an entry's own key must have an effect. */
+static bool keys_suit(afe_formats formats, const afe_scenario *scenario, const char *prefix, const afe_format *format,
+                      const char *content, afe_fault *fault) {
     if (content && is_given(scenario, prefix, "content") && !afe_same_name(content, format->content)) {
-        refuse_content(format->extension, content, fault);
+        refuse_content(formats, format->extension, content, fault);
         return blame(scenario, prefix, "content", fault);
     }
     for (const afe_key *key = afe_export_keys + GENERAL_KEYS; key->name; key++) {
@@ -215,19 +210,19 @@ static bool keys_suit(const afe_scenario *scenario, const char *prefix, const af
     return true;
 }
 
-static void destroy(afe_sink *sink) {
-    afe_export *export = (afe_export *)sink;
+static void destroy(afe_listener *listener) {
+    afe_export *export = (afe_export *)listener;
     if (export->release) export->release(export);
     free(export);
 }
 
 static bool start(const afe_run_context *run, const afe_format *format, const afe_export_settings *settings,
-                  afe_sinks *sinks, afe_fault *fault) {
-    if (sinks->count == AFE_MAX_SINKS) return afe_fail(fault, "too many outputs for one run");
+                  afe_listeners *listeners, afe_fault *fault) {
+    if (listeners->count == AFE_MAX_LISTENERS) return afe_fail(fault, "too many outputs for one run");
     afe_export *export = calloc(1, format->size);
     if (!export) return afe_fail_memory(fault);
-    *export = (afe_export){.sink.destroy = destroy, .run = run, .settings = *settings};
-    sinks->sink[sinks->count++] = &export->sink;
+    *export = (afe_export){.listener.destroy = destroy, .run = run, .settings = *settings};
+    listeners->listener[listeners->count++] = &export->listener;
     export->to = afe_outputs_open(run->outputs, settings->file, fault);
     return export->to && format->start(export, fault);
 }
@@ -239,8 +234,8 @@ static bool take_path(afe_scenario *scenario, const char *prefix, const char *na
 }
 
 /* `entry` holds a path, or has keys below it, or both. */
-static bool open_entry(const afe_run_context *run, const char *entry, afe_export_settings settings, afe_sinks *sinks,
-                       afe_fault *fault) {
+static bool open_entry(const afe_run_context *run, afe_formats formats, const char *entry, afe_export_settings settings,
+                       afe_listeners *listeners, afe_fault *fault) {
     afe_scenario *scenario = run->scenario;
     char prefix[KEY_SIZE / 2 + 1];
     snprintf(prefix, sizeof prefix, "%s.", entry);
@@ -251,37 +246,41 @@ static bool open_entry(const afe_run_context *run, const char *entry, afe_export
         afe_fault_set(fault, "an output needs a `file`");
         return afe_scenario_blame(scenario, entry, fault);
     }
-    size_t found = find_format(extension_of(&settings), settings.content);
-    if (found == NO_FORMAT) found = find_format(extension_of(&settings), NULL);
-    if (found == NO_FORMAT) return refuse_extension(&settings, fault) || afe_scenario_blame(scenario, entry, fault);
-    const afe_format *format = formats[found];
-    if (!keys_suit(scenario, prefix, format, settings.content, fault)) return false;
-    return !run->outputs || start(run, format, &settings, sinks, fault) || afe_scenario_blame(scenario, entry, fault);
+    const afe_format *format = find_format(formats, extension_of(&settings), settings.content);
+    if (!format) format = find_format(formats, extension_of(&settings), NULL);
+    if (!format) return refuse_extension(formats, &settings, fault) || afe_scenario_blame(scenario, entry, fault);
+    if (!keys_suit(formats, scenario, prefix, format, settings.content, fault)) return false;
+    return !run->outputs || start(run, format, &settings, listeners, fault) ||
+           afe_scenario_blame(scenario, entry, fault);
 }
 
-bool afe_export_code_trace(const afe_run_context *run, const char *path, afe_sinks *sinks, afe_fault *fault) {
+/* The whole run's six columns, whatever the file's extension and export.* say. */
+static bool open_golden(const afe_run_context *run, afe_listeners *listeners, afe_fault *fault) {
     afe_export_settings settings = plain;
-    settings.file = path;
-    return !run->outputs || start(run, &afe_csv_format, &settings, sinks, fault);
+    settings.file = afe_golden_to_rewrite(run);
+    return !settings.file || start(run, &afe_csv_format, &settings, listeners, fault) ||
+           afe_scenario_blame(run->scenario, "expect.golden", fault);
 }
 
-bool afe_exports_open(const afe_run_context *run, afe_sinks *sinks, afe_fault *fault) {
+bool afe_exports_open(const afe_run_context *run, afe_formats formats, afe_listeners *listeners, afe_fault *fault) {
+    if (!open_golden(run, listeners, fault)) return false;
     afe_export_settings defaults = plain;
     if (!take_settings(run, "export.", &defaults, fault)) return false;
-    if (defaults.content && find_format(NULL, defaults.content) == NO_FORMAT) {
-        refuse_content(NULL, defaults.content, fault);
+    if (defaults.content && !find_format(formats, NULL, defaults.content)) {
+        refuse_content(formats, NULL, defaults.content, fault);
         return afe_scenario_blame(run->scenario, "export.content", fault);
     }
 
     /* One output needs no list. */
     const char *single = afe_scenario_take_text(run->scenario, "outputs");
     if (((single && *single) || afe_scenario_has(run->scenario, "outputs.file")) &&
-        !open_entry(run, "outputs", defaults, sinks, fault))
+        !open_entry(run, formats, "outputs", defaults, listeners, fault))
         return false;
     for (size_t i = 0, count = afe_scenario_length(run->scenario, "outputs"); i < count; i++) {
         char entry[KEY_SIZE / 2];
         snprintf(entry, sizeof entry, "outputs.%zu", i);
-        if (afe_scenario_has(run->scenario, entry) && !open_entry(run, entry, defaults, sinks, fault)) return false;
+        if (afe_scenario_has(run->scenario, entry) && !open_entry(run, formats, entry, defaults, listeners, fault))
+            return false;
     }
     return true;
 }

@@ -1,8 +1,8 @@
 /* NumPy's .npy, version 1.0: the code trace as records, the codes alone, or a frame. */
-#include "sim/export/merge.h"
+#include "sim/export/interleave.h"
 #include "sim/export/picture.h"
-#include "sim/export/place.h"
-#include "sim/export/text.h"
+#include "sim/export/raster_position.h"
+#include "sim/io/text.h"
 
 #include "models/base/quantity.h"
 
@@ -76,9 +76,9 @@ static void put_codes(afe_export *export, const afe_words *words) {
     self->count += words->count;
 }
 
-static bool finish_stream(afe_sink *sink, json_t *result, afe_fault *fault) {
+static bool finish_stream(afe_listener *listener, json_t *result, afe_fault *fault) {
     (void)result;
-    npy *self = (npy *)sink;
+    npy *self = (npy *)listener;
     afe_merge_finish(&self->ordered);
     afe_buffer_flush(&self->buffer);
     if (!afe_export_rewind(&self->ordered.export, fault)) return false;
@@ -91,7 +91,7 @@ static bool start_stream(npy *self, afe_fault *fault) {
     if (!afe_export_rewind(export, fault)) return false;
     write_header(export->to, self->type, 0, 0);
     self->buffer.to = export->to;
-    export->sink.finish = finish_stream;
+    export->listener.finish = finish_stream;
     return afe_merge_start(&self->ordered, fault);
 }
 
@@ -112,7 +112,7 @@ static bool start_table(afe_export *export, afe_fault *fault) {
                        column == AFE_COLUMN_ROW || column == AFE_COLUMN_COLUMN ? "i8" : "f8");
     }
     afe_put_text(at, "]");
-    export->sink.wants_detail = export->settings.columns > 0;
+    export->listener.wants_detail = export->settings.columns > 0;
     self->ordered.put = put_records;
     return start_stream(self, fault);
 }
@@ -131,13 +131,13 @@ static bool write_picture(const afe_export *export, const afe_picture *picture, 
     return true;
 }
 
-static bool finish_picture(afe_sink *sink, json_t *result, afe_fault *fault) {
+static bool finish_picture(afe_listener *listener, json_t *result, afe_fault *fault) {
     (void)result;
-    return afe_pictures_write((afe_picture_export *)sink, write_picture, fault);
+    return afe_pictures_write((afe_picture_export *)listener, write_picture, fault);
 }
 
 static bool start_picture(afe_export *export, afe_fault *fault) {
-    export->sink.finish = finish_picture;
+    export->listener.finish = finish_picture;
     return afe_pictures_start((afe_picture_export *)export, fault);
 }
 

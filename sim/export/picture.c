@@ -1,6 +1,6 @@
 #include "sim/export/picture.h"
 
-#include "sim/export/place.h"
+#include "sim/export/raster_position.h"
 
 #include <inttypes.h>
 #include <limits.h>
@@ -184,8 +184,8 @@ static bool lay_out(afe_framer *self) {
 
 /* ---- The export's side ---- */
 
-void afe_pictures_take(afe_sink *sink, const afe_words *words) {
-    afe_picture_export *pictures = (afe_picture_export *)sink;
+void afe_pictures_take(afe_listener *listener, const afe_words *words) {
+    afe_picture_export *pictures = (afe_picture_export *)listener;
     const afe_words wanted = afe_export_window(&pictures->export, words);
     afe_framer *self = pictures->framer[words->channel];
     if (!wanted.count || !self) return;
@@ -202,8 +202,8 @@ static bool size_by_count(afe_framer *self) {
 bool afe_pictures_start(afe_picture_export *pictures, afe_fault *fault) {
     afe_export *export = &pictures->export;
     const bool by_spot = afe_places_by_spot(export);
-    export->sink.words = afe_pictures_take;
-    export->sink.wants_detail = by_spot;
+    export->listener.words = afe_pictures_take;
+    export->listener.wants_detail = by_spot;
     export->release = afe_pictures_release;
     const size_t most = MOST_SENSOR_PIXELS / (size_t) export->run->part->family->channels;
     if (by_spot && sensor_width(export) * sensor_height(export) > most)

@@ -27,9 +27,9 @@ typedef struct {
     size_t count;
 } afe_picture_export;
 
-/* Sets the sink's `words` and `wants_detail`, and the export's `release`, to these. */
+/* Sets the listener's `words` and `wants_detail`, and the export's `release`, to these. */
 bool afe_pictures_start(afe_picture_export *pictures, afe_fault *fault);
-void afe_pictures_take(afe_sink *sink, const afe_words *words);
+void afe_pictures_take(afe_listener *listener, const afe_words *words);
 void afe_pictures_release(afe_export *export);
 
 bool afe_pictures_finish(afe_picture_export *pictures, afe_fault *fault);

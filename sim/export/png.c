@@ -1,6 +1,6 @@
 /* A frame as a 16-bit grey PNG. */
 #include "sim/export/picture.h"
-#include "sim/export/png_writer.h"
+#include "sim/io/png_writer.h"
 
 typedef struct {
     const afe_picture *picture;
@@ -28,13 +28,13 @@ static bool write_picture(const afe_export *export, const afe_picture *picture, 
     return afe_png_write(&image, fault);
 }
 
-static bool finish(afe_sink *sink, json_t *result, afe_fault *fault) {
+static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
     (void)result;
-    return afe_pictures_write((afe_picture_export *)sink, write_picture, fault);
+    return afe_pictures_write((afe_picture_export *)listener, write_picture, fault);
 }
 
 static bool start(afe_export *export, afe_fault *fault) {
-    export->sink.finish = finish;
+    export->listener.finish = finish;
     return afe_pictures_start((afe_picture_export *)export, fault);
 }
 

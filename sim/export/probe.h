@@ -3,8 +3,8 @@
 #ifndef AFE_EXPORT_PROBE_H
 #define AFE_EXPORT_PROBE_H
 
-#include "sim/run/sink.h"
-#include "stimuli/read/waveform.h"
+#include "sim/run/listener.h"
+#include "stimuli/waveform/waveform.h"
 
 /* With neither a sensor nor a file, it holds what was driven. */
 typedef struct {

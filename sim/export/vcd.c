@@ -3,7 +3,7 @@
  * The changes of one instant are gathered and written together. A sample at the instant of a step reads the old value,
  * so each value that the chip sampled is written one femtosecond before. */
 #include "sim/export/export.h"
-#include "sim/export/text.h"
+#include "sim/io/text.h"
 
 #include "models/base/names.h"
 #include "models/base/quantity.h"
@@ -246,10 +246,10 @@ static void advance(vcd *self, afe_time time) {
     if (time > self->time) move_to(self, time);
 }
 
-/* ---- The sink ---- */
+/* ---- The listener ---- */
 
-static void take_change(afe_sink *sink, const afe_change *change) {
-    vcd *self = (vcd *)sink;
+static void take_change(afe_listener *listener, const afe_change *change) {
+    vcd *self = (vcd *)listener;
     advance(self, change->time);
     values *now = &self->now;
     double *nodes = &now->node[(size_t)change->channel * NODES];
@@ -281,17 +281,17 @@ static void take_change(afe_sink *sink, const afe_change *change) {
     }
 }
 
-static void take_violation(afe_sink *sink, const afe_violation *violation) {
-    vcd *self = (vcd *)sink;
+static void take_violation(afe_listener *listener, const afe_violation *violation) {
+    vcd *self = (vcd *)listener;
     if (!afe_export_has_channel(&self->export, violation->channel)) return;
     self->check = violation->check;
     self->check_time = violation->time;
     self->count[violation->severity == AFE_ERROR]++;
 }
 
-static bool finish(afe_sink *sink, json_t *result, afe_fault *fault) {
+static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
     (void)result, (void)fault;
-    vcd *self = (vcd *)sink;
+    vcd *self = (vcd *)listener;
     const afe_time end = afe_now(self->export.run->chip), to = self->export.settings.to;
     advance(self, end);
     move_to(self, AFE_NEVER);
@@ -317,9 +317,9 @@ static bool start(afe_export *export, afe_fault *fault) {
     self->now.high = self->now.unknown = self->pins;
     self->stamp = -1;
     self->buffer.to = export->to;
-    export->sink.change = take_change;
-    export->sink.violation = take_violation;
-    export->sink.finish = finish;
+    export->listener.change = take_change;
+    export->listener.violation = take_violation;
+    export->listener.finish = finish;
     return true;
 }
 

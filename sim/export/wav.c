@@ -1,5 +1,5 @@
 /* WAV files through libsndfile: the codes as 16-bit integers, or the sensor model's output as floats in volts. */
-#include "sim/export/merge.h"
+#include "sim/export/interleave.h"
 
 #include "models/base/quantity.h"
 #include "sim/export/probe.h"
@@ -139,16 +139,16 @@ static void put_codes(afe_export *export, const afe_words *words) {
     }
 }
 
-static bool finish_codes(afe_sink *sink, json_t *result, afe_fault *fault) {
+static bool finish_codes(afe_listener *listener, json_t *result, afe_fault *fault) {
     (void)result;
-    wav *self = (wav *)sink;
+    wav *self = (wav *)listener;
     afe_merge_finish(&self->ordered);
     return finish_file(self, fault);
 }
 
 static bool start_codes(afe_export *export, afe_fault *fault) {
     wav *self = (wav *)export;
-    export->sink.finish = finish_codes;
+    export->listener.finish = finish_codes;
     self->ordered.put = put_codes;
     return afe_merge_start(&self->ordered, fault) &&
            start_file(self, SF_FORMAT_PCM_16, export->settings.sample_rate, fault);
@@ -172,16 +172,16 @@ static void put_waveform(wav *self, afe_time until) {
     while (self->next <= until && self->next <= self->ordered.export.settings.to && !self->failed) put_sample(self);
 }
 
-static void take_change(afe_sink *sink, const afe_change *change) {
-    wav *self = (wav *)sink;
+static void take_change(afe_listener *listener, const afe_change *change) {
+    wav *self = (wav *)listener;
     if (change->kind != AFE_CHANGE_PINS) return;
     put_waveform(self, change->time);
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) afe_probe_follow(&self->probe[channel], change);
 }
 
-static bool finish_waveform(afe_sink *sink, json_t *result, afe_fault *fault) {
+static bool finish_waveform(afe_listener *listener, json_t *result, afe_fault *fault) {
     (void)result;
-    wav *self = (wav *)sink;
+    wav *self = (wav *)listener;
     /* Up to a sample beyond the run, so that the file covers all of it. */
     put_waveform(self, afe_now(self->ordered.export.run->chip) + AFE_SECOND / self->info.samplerate);
     return finish_file(self, fault);
@@ -191,8 +191,8 @@ static bool start_waveform(afe_export *export, afe_fault *fault) {
     wav *self = (wav *)export;
     if (!export->run->sensor[0] && !export->run->sensor[1])
         return afe_fail(fault, "`content: ccd` is the sensor model's waveform, and this run does not use that model");
-    export->sink.change = take_change;
-    export->sink.finish = finish_waveform;
+    export->listener.change = take_change;
+    export->listener.finish = finish_waveform;
     self->next = export->settings.from;
     const double rate = export->settings.sample_rate;
     if (!start_file(self, SF_FORMAT_FLOAT, rate > 0 ? rate : default_ccd_rate, fault)) return false;

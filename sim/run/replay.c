@@ -2,8 +2,8 @@
 
 #include "models/base/quantity.h"
 #include "models/source.h"
-#include "sim/run/binding.h"
-#include "stimuli/read/waveform.h"
+#include "sim/binding/binding.h"
+#include "stimuli/waveform/waveform.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #ifndef AFE_RUN_REPLAY_H
 #define AFE_RUN_REPLAY_H
 
-#include "sim/run/sink.h"
-#include "stimuli/read/trace.h"
+#include "sim/run/listener.h"
+#include "stimuli/trace/trace.h"
 
 typedef struct {
     const char *file, *scope, *invert;

@@ -1,7 +1,7 @@
 #include "sim/run/result.h"
 
 #include "models/base/quantity.h"
-#include "sim/export/json.h"
+#include "sim/io/json.h"
 
 #include <math.h>
 #include <string.h>

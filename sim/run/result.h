@@ -2,7 +2,7 @@
 #ifndef AFE_RUN_RESULT_H
 #define AFE_RUN_RESULT_H
 
-#include "sim/run/sink.h"
+#include "sim/run/listener.h"
 
 enum { AFE_RESULT_FORMAT = 1, AFE_RESULT_MAX_WRITES = 1000, AFE_RESULT_MAX_NOTES = 100 };
 

@@ -1,7 +1,6 @@
 #include "sim/run/session.h"
 
-#include "sim/export/json.h"
-#include "sim/export/junit.h"
+#include "sim/io/json.h"
 #include "sim/run/result.h"
 #include "sim/run/sources.h"
 
@@ -9,14 +8,12 @@
 #include <string.h>
 
 typedef struct {
-    const char *name, *description, *json, *junit;
+    const char *name, *description;
 } session_settings;
 
-const afe_key afe_session_keys[] = {
+static const afe_key keys[] = {
     {"name", AFE_KEY_TEXT, offsetof(session_settings, name), .help = "the run's name in messages and results"},
     {"description", AFE_KEY_TEXT, offsetof(session_settings, description), .help = "free text, kept in the result"},
-    {"json", AFE_KEY_PATH, offsetof(session_settings, json), .help = "where the result goes"},
-    {"junit", AFE_KEY_PATH, offsetof(session_settings, junit), .help = "where the result goes as JUnit XML"},
     {0}};
 
 struct afe_session {
@@ -25,9 +22,8 @@ struct afe_session {
     char name[256];
     afe_run_context run;
     afe_sources *sources;
-    afe_sinks analyses, exports;
-    afe_sink *sink[2 * AFE_MAX_SINKS + 1]; /* both, ended by NULL */
-    FILE *json, *junit;
+    afe_listeners analyses, exports;
+    afe_listener *listener[2 * AFE_MAX_LISTENERS + 1]; /* both, ended by NULL */
     afe_notes to_notes;
     json_t *notes, *writes;
     int64_t write_count;
@@ -37,33 +33,33 @@ struct afe_session {
 /* ---- Listeners ---- */
 
 static void on_words(void *user, const afe_words *words) {
-    for (afe_sink **sink = ((afe_session *)user)->sink; *sink; sink++)
-        if ((*sink)->words) (*sink)->words(*sink, words);
+    for (afe_listener **listener = ((afe_session *)user)->listener; *listener; listener++)
+        if ((*listener)->words) (*listener)->words(*listener, words);
 }
 
 static void on_change(void *user, const afe_change *change) {
-    for (afe_sink **sink = ((afe_session *)user)->sink; *sink; sink++)
-        if ((*sink)->change) (*sink)->change(*sink, change);
+    for (afe_listener **listener = ((afe_session *)user)->listener; *listener; listener++)
+        if ((*listener)->change) (*listener)->change(*listener, change);
 }
 
 static void on_clamp_line(void *user, const afe_clamp_line *line) {
-    for (afe_sink **sink = ((afe_session *)user)->sink; *sink; sink++)
-        if ((*sink)->clamp_line) (*sink)->clamp_line(*sink, line);
+    for (afe_listener **listener = ((afe_session *)user)->listener; *listener; listener++)
+        if ((*listener)->clamp_line) (*listener)->clamp_line(*listener, line);
 }
 
 static void on_violation(void *user, const afe_violation *violation) {
     afe_session *session = user;
     if (session->options.violation) session->options.violation(session->options.user, violation);
-    for (afe_sink **sink = session->sink; *sink; sink++)
-        if ((*sink)->violation) (*sink)->violation(*sink, violation);
+    for (afe_listener **listener = session->listener; *listener; listener++)
+        if ((*listener)->violation) (*listener)->violation(*listener, violation);
 }
 
 static void on_write(void *user, const afe_write *write) {
     afe_session *session = user;
     if (session->write_count++ < AFE_RESULT_MAX_WRITES)
         session->no_memory |= !afe_json_add(session->writes, afe_result_write(session->run.part, write));
-    for (afe_sink **sink = session->sink; *sink; sink++)
-        if ((*sink)->write) (*sink)->write(*sink, write);
+    for (afe_listener **listener = session->listener; *listener; listener++)
+        if ((*listener)->write) (*listener)->write(*listener, write);
 }
 
 static void on_note(void *user, const char *text) {
@@ -77,16 +73,16 @@ static void on_note(void *user, const char *text) {
 /* A listener slows the chip down, so it gets only those that somebody needs. */
 static void start_listening(afe_session *session) {
     afe_chip *chip = session->run.chip;
-    afe_sink **end = session->sink;
-    for (size_t i = 0; i < session->analyses.count; i++) *end++ = session->analyses.sink[i];
-    for (size_t i = 0; i < session->exports.count; i++) *end++ = session->exports.sink[i];
+    afe_listener **end = session->listener;
+    for (size_t i = 0; i < session->analyses.count; i++) *end++ = session->analyses.listener[i];
+    for (size_t i = 0; i < session->exports.count; i++) *end++ = session->exports.listener[i];
     bool detail = false;
-    for (afe_sink **sink = session->sink; *sink; sink++) {
-        detail |= (*sink)->wants_detail;
-        if ((*sink)->words || detail) afe_on_words(chip, on_words, session, detail);
-        if ((*sink)->change) afe_on_change(chip, on_change, session);
-        if ((*sink)->violation) afe_on_violation(chip, on_violation, session);
-        if ((*sink)->clamp_line) afe_on_clamp_line(chip, on_clamp_line, session);
+    for (afe_listener **listener = session->listener; *listener; listener++) {
+        detail |= (*listener)->wants_detail;
+        if ((*listener)->words || detail) afe_on_words(chip, on_words, session, detail);
+        if ((*listener)->change) afe_on_change(chip, on_change, session);
+        if ((*listener)->violation) afe_on_violation(chip, on_violation, session);
+        if ((*listener)->clamp_line) afe_on_clamp_line(chip, on_clamp_line, session);
     }
     if (session->options.violation) afe_on_violation(chip, on_violation, session);
     afe_on_write(chip, on_write, session);
@@ -105,11 +101,11 @@ static void choose_name(afe_session *session) {
     session->run.name = session->name;
 }
 
-/* Results are opened first, so that a path that cannot be written is known before a long run and not after it. */
-static bool open_result_file(const afe_session *session, const char *path, FILE **stream, afe_fault *fault) {
-    if (!path || !session->run.outputs) return true;
-    *stream = afe_outputs_open(session->run.outputs, path, fault);
-    return *stream != NULL;
+static bool open_listeners(afe_session *session, afe_fault *fault) {
+    for (afe_listener_kinds kind = session->options.listeners; kind && *kind; kind++)
+        if (!(*kind)->open(&session->run, (*kind)->after_verdict ? &session->exports : &session->analyses, fault))
+            return false;
+    return true;
 }
 
 static bool open_session(afe_session *session, afe_fault *fault) {
@@ -120,15 +116,12 @@ static bool open_session(afe_session *session, afe_fault *fault) {
     if (!session->notes || !session->writes || (!run->outputs && !session->options.no_files))
         return afe_fail_memory(fault);
     run->chip = afe_scenario_chip(run->scenario, fault);
-    if (!run->chip || !afe_scenario_take(run->scenario, "", afe_session_keys, &session->settings, fault)) return false;
+    if (!run->chip || !afe_scenario_take(run->scenario, "", keys, &session->settings, fault)) return false;
     run->part = afe_part_of(run->chip);
     choose_name(session);
     if (run->outputs && !afe_protect_inputs(run->outputs, run->scenario, fault)) return false;
     session->sources = afe_sources_open(run, session->options.live, fault);
-    return session->sources && afe_analyses_open(run, &session->analyses, fault) &&
-           afe_exports_open(run, &session->exports, fault) && afe_scenario_all_taken(run->scenario, fault) &&
-           open_result_file(session, session->settings.json, &session->json, fault) &&
-           open_result_file(session, session->settings.junit, &session->junit, fault);
+    return session->sources && open_listeners(session, fault) && afe_scenario_all_taken(run->scenario, fault);
 }
 
 afe_session *afe_session_open(afe_scenario *scenario, const afe_session_options *options, afe_fault *fault) {
@@ -149,15 +142,15 @@ afe_session *afe_session_open(afe_scenario *scenario, const afe_session_options 
     return session;
 }
 
-static void destroy_sinks(const afe_sinks *sinks) {
-    for (size_t i = 0; i < sinks->count; i++)
-        if (sinks->sink[i]->destroy) sinks->sink[i]->destroy(sinks->sink[i]);
+static void destroy_listeners(const afe_listeners *listeners) {
+    for (size_t i = 0; i < listeners->count; i++)
+        if (listeners->listener[i]->destroy) listeners->listener[i]->destroy(listeners->listener[i]);
 }
 
 void afe_session_close(afe_session *session) {
     if (!session) return;
-    destroy_sinks(&session->exports);
-    destroy_sinks(&session->analyses);
+    destroy_listeners(&session->exports);
+    destroy_listeners(&session->analyses);
     afe_sources_close(session->sources);
     afe_outputs_destroy(session->run.outputs);
     if (session->run.chip) afe_destroy(session->run.chip);
@@ -189,18 +182,23 @@ bool afe_session_run(afe_session *session, afe_fault *fault) {
 
 /* ---- The result ---- */
 
-static bool finish_sinks(const afe_sinks *sinks, json_t *result, afe_fault *fault) {
-    for (size_t i = 0; i < sinks->count; i++)
-        if (sinks->sink[i]->finish && !sinks->sink[i]->finish(sinks->sink[i], result, fault)) return false;
-    return true;
-}
-
 static bool list_outputs(const afe_session *session, json_t *result) {
     json_t *paths = json_array();
     bool ok = true;
     for (size_t i = 0; session->run.outputs && afe_outputs_path(session->run.outputs, i); i++)
         ok &= afe_json_add(paths, afe_json_text(afe_outputs_path(session->run.outputs, i)));
     return afe_json_put(result, "outputs", afe_json_if(ok, paths));
+}
+
+static bool finish_listeners(const afe_session *session, const afe_listeners *listeners, json_t *result,
+                             afe_fault *fault) {
+    for (size_t i = 0; i < listeners->count; i++) {
+        afe_listener *listener = listeners->listener[i];
+        if (listener->finish && !listener->finish(listener, result, fault)) return false;
+        /* It may have opened a file only now. */
+        if (!list_outputs(session, result)) return afe_fail_memory(fault);
+    }
+    return true;
 }
 
 static bool add_own_members(const afe_session *session, json_t *result) {
@@ -214,14 +212,10 @@ static bool add_own_members(const afe_session *session, json_t *result) {
 
 static bool complete(const afe_session *session, json_t *result, afe_fault *fault) {
     if (!add_own_members(session, result)) return afe_fail_memory(fault);
-    if (!finish_sinks(&session->analyses, result, fault)) return false;
+    if (!finish_listeners(session, &session->analyses, result, fault)) return false;
     if (!afe_result_judge(result)) return afe_fail_memory(fault);
-    if (!finish_sinks(&session->exports, result, fault)) return false;
-    /* Again, for an export may have opened a file only now. */
-    if (!list_outputs(session, result)) return afe_fail_memory(fault);
+    if (!finish_listeners(session, &session->exports, result, fault)) return false;
     if (!may_go_on(session, 1, fault)) return false;
-    if (session->json && !afe_json_write(session->json, result, fault)) return false;
-    if (session->junit) afe_junit_result(session->junit, result);
     return !session->run.outputs || afe_outputs_commit(session->run.outputs, fault);
 }
 

@@ -2,16 +2,17 @@
 #ifndef AFE_RUN_SESSION_H
 #define AFE_RUN_SESSION_H
 
-#include "sim/run/sink.h"
-#include "stimuli/generate/generator.h"
+#include "sim/run/listener.h"
+#include "stimuli/generator/generator.h"
 
 typedef enum { AFE_EXIT_PASS, AFE_EXIT_FAIL, AFE_EXIT_BAD_INPUT } afe_exit;
 
 typedef struct {
+    afe_listener_kinds listeners;
     const char *name; /* NULL: the scenario file's, or the chip's. The key `name` wins over it */
     bool no_files;    /* take the keys that name outputs, but write none */
     bool live;        /* the caller drives the pins, so the scenario's own timing is not used */
-    /* Live only: the caller's sensor models, for the sinks to see. The caller attaches them. */
+    /* Live only: the caller's sensor models, for the listeners to see. The caller attaches them. */
     const afe_sensor_settings *layout;
     afe_sensor *sensor[AFE_MAX_CHANNELS];
     afe_violation_fn *violation; /* may be NULL */
@@ -52,9 +53,7 @@ const afe_part *afe_part_named(const char *name, afe_fault *fault);
 /* A chip of that part, with the scenario's registers, parameters, severities and other settings. */
 afe_chip *afe_scenario_chip(afe_scenario *scenario, afe_fault *fault);
 
-extern const afe_key afe_session_keys[];
-
 afe_exit afe_result_exit(const json_t *result);
-void afe_result_summary(const json_t *result, FILE *to);
+void afe_result_summary(const json_t *result, afe_listener_kinds listeners, FILE *to);
 
 #endif

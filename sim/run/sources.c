@@ -2,12 +2,12 @@
 
 #include "models/base/names.h"
 #include "models/base/quantity.h"
-#include "sim/export/json.h"
+#include "sim/io/json.h"
 #include "sim/run/replay.h"
 #include "sim/run/session.h"
-#include "stimuli/generate/generator.h"
-#include "stimuli/generate/video.h"
-#include "stimuli/read/waveform.h"
+#include "stimuli/generator/generator.h"
+#include "stimuli/generator/video.h"
+#include "stimuli/waveform/waveform.h"
 
 #include <stdlib.h>
 #include <string.h>

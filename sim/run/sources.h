@@ -2,8 +2,8 @@
 #ifndef AFE_RUN_SOURCES_H
 #define AFE_RUN_SOURCES_H
 
-#include "sim/run/sink.h"
-#include "stimuli/generate/generator.h"
+#include "sim/run/listener.h"
+#include "stimuli/generator/generator.h"
 
 typedef struct afe_sources afe_sources;
 

@@ -2,8 +2,7 @@
 #include "sim/run/result.h"
 
 #include "models/base/quantity.h"
-#include "sim/analysis/settling.h"
-#include "sim/export/json.h"
+#include "sim/io/json.h"
 #include "sim/run/session.h"
 
 #include <inttypes.h>
@@ -217,14 +216,6 @@ static int64_t print_violations(const json_t *result, FILE *to) {
     return warnings;
 }
 
-static void print_analyses(const json_t *result, FILE *to) {
-    const json_t *clamp = json_object_get(result, "clamp"), *expectations = json_object_get(result, "expectations");
-    if (afe_json_count_at(clamp, "lines") || afe_json_count_at(json_object_get(clamp, "b"), "lines")) fputc('\n', to);
-    afe_settling_print(clamp, to);
-    if (json_array_size(expectations)) fputc('\n', to);
-    afe_expectations_print(expectations, to);
-}
-
 static void print_notes_and_outputs(const json_t *result, FILE *to) {
     size_t i = 0;
     const json_t *text = NULL;
@@ -238,12 +229,13 @@ static void print_notes_and_outputs(const json_t *result, FILE *to) {
     list_end(&paths);
 }
 
-void afe_result_summary(const json_t *result, FILE *to) {
+void afe_result_summary(const json_t *result, afe_listener_kinds listeners, FILE *to) {
     print_heading(result, to);
     print_writes(result, to);
     print_checks(json_object_get(result, "checks"), to);
     const int64_t warnings = print_violations(result, to);
-    print_analyses(result, to);
+    for (afe_listener_kinds kind = listeners; kind && *kind; kind++)
+        if ((*kind)->summary) (*kind)->summary(result, to);
     fputc('\n', to);
     print_notes_and_outputs(result, to);
     if (afe_result_exit(result) != AFE_EXIT_PASS)

@@ -1,7 +1,7 @@
 #include "sim/run/result.h"
 
 #include "models/base/names.h"
-#include "sim/export/json.h"
+#include "sim/io/json.h"
 #include "sim/run/session.h"
 
 #include <inttypes.h>

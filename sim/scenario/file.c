@@ -1,6 +1,6 @@
 #include "sim/scenario/entries.h"
 
-#include "stimuli/read/stream.h"
+#include "stimuli/text/stream.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #include "sim/scenario/entries.h"
 
 #include "models/base/names.h"
-#include "stimuli/generate/sensor.h"
+#include "stimuli/sensor/sensor.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Each input is the text of a bound under expect.*, in each unit. */
-#include "sim/analysis/expect.h"
+#include "sim/scenario/bound.h"
 
 #include <stdlib.h>
 #include <string.h>

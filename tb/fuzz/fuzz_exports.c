@@ -1,5 +1,6 @@
 /* Every export at once, on any pin activity. An input is a line of KEY=VALUE pairs for export.*, then a byte that picks
  * the chip, then three bytes for each change: a delay, a pin and a level. */
+#include "sim/listeners/listeners.h"
 #include "sim/run/session.h"
 
 #include <stdlib.h>
@@ -53,7 +54,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (!line || !scenario) abort();
     set(scenario, "", "chip", afe_part_name(end[1] % 5));
     set_exports(scenario, line);
-    afe_session *session = afe_session_open(scenario, &(afe_session_options){.live = true}, &fault);
+    afe_session *session =
+        afe_session_open(scenario, &(afe_session_options){.listeners = afe_standard_listeners, .live = true}, &fault);
     if (session) {
         drive(afe_session_chip(session), end + 2, size - (size_t)(end + 2 - data));
         json_decref(afe_session_finish(session, &fault));

@@ -1,5 +1,5 @@
 /* PGM, PPM and PNG scenes. */
-#include "stimuli/read/image.h"
+#include "stimuli/image/image.h"
 
 #include <stdlib.h>
 

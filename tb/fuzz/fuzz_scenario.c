@@ -1,8 +1,9 @@
 /* A scenario, as a file and as a live simulator's string, with every value read by its module and a short run. */
-#include "sim/export/junit.h"
+#include "sim/export/export.h"
 #include "sim/run/session.h"
 
 #include "models/base/names.h"
+#include "sim/listeners/listeners.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,14 +27,15 @@ static bool for_a_few_steps(void *steps, double done) { return done >= 1 || ++*(
 static void run(afe_scenario *scenario) {
     afe_fault fault;
     int steps = 0;
-    const afe_session_options options = {.no_files = true, .progress = for_a_few_steps, .user = &steps};
+    const afe_session_options options = {
+        .listeners = afe_standard_listeners, .no_files = true, .progress = for_a_few_steps, .user = &steps};
     afe_session *session = names_a_file(scenario) ? NULL : afe_session_open(scenario, &options, &fault);
     if (!session) return;
     afe_session_run(session, &fault);
     json_t *result = afe_session_finish(session, &fault);
     FILE *nowhere = result ? fopen("/dev/null", "w") : NULL;
     if (nowhere) {
-        afe_result_summary(result, nowhere);
+        afe_result_summary(result, afe_standard_listeners, nowhere);
         afe_junit_result(nowhere, result);
         fclose(nowhere);
     }

@@ -1,6 +1,6 @@
 /* Each input is a code trace. It is fitted by its flags, and again as a plain column with a black window. */
-#include "sim/analysis/settle.h"
-#include "sim/analysis/settling.h"
+#include "sim/clamp/settling.h"
+#include "sim/settle/settle.h"
 
 #include <math.h>
 #include <stdlib.h>

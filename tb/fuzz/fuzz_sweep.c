@@ -1,6 +1,6 @@
 /* Each input is tried as the text of --vary, and as a shard to merge and write out. */
-#include "sim/analysis/sweep.h"
-#include "sim/export/report.h"
+#include "sim/report/report.h"
+#include "sim/sweep/sweep.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef TB_FUZZ_READ_SAMPLES_H
 #define TB_FUZZ_READ_SAMPLES_H
 
-#include "stimuli/read/samples.h"
+#include "stimuli/waveform/samples.h"
 
 #include <math.h>
 #include <stdlib.h>

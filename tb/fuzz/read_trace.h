@@ -2,7 +2,7 @@
 #ifndef TB_FUZZ_READ_TRACE_H
 #define TB_FUZZ_READ_TRACE_H
 
-#include "sim/run/binding.h"
+#include "sim/binding/binding.h"
 
 #include <math.h>
 #include <stdlib.h>

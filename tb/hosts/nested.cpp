@@ -1,6 +1,4 @@
 // A chip inside a module, bound to that module's ports, and told to stop the simulation at the first error.
-// It also stands for the kernels in which the modules have no hook.
-#define AFESIM_NO_KERNEL_HOOK
 #include <afesim/systemc.hpp>
 
 using namespace sc_core;

@@ -6,8 +6,9 @@
 #include <memory>
 
 extern "C" {
+#include "sim/listeners/listeners.h"
 #include "sim/run/session.h"
-#include "stimuli/generate/generator.h"
+#include "stimuli/generator/generator.h"
 }
 
 using namespace sc_core;
@@ -27,6 +28,7 @@ class plan {
   public:
     bool open(const std::string &settings, afe_fault *fault) {
         afe_session_options options = {};
+        options.listeners = afe_standard_listeners;
         options.no_files = true;
         if (!scenario) throw std::bad_alloc();
         if (!afe_scenario_parse(scenario.get(), settings.c_str(), "the command line", fault)) return false;

@@ -3,6 +3,7 @@
 
 #include "models/base/names.h"
 #include "models/base/quantity.h"
+#include "sim/listeners/listeners.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -43,7 +44,11 @@ static bool name_part(const afe_instance *instance, afe_fault *fault) {
 
 bool afe_live_chip_start(afe_instance *instance, afe_fault *fault) {
     afe_live_chip *chip = &instance->chip;
-    afe_session_options options = {.name = instance->name, .live = true, .violation = on_violation, .user = instance};
+    afe_session_options options = {.listeners = afe_standard_listeners,
+                                   .name = instance->name,
+                                   .live = true,
+                                   .violation = on_violation,
+                                   .user = instance};
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
         const afe_instance *sensor = chip->sensor[channel];
         if (!sensor || !sensor->sensor.chip) continue;
@@ -134,7 +139,7 @@ static bool print_summary(const afe_instance *instance, const json_t *result, af
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);
     if (!stream) return afe_fail_memory(fault);
-    afe_result_summary(result, stream);
+    afe_result_summary(result, afe_standard_listeners, stream);
     const bool ok = fclose(stream) == 0 && text;
     if (ok) {
         if (size && text[size - 1] == '\n') text[size - 1] = '\0';

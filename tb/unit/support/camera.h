@@ -3,7 +3,7 @@
 #define TB_CAMERA_H
 
 #include "sim/scenario/scenario.h"
-#include "stimuli/generate/generator.h"
+#include "stimuli/generator/generator.h"
 #include "tb/unit/support/testing.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "tb/unit/support/traces.h"
 
 #include "models/base/quantity.h"
-#include "sim/run/binding.h"
+#include "sim/binding/binding.h"
 #include "sim/run/replay.h"
 
 static played last;

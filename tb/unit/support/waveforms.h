@@ -2,8 +2,8 @@
 #ifndef TB_WAVEFORMS_H
 #define TB_WAVEFORMS_H
 
-#include "stimuli/read/samples.h"
-#include "stimuli/read/waveform.h"
+#include "stimuli/waveform/samples.h"
+#include "stimuli/waveform/waveform.h"
 #include "tb/unit/support/testing.h"
 
 enum { POINTS_KEPT = 16 };

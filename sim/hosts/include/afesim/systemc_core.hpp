@@ -3,7 +3,6 @@
 #define AFESIM_SYSTEMC_CORE_HPP
 
 #include "live.h"
-#include "systemc_hook.hpp"
 
 #include <algorithm>
 #include <array>
@@ -17,7 +16,6 @@
 #include <iostream>
 #include <limits>
 #include <new>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <systemc>
@@ -196,24 +194,8 @@ class instance : public sc_core::sc_module {
     std::vector<const bool *> two_state;
     std::vector<const sc_dt::sc_logic *> four_state;
     std::vector<const double *> analog;
-    // Those lists are padded to this many two-state inputs and one analog input.
-    static constexpr std::size_t usual_inputs = 6;
-    static constexpr bool no_level = false;
-    static constexpr double no_volts = 0;
-    bool has_more_inputs = false;
     std::uint32_t high = 0, unknown = 0; // as last read
     std::array<double, 3> volts = {};
-
-#ifdef AFESIM_KERNEL_HOOK
-    friend kernel_hook<instance>;
-    std::optional<kernel_hook<instance>> hook;
-    void start_listening() { hook.emplace(*this); }
-    void listen_to(const sc_core::sc_interface *signal) { hook->watch(signal); }
-#else
-    void on_input() { take_inputs(); }
-    void start_listening() { SC_METHOD(on_input); }
-    void listen_to(const sc_core::sc_interface *signal) { sensitive << *signal; }
-#endif
 
     sc_core::sc_event wake;
     afe_time alarm = AFE_NEVER; // when it is due
@@ -228,7 +210,7 @@ class instance : public sc_core::sc_module {
     void watch(const source<T> &from, const char *name, std::vector<const T *> &values, std::string &names) {
         if (!from.find) return;
         const sc_core::sc_signal_in_if<T> *signal = from.find();
-        listen_to(signal);
+        sensitive << *signal;
         values.push_back(&signal->read());
         names += std::string(name) + " ";
     }
@@ -236,15 +218,12 @@ class instance : public sc_core::sc_module {
     void end_of_elaboration() override {
         SC_METHOD(on_wake);
         sensitive << wake;
-        start_listening();
+        SC_METHOD(on_input);
 
         std::string inputs, analog_inputs, outputs;
         for (const auto &[port, bound] : ports.inputs) watch<bool>(*bound, port, two_state, inputs);
         for (const auto &[port, bound] : ports.inputs) watch<sc_dt::sc_logic>(*bound, port, four_state, inputs);
         for (const auto &[port, bound] : ports.analog_inputs) watch(*bound, port, analog, analog_inputs);
-        while (two_state.size() < usual_inputs) two_state.insert(two_state.begin(), &no_level);
-        if (analog.empty()) analog.push_back(&no_volts);
-        has_more_inputs = two_state.size() > usual_inputs || !four_state.empty() || analog.size() > 1;
         for (const drain *output : ports.outputs) outputs.insert(0, std::string(output->name) + " ");
         if (shared.live && shared.take_resolution())
             handle = afe_live_add(shared.live, model, name(), settings.c_str(), inputs.c_str(), analog_inputs.c_str(),
@@ -276,26 +255,17 @@ class instance : public sc_core::sc_module {
         if (sc_core::sc_get_simulator_status() == sc_core::SC_SIM_OK) sc_core::sc_stop();
     }
 
-    static std::uint32_t three_bits(const bool *const *level) { return 4U * *level[0] + 2U * *level[1] + *level[2]; }
-
-    // True if any input differs from the last time. It runs in every delta cycle, so the usual case has no loop.
-    [[gnu::always_inline]] bool read_inputs() {
-        std::uint32_t new_high = 8 * three_bits(two_state.data()) + three_bits(&two_state[3]), new_unknown = 0;
-        std::uint64_t changes = bits_of(*analog[0]) ^ bits_of(std::exchange(volts[0], *analog[0]));
-        if (__builtin_expect(has_more_inputs, false)) {
-            for (std::size_t i = usual_inputs; i < two_state.size(); i++) new_high = 2 * new_high + *two_state[i];
-            for (const sc_dt::sc_logic *logic : four_state) {
-                new_high = 2 * new_high + (logic->value() == sc_dt::Log_1 || logic->value() == sc_dt::Log_Z);
-                new_unknown = 2 * new_unknown + !logic->is_01();
-            }
-            for (std::size_t i = 1; i < analog.size(); i++)
-                changes |= bits_of(*analog[i]) ^ bits_of(std::exchange(volts[i], *analog[i]));
+    void read_inputs() {
+        high = unknown = 0;
+        for (const bool *level : two_state) high = 2 * high + *level;
+        for (const sc_dt::sc_logic *logic : four_state) {
+            high = 2 * high + (logic->value() == sc_dt::Log_1 || logic->value() == sc_dt::Log_Z);
+            unknown = 2 * unknown + !logic->is_01();
         }
-        changes |= (std::exchange(high, new_high) ^ new_high) | (std::exchange(unknown, new_unknown) ^ new_unknown);
-        return changes != 0;
+        for (std::size_t i = 0; i < analog.size(); i++) volts[i] = *analog[i];
     }
 
-    afe_time now() const { return shared.femtoseconds(simcontext()->time_stamp()); }
+    afe_time now() const { return shared.femtoseconds(sc_core::sc_time_stamp()); }
 
     // An event keeps only its earliest notification.
     void wake_at(afe_time time) {
@@ -309,15 +279,15 @@ class instance : public sc_core::sc_module {
         wake.notify(kernel_delay);
     }
 
-    // Only a wake-up writes signals, so what there is to show gets one. False if no input had changed.
-    [[gnu::always_inline]] bool take_inputs() {
-        if (!read_inputs() || !handle || !shared.live) return false;
+    // Only a wake-up writes signals, so what there is to show gets one.
+    void on_input() {
+        if (!handle || !shared.live) return;
+        read_inputs();
         const afe_live_state &state = *afe_live_step(handle, now(), high, unknown, volts.data());
         if (state.wake < alarm) wake_at(state.wake);
         const std::uint64_t news =
             (state.violations ^ shown.violations) | (bits_of(state.volts) ^ bits_of(shown.volts));
         if (__builtin_expect(news || state.stop, false)) wake_at(now());
-        return true;
     }
 
     void on_wake() {

@@ -1,0 +1,57 @@
+/* Which signal of a trace drives which pin. */
+#ifndef AFE_BINDING_BINDING_H
+#define AFE_BINDING_BINDING_H
+
+#include "models/chips/part.h"
+#include "sim/scenario/scenario.h"
+#include "stimuli/trace/trace.h"
+
+#include <jansson.h>
+
+enum { AFE_COPIES_MAX = 64 }; /* of one net, each under an identifier code of its own */
+
+#define AFE_SERIAL_PINS (AFE_BIT(AFE_SL) | AFE_BIT(AFE_SCK) | AFE_BIT(AFE_SDATA))
+
+typedef struct {
+    const afe_part *part;
+    const afe_trace *trace;
+    afe_scenario *scenario; /* its timing.pins.* are taken */
+    const char *scope;      /* where to look by name; NULL for everywhere */
+    const char *invert;     /* pins, apart by commas or spaces; may be NULL */
+    unsigned own_inputs;    /* a bit for each afe_input that is fed otherwise */
+    bool for_sensor;        /* the sensor model's clocks are wanted too */
+    /* If not NULL, a pin with two candidates is reported here and left open, and is no fault. */
+    const afe_notes *doubts;
+} afe_binding_rules;
+
+typedef struct {
+    afe_binding_rules rules;
+    afe_tap tap[AFE_TAP_TARGETS * (1 + AFE_COPIES_MAX)];
+    size_t taps;
+    afe_pins traced;          /* pins that follow a signal */
+    afe_pins tied, tied_high; /* pins at a constant level */
+    unsigned inputs;          /* analog inputs that follow a signal */
+} afe_binding;
+
+/* free() it. */
+afe_binding *afe_bind(const afe_binding_rules *rules, afe_fault *fault);
+
+/* A new object: each bound pin or analog input, and its signal. */
+json_t *afe_binding_json(const afe_binding *binding);
+
+/* Says that the pin of `copy` has two candidates, after what the fault already says of how they differ. */
+void afe_binding_explain_copy(const afe_binding *binding, const afe_tap *copy, afe_fault *fault);
+
+/* ---- Whether that is enough (binding_needs.c) ---- */
+
+/* Fails if nothing is bound, or if a channel has some pixel clocks but not all that its present mode needs.
+ * With `mode_may_change`, a trace that could yet select an AUX input through the serial pins is let through. */
+bool afe_binding_suffices(const afe_binding *binding, const afe_chip *chip, bool mode_may_change, afe_fault *fault);
+
+/* Fails if two of a serial port's pins have `moved` and the third is not bound, since its writes would be lost. */
+bool afe_binding_serial_whole(const afe_binding *binding, afe_pins moved, afe_fault *fault);
+
+/* Notes the inputs of running channels that are left open. */
+void afe_binding_note_open(const afe_binding *binding, const afe_chip *chip, const afe_notes *notes);
+
+#endif

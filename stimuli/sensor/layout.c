@@ -1,0 +1,81 @@
+/* The sensor model's settings, and the layout of its rows and columns. */
+#include "stimuli/sensor/sensor.h"
+
+#define AT(member) offsetof(afe_sensor_settings, member)
+#define LINES(name, member, fallback, least, help)                                                                     \
+    { name, AFE_KEY_INTEGER, AT(member), fallback, "", least, AFE_SENSOR_MOST, help }
+#define VOLTS(name, member, fallback, least, help)                                                                     \
+    { name, AFE_KEY_REAL, AT(member), fallback, "V", least, 100, help }
+#define RESPONSE(name, n)                                                                                              \
+    {                                                                                                                  \
+        "sensor.response." name, AFE_KEY_REAL, AT(response[n]), "1", "", 0, 100,                                       \
+            "of the " name " pixels of a Bayer sensor"                                                                 \
+    }
+
+const afe_key afe_sensor_keys[] = {
+    LINES("sensor.columns.dummy", columns.dummy, "28", 0, "first in each line; no light"),
+    LINES("sensor.columns.black_before", columns.black_before, "4", 0, "shielded"),
+    LINES("sensor.columns.active", columns.active, "640", 1, "lit"),
+    LINES("sensor.columns.black_after", columns.black_after, "48", 0, "shielded"),
+    LINES("sensor.columns.blanking", columns.blanking, "80", 0, "clocks to the next line"),
+    LINES("sensor.rows.black_before", rows.black_before, "10", 0, "shielded"),
+    LINES("sensor.rows.active", rows.active, "480", 1, "lit"),
+    LINES("sensor.rows.black_after", rows.black_after, "2", 0, "shielded"),
+    LINES("sensor.rows.blanking", rows.blanking, "8", 0, "lines to the next field"),
+    {"sensor.scene", AFE_KEY_TEXT, AT(scene), "ramp", "", 0, 0,
+     "flat, ramp, bars, dark, chart, or a PNG, PGM or PPM file"},
+    {"sensor.scene_b", AFE_KEY_TEXT, AT(scene_b), NULL, "", 0, 0, "another scene for the AD9942's second channel"},
+    VOLTS("sensor.full_scale", full_scale, "500 mV", 0, "the signal of white"),
+    VOLTS("sensor.black", black, "20 mV", -100, "the signal of every pixel in the dark"),
+    {"sensor.drift", AFE_KEY_REAL, AT(drift), "0", "V/s", -1e4, 1e4, "of black, applied at each line start"},
+    VOLTS("sensor.black_step", black_step, "0", -100, "added to black from sensor.black_step_at"),
+    {"sensor.black_step_at", AFE_KEY_TIME, AT(black_step_at), "0", "s", 0, 9000, "it acts from the next line start"},
+    VOLTS("sensor.dc_level", dc_level, "2.5 V", -100, "the reference level"),
+    VOLTS("sensor.reset_feedthrough", reset_feedthrough, "300 mV", 0, "above the reference level while RG is high"),
+    {"sensor.time_constant", AFE_KEY_TIME, AT(time_constant), "0.5 ns", "s", 0, 1e-3,
+     "each level is reached after seven"},
+    VOLTS("sensor.reset_noise", reset_noise, "300 uV", 0, "rms, the same in both levels of a pixel"),
+    VOLTS("sensor.read_noise", read_noise, "100 uV", 0, "rms, in the data level"),
+    VOLTS("sensor.electron", electron, "10 uV", 0, "the signal of one electron, which sets the shot noise"),
+    {"sensor.bayer", AFE_KEY_BOOL, AT(bayer), "false", "", 0, 0,
+     "a colour filter: red, green on even rows; green, blue on odd"},
+    RESPONSE("red", 0),
+    RESPONSE("green", 1),
+    RESPONSE("blue", 2),
+    {"sensor.interlaced", AFE_KEY_BOOL, AT(interlaced), "false", "", 0, 0,
+     "even rows in one field, odd rows in the next"},
+    {"sensor.sync", AFE_KEY_CHOICE, AT(sync_falling), "rising", "rising|falling", 0, 0,
+     "the edges of HD and VD that start a line and a frame"},
+    {0},
+};
+
+int64_t afe_sensor_line_clocks(const afe_sensor_settings *settings) {
+    return settings->columns.dummy + settings->columns.black_before + settings->columns.active +
+           settings->columns.black_after + settings->columns.blanking;
+}
+
+int64_t afe_sensor_active_lines(const afe_sensor_settings *settings) {
+    return settings->interlaced ? (settings->rows.active + 1) / 2 : settings->rows.active;
+}
+
+int64_t afe_sensor_field_lines(const afe_sensor_settings *settings) {
+    return settings->rows.black_before + afe_sensor_active_lines(settings) + settings->rows.black_after +
+           settings->rows.blanking;
+}
+
+int64_t afe_sensor_picture_row(const afe_sensor_settings *settings, int64_t spot_row) {
+    const int64_t lines = afe_sensor_field_lines(settings), fields = settings->interlaced ? 2 : 1;
+    const int64_t field = spot_row / lines, line = spot_row % lines - settings->rows.black_before;
+    const int64_t row = line * fields + field;
+    return field < fields && line >= 0 && row < settings->rows.active ? row : -1;
+}
+
+bool afe_sensor_layout_fits(const afe_sensor_settings *settings, afe_fault *fault) {
+    const int64_t clocks = afe_sensor_line_clocks(settings);
+    const int64_t lines = afe_sensor_field_lines(settings) * (settings->interlaced ? 2 : 1);
+    if (clocks > AFE_SENSOR_MOST)
+        return afe_fail(fault, "sensor.columns: a line has %lld clocks; the limit is %d", (long long)clocks,
+                        AFE_SENSOR_MOST);
+    return lines <= AFE_SENSOR_MOST ||
+           afe_fail(fault, "sensor.rows: a frame has %lld lines; the limit is %d", (long long)lines, AFE_SENSOR_MOST);
+}

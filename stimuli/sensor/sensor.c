@@ -1,0 +1,218 @@
+#include "stimuli/sensor/state.h"
+
+#include "models/base/aligned.h"
+#include "models/base/quantity.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { SETTLING_CONSTANTS = 7, ROW_SLACK = 16 };
+
+static bool allocate_row(afe_sensor *sensor, afe_sensor_row *row) {
+    const size_t size = (size_t)sensor->line_clocks + ROW_SLACK;
+    *row = (afe_sensor_row){-1, calloc(size, sizeof *row->light), calloc(size, sizeof *row->noise)};
+    for (size_t i = 0; i < size && row->noise; i++) row->noise[i] = (float)sensor->settings.read_noise;
+    return row->light && row->noise;
+}
+
+static double black_at(const afe_sensor_settings *settings, afe_time time) {
+    return settings->black + settings->drift * afe_seconds(time) +
+           (time >= settings->black_step_at ? settings->black_step : 0);
+}
+
+afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_options *options, int channel,
+                              afe_fault *fault) {
+    if (!afe_sensor_layout_fits(settings, fault)) return NULL;
+    afe_sensor *sensor = afe_aligned_create(sizeof *sensor);
+    if (!sensor) return (void)afe_fail_memory(fault), NULL;
+    sensor->settings = *settings;
+    sensor->line_clocks = afe_sensor_line_clocks(settings);
+    sensor->field_lines = afe_sensor_field_lines(settings);
+    sensor->settling = SETTLING_CONSTANTS * settings->time_constant;
+    sensor->noisy = !options->ideal;
+    sensor->vector = afe_vector_choose((afe_vector)options->vector);
+    afe_noise_start(&sensor->reset_noise, afe_stream_key(options->seed, AFE_STREAM_RESET, channel), sensor->vector);
+    afe_noise_start(&sensor->video_noise, afe_stream_key(options->seed, AFE_STREAM_VIDEO, channel), sensor->vector);
+    sensor->state = (afe_sensor_state){.unknown = AFE_SENSOR_PINS,
+                                       .phase = AFE_REFERENCE_LEVEL,
+                                       .from = settings->dc_level,
+                                       .level = settings->dc_level,
+                                       .black = black_at(settings, 0),
+                                       .black_stepped = AFE_NEVER};
+    const bool own_scene = channel && settings->scene_b;
+    if (!afe_scene_open(&sensor->scene, &sensor->settings, own_scene ? settings->scene_b : settings->scene, fault))
+        afe_fault_prefix(fault, own_scene ? "sensor.scene_b" : "sensor.scene");
+    else if (allocate_row(sensor, &sensor->dark) && allocate_row(sensor, &sensor->lit[0]) &&
+             allocate_row(sensor, &sensor->lit[1]))
+        return sensor;
+    else
+        (void)afe_fail_memory(fault);
+    afe_sensor_destroy(sensor);
+    return NULL;
+}
+
+void afe_sensor_destroy(afe_sensor *sensor) {
+    if (!sensor) return;
+    const afe_sensor_row *rows[] = {&sensor->dark, &sensor->lit[0], &sensor->lit[1]};
+    for (size_t i = 0; i < AFE_COUNT(rows); i++) {
+        free(rows[i]->light);
+        free(rows[i]->noise);
+    }
+    afe_scene_close(&sensor->scene);
+    afe_aligned_destroy(sensor);
+}
+
+afe_time afe_sensor_settling(const afe_sensor *sensor) { return sensor->settling; }
+
+afe_time afe_sensor_black_stepped(const afe_sensor *sensor) { return sensor->state.black_stepped; }
+
+/* A line past the field's end is no row of the sensor. */
+static int64_t spot_row(const afe_sensor *sensor, const afe_sensor_state *state) {
+    return state->line < sensor->field_lines ? state->field * sensor->field_lines + state->line : AFE_SENSOR_MOST;
+}
+
+uint32_t afe_sensor_spot(const afe_sensor *sensor, const afe_sensor_state *state, int64_t column) {
+    return 1U << 31 | (uint32_t)spot_row(sensor, state) << 15 |
+           (uint32_t)(column < AFE_SENSOR_MOST ? column : AFE_SENSOR_MOST);
+}
+
+const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_state *state) {
+    const afe_sensor_settings *settings = &sensor->settings;
+    const int64_t picture_row = afe_sensor_picture_row(settings, spot_row(sensor, state));
+    if (picture_row < 0) return &sensor->dark;
+    const int64_t kind = afe_scene_row_kind(&sensor->scene, picture_row);
+    const int64_t first = settings->columns.dummy + settings->columns.black_before;
+    afe_sensor_row *row = &sensor->lit[kind % 2];
+    if (row->kind == kind) return row;
+    row->kind = kind;
+    afe_scene_row(&sensor->scene, picture_row, row->light + first);
+    /* Shot noise is the root of the number of electrons. */
+    const double read_variance = settings->read_noise * settings->read_noise, electron = settings->electron;
+    for (int64_t i = first; i < first + settings->columns.active; i++)
+        row->noise[i] = sqrtf((float)(read_variance + electron * row->light[i]));
+    return row;
+}
+
+double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time) {
+    const afe_time elapsed = time - state->since;
+    if (elapsed >= sensor->settling) return state->level;
+    /* The exponential, less what would be left of it at the end, so that a settled sample is exact. */
+    const double rest = exp(-SETTLING_CONSTANTS);
+    const double left =
+        elapsed <= 0 ? 1 : (exp(-(double)elapsed / (double)sensor->settings.time_constant) - rest) / (1 - rest);
+    return state->level + (state->from - state->level) * left;
+}
+
+static void finish_verdict(const afe_sensor *sensor, afe_verdict *verdict, int phase, afe_time time) {
+    afe_placement *placement = &verdict->placement;
+    if (verdict->progress == AFE_IN_LEVEL) {
+        if (time - placement->time < placement->margin) {
+            placement->margin = time - placement->time;
+            placement->late = true;
+        }
+        verdict->progress = AFE_VERDICT_READY;
+    } else if (verdict->progress == AFE_BEFORE_LEVEL) {
+        placement->margin = placement->time - (time + sensor->settling);
+        /* With H1 stopped there was no data level to miss. */
+        verdict->progress = phase == (int)placement->wanted ? AFE_VERDICT_READY : AFE_NO_VERDICT;
+    }
+}
+
+static void begin(const afe_sensor *sensor, afe_sensor_state *state, afe_time time, int phase, double level) {
+    state->from = afe_sensor_output(sensor, state, time);
+    state->level = level;
+    state->since = time;
+    state->phase = phase;
+    for (size_t i = 0; i < AFE_COUNT(state->verdict); i++) finish_verdict(sensor, &state->verdict[i], phase, time);
+}
+
+static float gaussian(const afe_sensor *sensor, afe_noise *noise, uint64_t index) {
+    return sensor->noisy ? *afe_noise_at(noise, index, 1) : 0;
+}
+
+static void start_line(const afe_sensor *sensor, afe_sensor_state *state, afe_time time) {
+    const bool interlaced = sensor->settings.interlaced, first = !state->hd_seen && !state->column;
+    const bool counted_out = !state->vd_seen && state->line + 1 >= sensor->field_lines;
+    if (state->vd_started || (interlaced && state->vd_ended) || counted_out) {
+        /* VD's level tells the fields apart; a pulse within one line only says that the next has come. */
+        const bool by_level = state->vd_started != state->vd_ended;
+        state->field = interlaced && (by_level ? state->vd_started : (state->hd_seen || counted_out) && !state->field);
+        state->line = 0;
+    } else if (!first && state->line < AFE_SENSOR_MOST) {
+        state->line++;
+    }
+    state->vd_started = state->vd_ended = false;
+    state->column = 0;
+    state->black = black_at(&sensor->settings, time);
+    if (sensor->settings.black_step != 0 && time >= sensor->settings.black_step_at && time < state->black_stepped)
+        state->black_stepped = time;
+}
+
+static void transfer(afe_sensor *sensor, afe_sensor_state *state, afe_time time) {
+    const afe_sensor_settings *settings = &sensor->settings;
+    if (!state->hd_seen && state->column == sensor->line_clocks) start_line(sensor, state, time);
+    const afe_sensor_row *row = afe_sensor_row_of(sensor, state);
+    const int64_t column = state->column < sensor->line_clocks ? state->column : sensor->line_clocks;
+    const int64_t across = column - settings->columns.dummy - settings->columns.black_before;
+    const bool lit = row != &sensor->dark && across >= 0 && across < settings->columns.active;
+    state->spot = afe_sensor_spot(sensor, state, state->column++) | (lit ? AFE_LIT_SPOT : 0);
+    state->transfer_before = state->transfer_at;
+    state->transfer_at = time;
+    const float noise = gaussian(sensor, &sensor->video_noise, state->transfers++);
+    /* While RG is high the charge drains away. With no reset between them, two pixels add up. */
+    if (state->phase != AFE_RESET_PHASE)
+        begin(sensor, state, time, AFE_DATA_LEVEL,
+              afe_data_level(state->level, state->black, row->light[column], row->noise[column], noise));
+}
+
+static void act(afe_sensor *sensor, afe_sensor_state *state) {
+    const afe_sensor_settings *settings = &sensor->settings;
+    const afe_time time = sensor->next_time;
+    const afe_pins high = sensor->next_high & ~sensor->next_unknown;
+    const afe_pins edges = (state->high ^ high) & ~state->unknown & ~sensor->next_unknown;
+    const afe_pins starts = edges & (settings->sync_falling ? ~high : high);
+    const bool resetting = high & AFE_BIT(AFE_RG);
+    state->high = high;
+    state->unknown = sensor->next_unknown;
+    if (resetting && state->phase != AFE_RESET_PHASE) {
+        state->reset_before = state->reset_at;
+        state->reset_at = time;
+        begin(sensor, state, time, AFE_RESET_PHASE, settings->dc_level + settings->reset_feedthrough);
+    } else if (!resetting && state->phase == AFE_RESET_PHASE) {
+        const float noise = gaussian(sensor, &sensor->reset_noise, state->resets++);
+        state->released_at = time;
+        begin(sensor, state, time, AFE_REFERENCE_LEVEL,
+              afe_reference_level(settings->dc_level, settings->reset_noise, noise));
+    }
+    if (edges & ~high & AFE_BIT(AFE_H1)) transfer(sensor, state, time);
+    if (edges & AFE_BIT(AFE_VD)) {
+        *(starts & AFE_BIT(AFE_VD) ? &state->vd_started : &state->vd_ended) = true;
+        state->vd_seen = true;
+    }
+    if (starts & AFE_BIT(AFE_HD)) {
+        start_line(sensor, state, time);
+        state->hd_seen = true;
+    }
+}
+
+void afe_sensor_reach(afe_sensor *sensor, afe_time time) {
+    if (!sensor->waiting || time <= sensor->next_time) return;
+    act(sensor, &sensor->state);
+    sensor->waiting = false;
+}
+
+void afe_sensor_clock(afe_sensor *sensor, afe_time time, afe_pins high, afe_pins unknown) {
+    afe_sensor_reach(sensor, time);
+    sensor->waiting = true;
+    sensor->next_time = time;
+    sensor->next_high = high & AFE_SENSOR_PINS;
+    sensor->next_unknown = unknown & AFE_SENSOR_PINS;
+}
+
+double afe_sensor_volts(afe_sensor *sensor, afe_time time) {
+    if (!sensor->waiting || time <= sensor->next_time) return afe_sensor_output(sensor, &sensor->state, time);
+    /* On a copy, since more may yet change at that instant. */
+    afe_sensor_state ahead = sensor->state;
+    act(sensor, &ahead);
+    return afe_sensor_output(sensor, &ahead, time);
+}

@@ -1,0 +1,37 @@
+/* The start of a table as rows of cells: which separator cuts it best, and where its data begin. */
+#ifndef AFE_TABLE_GRID_H
+#define AFE_TABLE_GRID_H
+
+#include "stimuli/table/cell.h"
+#include "stimuli/table/table.h"
+
+enum { AFE_SURVEY_BYTES = 1 << 20, AFE_SURVEY_LINES = 50000, AFE_SURVEY_ROWS = 2000, AFE_QUOTED_LINES_MAX = 8 };
+
+typedef struct {
+    char **cell;
+    size_t count, line;
+    bool comment; /* its mark is cut off */
+} afe_grid_row;
+
+typedef struct {
+    char separator;
+    afe_grid_row *row; /* but for the empty ones */
+    size_t rows;
+    bool whole;          /* the file has no more */
+    size_t anchor;       /* the column that has a number in every row of data */
+    size_t model, first; /* a typical row of data, and the first one */
+    char *text, **cells;
+    unsigned char *kinds;
+} afe_grid;
+
+/* Only peeks at the stream, which gives text. Free the grid even if it fails. */
+bool afe_grid_read(afe_grid *grid, afe_stream *stream, const afe_layout *layout, afe_fault *fault);
+void afe_grid_free(afe_grid *grid);
+
+/* Beyond a row's end the cells are empty. */
+const char *afe_grid_text(const afe_grid *grid, size_t row, size_t column);
+afe_cell_kind afe_grid_kind(const afe_grid *grid, size_t row, size_t column);
+size_t afe_grid_filled(const afe_grid *grid, size_t row); /* cells up to the last that holds something */
+bool afe_grid_is_data(const afe_grid *grid, size_t row);
+
+#endif

@@ -1,0 +1,123 @@
+#include "stimuli/table/preamble.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum { INTERVAL, RATE, START, LENGTH, SEGMENTS, SEGMENT_SIZE, TIME_UNIT, VALUE_UNIT, OTHER, NONE } setting;
+
+static const char *const spellings[NONE] = {
+    [INTERVAL] = "sampleinterval|samplinginterval|sampleperiod|samplingperiod|increment|xincrement|xinc|tinc|"
+                 "timeinterval|deltat|deltax|hresolution",
+    [RATE] = "samplerate|samplingrate|samplefrequency|samplingfrequency",
+    [START] = "start|t0|x0|xorg|xorigin|xstart|hoffset",
+    [LENGTH] = "recordlength|points|samples|memorylength|blocksize|numberofdatapoints",
+    [SEGMENTS] = "segments",
+    [SEGMENT_SIZE] = "segmentsize",
+    [TIME_UNIT] = "horizontalunits|horizontalunit|xunits|xunit|hunit|timeunit|timeunits",
+    [VALUE_UNIT] = "verticalunits|verticalunit|yunits|yunit|vunit",
+    [OTHER] = "model|modelnumber|serialnumber|firmwareversion|softwareversion|triggerpoint|verticalscale|"
+              "verticaloffset|horizontalscale|waveformtype",
+};
+
+/* "Sample rate (Hz)" is the sample rate too. */
+static setting setting_named(const char *text, size_t length) {
+    const size_t before_unit = strcspn(text, "([");
+    setting which = INTERVAL;
+    while (which < NONE && !afe_is_one_of(text, before_unit < length ? before_unit : length, spellings[which])) which++;
+    return which;
+}
+
+bool afe_names_setting(const char *cell) { return setting_named(cell, strcspn(cell, ":=")) != NONE; }
+
+static double read_rate(const char *key, const char *value) {
+    const char *unit = strpbrk(key, "([");
+    char text[80];
+    snprintf(text, sizeof text, "%.40s %.*s", value, unit ? (int)strcspn(unit + 1, ")]") : 0, unit ? unit + 1 : "");
+    char *comma = strchr(text, ',');
+    if (comma) *comma = '.';
+    double rate = 0;
+    afe_fault unused;
+    if (afe_parse_quantity(text, "Hz", &rate, &unused) || afe_parse_quantity(text, "", &rate, &unused)) return rate;
+    return 0;
+}
+
+static double read_number(const char *key, const char *value) {
+    afe_unit unit;
+    afe_number number;
+    afe_heading_unit(key, &unit);
+    const bool read =
+        afe_cell_number(value, '.', unit.exponent, &number) || afe_cell_number(value, ',', unit.exponent, &number);
+    return read ? number.value : 0;
+}
+
+/* The first mention counts. */
+static void take(afe_preamble *preamble, double *stated, setting which, const char *key, const char *value) {
+    const char *colon = strrchr(value, ':'); /* "CH1:2e-9" */
+    value = afe_skip_blanks(colon ? colon + 1 : value);
+    afe_unit *unit = which == TIME_UNIT ? &preamble->time_unit : &preamble->value_unit;
+    if (which == TIME_UNIT || which == VALUE_UNIT) {
+        if (!*unit->name) afe_unit_alone(value, unit);
+    } else if (stated[which] == 0) {
+        stated[which] = which == RATE ? read_rate(key, value) : read_number(key, value);
+    }
+}
+
+/* A value follows its name in the same cell, in the next one, or below it. */
+static void read_cell(afe_preamble *preamble, double *stated, const afe_grid *grid, size_t row, size_t column) {
+    const char *key = afe_grid_text(grid, row, column);
+    const size_t length = strcspn(key, ":=");
+    const setting which = setting_named(key, length);
+    if (which >= OTHER) return;
+    const char *value = afe_skip_blanks(key + length + (key[length] != '\0'));
+    const char *beside = afe_grid_text(grid, row, column + 1);
+    const bool below = column > grid->anchor && row + 1 < grid->first && (!*beside || afe_names_setting(beside));
+    if (!*value) value = below ? afe_grid_text(grid, row + 1, column) : beside;
+    take(preamble, stated, which, key, value);
+}
+
+/* A comment is not cut as the data are: "# Sample rate: 100 MHz" is one setting, whatever the separator. */
+static void read_joined(afe_preamble *preamble, double *stated, const afe_grid *grid, size_t row) {
+    afe_fault joined = {.text = ""};
+    for (size_t column = 0; column < grid->row[row].count && column < 8; column++)
+        afe_fault_append(&joined, column ? " %s" : "%s", afe_grid_text(grid, row, column));
+    char *key = joined.text + strspn(joined.text, " ;"), *value = key + strcspn(key, ":=");
+    if (!*value) return;
+    *value++ = '\0';
+    const setting which = setting_named(key, strlen(key));
+    if (which < OTHER) take(preamble, stated, which, key, value);
+}
+
+static bool read_segments(afe_preamble *preamble, const afe_grid *grid, size_t row, size_t column, afe_fault *fault) {
+    preamble->segment_start = calloc(grid->first - row, sizeof *preamble->segment_start);
+    if (!preamble->segment_start) return afe_fail_memory(fault);
+    const size_t from_end = afe_grid_filled(grid, row) - column; /* between blanks, a date is two cells */
+    while (++row < grid->first && afe_grid_filled(grid, row) >= from_end) {
+        const char *cell = afe_grid_text(grid, row, afe_grid_filled(grid, row) - from_end);
+        if (afe_cell_kind_of(cell) != AFE_CELL_NUMBER) break;
+        preamble->segment_start[preamble->segments++] = read_number("", cell);
+    }
+    return true;
+}
+
+bool afe_preamble_read(afe_preamble *preamble, const afe_grid *grid, afe_fault *fault) {
+    double stated[OTHER] = {0};
+    *preamble = (afe_preamble){0};
+    for (size_t row = 0; row < grid->rows; row++) {
+        const size_t columns = row < grid->first ? grid->row[row].count : grid->anchor;
+        if (row < grid->first && grid->separator == ' ') read_joined(preamble, stated, grid, row);
+        for (size_t column = 0; column < columns; column++) {
+            if (afe_grid_kind(grid, row, column) != AFE_CELL_TEXT) continue;
+            const char *cell = afe_grid_text(grid, row, column);
+            read_cell(preamble, stated, grid, row, column);
+            const bool lists_segments = row < grid->first && afe_is_one_of(cell, strlen(cell), "timesincesegment1");
+            if (lists_segments && !preamble->segment_start && !read_segments(preamble, grid, row, column, fault))
+                return false;
+        }
+    }
+    preamble->interval = stated[INTERVAL] > 0 ? stated[INTERVAL] : stated[RATE] > 0 ? 1 / stated[RATE] : 0;
+    preamble->start = stated[START];
+    preamble->promised = stated[SEGMENT_SIZE] > 0 ? stated[SEGMENT_SIZE] * fmax(stated[SEGMENTS], 1) : stated[LENGTH];
+    return true;
+}

@@ -1,0 +1,46 @@
+/* A table as its survey leaves it, for the table reader and for the reader of its samples. */
+#ifndef AFE_TABLE_TABLE_PRIVATE_H
+#define AFE_TABLE_TABLE_PRIVATE_H
+
+#include "stimuli/table/preamble.h"
+
+enum { AFE_HEADER_WORDS = 64 };
+
+typedef struct {
+    afe_column shown;
+    char *heading, *name;
+    afe_unit unit;
+    bool index; /* its heading or unit says that it counts samples */
+} afe_table_field;
+
+struct afe_table {
+    afe_stream *stream;
+    afe_layout layout;
+    afe_notes notes;
+    afe_grid grid; /* the start of the file */
+    afe_preamble preamble;
+    afe_table_field *field;
+    size_t width;
+    size_t names_line, units_line; /* 0 if there is none */
+    char mark;                     /* the decimal mark, or 0 if the start of the file does not show it */
+    bool grouped;                  /* the other mark is known to part thousands */
+    char description[256];
+
+    uint32_t header_word[AFE_HEADER_WORDS]; /* hashes of the words that the lines above the data start with */
+    size_t header_words;
+    afe_line line;
+    char *joined; /* a row of several lines */
+    char **cell;
+    afe_row row;
+    size_t rows, shortest_exponent;
+    afe_fault stray; /* the first line that is not data since the last that was */
+    bool ended;
+};
+
+/* Fills in everything above `header_word` from the grid. */
+bool afe_table_survey(afe_table *table, afe_fault *fault);
+
+/* As afe_table_number(), for any text. The fault has no place. */
+bool afe_table_parse(const afe_table *table, const char *cell, int exponent, afe_number *number, afe_fault *fault);
+
+#endif

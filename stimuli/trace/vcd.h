@@ -1,0 +1,114 @@
+/* Inside the VCD reader (IEEE 1364, section 18).
+ *
+ *   vcd_text.c     a window of whole lines on the stream, words, and places for messages
+ *   vcd_codes.c    identifier codes to nets
+ *   vcd_header.c   the declarations
+ *   vcd_values.c   any record after them
+ *   vcd_scan.c     the same for the commonest records, fast */
+#ifndef AFE_TRACE_VCD_H
+#define AFE_TRACE_VCD_H
+
+#include "stimuli/trace/trace_private.h"
+
+#include <string.h>
+
+enum { AFE_VCD_LINE_MAX = 16 << 20, AFE_VCD_NAMES_MAX = 256 << 20 };
+
+typedef struct {
+    const char *text;
+    size_t length; /* 0: there is none */
+} afe_vcd_word;
+
+/* What one identifier code stands for. */
+typedef struct {
+    uint64_t changes;
+    afe_pins pins;  /* those that it feeds directly, as a single bit */
+    uint32_t watch; /* the first of its other taps, plus 1 */
+    bool is_text;
+} afe_vcd_net;
+
+/* A code of up to 7 bytes is its own key. A longer one has a hash with the top bit set, and its text is compared. */
+typedef struct {
+    uint64_t key; /* 0: free */
+    uint32_t net;
+} afe_vcd_slot;
+
+typedef struct {
+    afe_vcd_slot *slot;
+    size_t mask;
+    afe_vcd_net *net;
+    const char **code; /* of each net */
+    size_t nets;
+} afe_vcd_codes;
+
+/* A tap's present value. */
+typedef struct {
+    uint32_t next;   /* on the same net, plus 1 */
+    uint32_t leader; /* the tap that a copy must agree with */
+    afe_level level;
+    double volts;
+} afe_vcd_watch;
+
+typedef struct afe_vcd_names afe_vcd_names;
+
+struct afe_vcd {
+    afe_trace *trace;
+    afe_stream *stream;
+    const char *start, *at, *limit; /* the window ends with a line, or with the stream */
+    size_t lines;                   /* before `start` */
+    bool last_window, unended;
+
+    afe_vcd_names *names;
+    size_t name_bytes;
+    afe_vcd_codes codes;
+    afe_vcd_watch *watch;
+
+    afe_time now;
+    uint64_t last_tick;            /* that does not overflow */
+    afe_pins which, high, unknown; /* changed at `now`; the levels of all */
+    afe_pins inverted;
+    bool stamped;     /* a time stamp was seen */
+    bool compare;     /* a signal that has copies changed at `now` */
+    bool dump_is_off; /* between $dumpoff and $dumpon */
+    bool told_gap, told_stray;
+};
+
+/* Control characters count as spaces: a crashed writer may leave a tail of NULs. */
+static inline bool afe_vcd_is_space(char c) { return (unsigned char)c <= ' '; }
+
+static inline bool afe_vcd_is(afe_vcd_word word, const char *text) {
+    return word.length == strlen(text) && memcmp(word.text, text, word.length) == 0;
+}
+
+/* Moves the window on, once it is used up. It is empty only at the end. */
+bool afe_vcd_refill(afe_vcd *vcd, afe_fault *fault);
+
+/* The next word on this line, or anywhere. A word lasts until the window moves. */
+afe_vcd_word afe_vcd_word_in_line(afe_vcd *vcd);
+bool afe_vcd_next_word(afe_vcd *vcd, afe_vcd_word *word, afe_fault *fault);
+
+/* The line of the last word taken. Not for every record: it counts through the window. */
+size_t afe_vcd_line(const afe_vcd *vcd);
+
+/* Puts "FILE:LINE: " before the fault. Returns false. */
+bool afe_vcd_blame(const afe_vcd *vcd, afe_fault *fault);
+#define afe_vcd_fail(vcd, fault, ...) (afe_fault_set(fault, __VA_ARGS__), afe_vcd_blame(vcd, fault), false)
+#define AFE_VCD_SHOWN(word) (int)((word).length < 60 ? (word).length : 60), (word).text /* for "%.*s" */
+
+/* A copy that lasts as long as the reader; NULL on a fault. */
+const char *afe_vcd_keep(afe_vcd *vcd, afe_vcd_word word, afe_fault *fault);
+
+static inline afe_vcd_slot *afe_vcd_home(const afe_vcd_codes *codes, uint64_t key) {
+    return &codes->slot[(key * UINT64_C(0x9E3779B97F4A7C15)) >> 40 & codes->mask];
+}
+
+afe_vcd_net *afe_vcd_find(const afe_vcd_codes *codes, afe_vcd_word code); /* NULL if it was not declared */
+bool afe_vcd_declare(afe_vcd *vcd, afe_vcd_word code, uint32_t *net, afe_fault *fault);
+bool afe_vcd_could_go_on(const afe_vcd_codes *codes, afe_vcd_word code); /* a longer code starts with it */
+
+bool afe_vcd_read_header(afe_vcd *vcd, afe_fault *fault);
+
+/* Takes one record of any kind, or finds the end. */
+bool afe_vcd_read_record(afe_vcd *vcd, afe_fault *fault);
+
+#endif

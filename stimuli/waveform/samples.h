@@ -1,0 +1,44 @@
+/* Every signal of a waveform file, one instant at a time: audio, a table, a PWL list or a SPICE raw file. */
+#ifndef AFE_WAVEFORM_SAMPLES_H
+#define AFE_WAVEFORM_SAMPLES_H
+
+#include "stimuli/table/table.h"
+
+typedef struct {
+    const char *name;    /* "value1", "value2", ... where the file gives none */
+    const char *heading; /* the name with its unit, as written */
+    const char *unit;    /* "V", "" if not stated, "FS" for PCM (full scale is 1), or another as written */
+} afe_signal;
+
+/* It lasts until the next one. */
+typedef struct {
+    double seconds;      /* may be negative; never decreases; at most AFE_TIME_MAX either way */
+    const double *value; /* one for each signal: finite, or NAN where it has no sample at this instant */
+    size_t line;         /* in a binary file, the sample's number from 1 */
+    bool after_gap;      /* it starts a segment: nothing was recorded since the last instant */
+} afe_instant;
+
+typedef struct afe_samples afe_samples;
+
+/* Owns the stream from here on, even if it fails. The kind of file is known by its content, so the stream must be at
+ * its start; it may have been peeked at, but only a text file may have been through afe_stream_as_text().
+ * `layout` may be NULL. It and `notes` are copied. */
+afe_samples *afe_samples_open(afe_stream *stream, const afe_layout *layout, const afe_notes *notes, afe_fault *fault);
+void afe_samples_close(afe_samples *samples);
+
+size_t afe_samples_count(const afe_samples *samples); /* of signals: at least one */
+const afe_signal *afe_samples_signal(const afe_samples *samples, size_t index);
+const char *afe_samples_format(const afe_samples *samples); /* "audio", "table", "pwl" or "raw" */
+const char *afe_samples_layout(const afe_samples *samples); /* how it was understood, in words */
+double afe_samples_progress(const afe_samples *samples);    /* the share read; negative if unknown */
+
+/* By name or heading in any case, by node ("out" for "V(out)"), or by number from 1. The fault lists the signals. */
+bool afe_samples_find(const afe_samples *samples, const char *name, size_t *index, afe_fault *fault);
+
+/* Before the first instant. Once any signal is chosen the others are not read, so that a flaw in them stops nothing. */
+void afe_samples_choose(afe_samples *samples, size_t index);
+
+/* The next instant, or NULL at the end. A file with none is a fault. */
+bool afe_samples_next(afe_samples *samples, const afe_instant **instant, afe_fault *fault);
+
+#endif

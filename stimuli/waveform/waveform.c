@@ -1,0 +1,176 @@
+#include "stimuli/waveform/waveform.h"
+
+#include "models/base/names.h"
+#include "stimuli/waveform/samples.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define AT(member) offsetof(afe_waveform_settings, member)
+
+const afe_key afe_waveform_keys[] = {
+    {"file", AFE_KEY_PATH, AT(file), NULL, NULL, 0, 0, "a waveform: WAV, a table, PWL or a SPICE raw file"},
+    {"signal", AFE_KEY_TEXT, AT(signal), NULL, NULL, 0, 0, "its column, node or channel: a name, or a number from 1"},
+    {"scale", AFE_KEY_TEXT, AT(scale), NULL, NULL, 0, 0, "multiplies each value; for PCM, the volts at full scale"},
+    {"offset", AFE_KEY_REAL, AT(offset), "0 V", "V", -1e3, 1e3, "added after scaling"},
+    {"delay", AFE_KEY_TIME, AT(delay), "0 s", NULL, -9000, 9000, "added to the file's times"},
+    AFE_LAYOUT_KEYS("", AT(layout)),
+    {0},
+};
+
+typedef struct {
+    afe_time time;
+    double volts;
+    bool after_gap;
+} point;
+
+struct afe_waveform {
+    afe_samples *samples;
+    const char *name;
+    afe_layout layout;
+    size_t signal;
+    double scale, offset;
+    afe_time delay;
+    point before, after; /* the time asked for last is from `before` on, and short of `after` */
+    bool ended, failed;  /* once ended, `before` is the last point */
+    bool begun, told_hole;
+    afe_notes notes;
+    afe_fault fault;
+};
+
+/* Makes `after` the next point that the signal has. */
+static bool read_point(afe_waveform *waveform, afe_fault *fault) {
+    const afe_instant *instant = NULL;
+    bool after_gap = false;
+    size_t empty_line = 0;
+    do {
+        if (instant && !empty_line) empty_line = instant->line;
+        if (!afe_samples_next(waveform->samples, &instant, fault)) return false;
+        waveform->ended = !instant;
+        if (!instant) return true;
+        after_gap |= instant->after_gap;
+    } while (isnan(instant->value[waveform->signal]));
+    if (empty_line && waveform->begun && !waveform->told_hole) {
+        afe_note(&waveform->notes, "%s:%zu: the row has no value; such rows are bridged by a straight line",
+                 waveform->name, empty_line);
+        waveform->told_hole = true;
+    }
+    waveform->begun = true;
+    afe_time time = afe_from_seconds(instant->seconds);
+    if (__builtin_add_overflow(time, waveform->delay, &time)) time = waveform->delay > 0 ? INT64_MAX : INT64_MIN;
+    waveform->after = (point){time, instant->value[waveform->signal] * waveform->scale + waveform->offset, after_gap};
+    return true;
+}
+
+static bool read_scale(afe_waveform *waveform, const char *text, afe_fault *fault) {
+    waveform->scale = 1;
+    if (!text) return true;
+    const bool read = afe_parse_quantity(text, strpbrk(text, "vV") ? "V" : "", &waveform->scale, fault) &&
+                      (fabs(waveform->scale) <= 1e12 || afe_fail(fault, "'%.80s' is too large", text));
+    return read || afe_fail_at(fault, "%s", afe_layout_key(&waveform->layout, "scale").text);
+}
+
+/* With none named it is the first, unless one is called after the input: "ccd" or "ccdin". */
+static bool choose_signal(afe_waveform *waveform, const char *name, afe_fault *fault) {
+    const afe_samples *samples = waveform->samples;
+    if (name) return afe_samples_find(samples, name, &waveform->signal, fault);
+    const size_t count = afe_samples_count(samples);
+    if (count == 1) return true;
+    const char *section = waveform->layout.section ? waveform->layout.section : "ccd";
+    afe_fault pin;
+    afe_fault_set(&pin, "%.*sin%s", (int)strcspn(section, "_"), section, section + strcspn(section, "_"));
+    if (!afe_samples_find(samples, pin.text, &waveform->signal, fault) &&
+        !afe_samples_find(samples, section, &waveform->signal, fault))
+        waveform->signal = 0;
+    afe_note(&waveform->notes, "%s has %zu signals and %.60s is used; %s chooses another", waveform->name, count,
+             afe_samples_signal(samples, waveform->signal)->name, afe_layout_key(&waveform->layout, "signal").text);
+    return true;
+}
+
+static void note_unit(const afe_waveform *waveform) {
+    const afe_signal *signal = afe_samples_signal(waveform->samples, waveform->signal);
+    const afe_shown key = afe_layout_key(&waveform->layout, "scale");
+    if (strcmp(signal->unit, "FS") == 0)
+        afe_note(&waveform->notes, "%s holds PCM, which has no volts: full scale is taken as 1 V; %s sets it",
+                 waveform->name, key.text);
+    else if (*signal->unit && strcmp(signal->unit, "V") != 0)
+        afe_note(&waveform->notes, "%s: %.60s is in %s, and is taken as volts; %s converts it", waveform->name,
+                 signal->name, signal->unit, key.text);
+}
+
+static bool start(afe_waveform *waveform, const afe_waveform_settings *settings, const afe_notes *notes,
+                  afe_fault *fault) {
+    if (!read_scale(waveform, settings->scale, fault)) return false;
+    afe_stream *stream = afe_stream_open(settings->file, notes, fault);
+    if (!stream) return false;
+    waveform->name = afe_stream_name(stream);
+    waveform->samples = afe_samples_open(stream, &settings->layout, notes, fault);
+    if (!waveform->samples || !choose_signal(waveform, settings->signal, fault)) return false;
+    afe_samples_choose(waveform->samples, waveform->signal);
+    if (!settings->scale) note_unit(waveform);
+    if (!read_point(waveform, fault)) return false;
+    if (waveform->ended)
+        return afe_fail(fault, "%s: %.60s has no samples", waveform->name,
+                        afe_samples_signal(waveform->samples, waveform->signal)->name);
+    waveform->before = waveform->after;
+    return true;
+}
+
+afe_waveform *afe_waveform_open(const afe_waveform_settings *settings, const afe_notes *notes, afe_fault *fault) {
+    afe_waveform *waveform = calloc(1, sizeof *waveform);
+    if (!waveform) {
+        (void)afe_fail_memory(fault);
+        return NULL;
+    }
+    if (notes) waveform->notes = *notes;
+    waveform->layout = settings->layout;
+    waveform->offset = settings->offset;
+    waveform->delay = settings->delay;
+    if (start(waveform, settings, notes, fault)) return waveform;
+    afe_waveform_close(waveform);
+    return NULL;
+}
+
+void afe_waveform_close(afe_waveform *waveform) {
+    if (!waveform) return;
+    afe_samples_close(waveform->samples);
+    free(waveform);
+}
+
+/* The value returned only keeps the chip going until its owner asks afe_waveform_ok(). */
+static double fail_outside(afe_waveform *waveform, afe_time time) {
+    afe_fault *fault = &waveform->fault;
+    const afe_shown edge = afe_show_time(waveform->before.time);
+    if (time < waveform->before.time)
+        afe_fault_set(fault, "the waveform starts at %s", edge.text);
+    else if (waveform->ended)
+        afe_fault_set(fault, "the waveform ends at %s", edge.text);
+    else
+        afe_fault_set(fault, "nothing was recorded between the segments, from %s to %s", edge.text,
+                      afe_show_time(waveform->after.time).text);
+    afe_fault_append(fault, ", but the chip samples it at %s; %s moves it", afe_show_time(time).text,
+                     afe_layout_key(&waveform->layout, "delay").text);
+    afe_fault_prefix(fault, "%s", waveform->name);
+    waveform->failed = true;
+    return waveform->before.volts;
+}
+
+double afe_waveform_volts(void *user, afe_time time) {
+    afe_waveform *waveform = user;
+    const point *before = &waveform->before, *after = &waveform->after;
+    while (!waveform->failed && !waveform->ended && after->time <= time) {
+        waveform->before = *after;
+        waveform->failed = !read_point(waveform, &waveform->fault);
+    }
+    if (waveform->failed || time == before->time) return before->volts;
+    if (time < before->time || waveform->ended || after->after_gap) return fail_outside(waveform, time);
+    const double share =
+        (double)((uint64_t)time - (uint64_t)before->time) / (double)((uint64_t)after->time - (uint64_t)before->time);
+    return before->volts + share * (after->volts - before->volts);
+}
+
+bool afe_waveform_ok(const afe_waveform *waveform, afe_fault *fault) {
+    if (waveform->failed) *fault = waveform->fault;
+    return !waveform->failed;
+}

@@ -1,0 +1,61 @@
+#include "tb/unit/support/rig/rig.h"
+
+#define SMALL_PART                                                                                                     \
+    .pblk_latency = 9, .gain_db = 5.3, .db_per_code = 0.035, .tOD = 9.5, .header_bits = 4, .word_bits = 12,            \
+    .vga_gain = 3, .control = 1, .setup = "", .loop_off = "registers.operation.clamp_disable=1",                       \
+    .blank_to_level = "registers.operation.blank_to_clamp=1", .gray = "registers.control.gray_code=1",                 \
+    .transparent = "registers.control.transparent_latch=1", .standby = 0x2, .shutdown = 0x4, .three_state = 0x10
+
+const sheet SHEETS[5] = {
+    {"ad9943", .bits = 10, .latency = 9, .clamp_step = 0.25, .tCONV = 40, .tADC = 16, .tSH = 5, .tS2 = 16, SMALL_PART},
+    {"ad9944", .bits = 12, .latency = 9, .clamp_step = 1, .tCONV = 40, .tADC = 16, .tSH = 5, .tS2 = 16, SMALL_PART},
+    {"ms9945", .bits = 12, .latency = 10, .clamp_step = 1, .tCONV = 25, .tADC = 10, .tSH = 3.125, .tS2 = 11.25,
+     SMALL_PART},
+    {"ad9845b",
+     .bits = 12,
+     .latency = 9,
+     .pblk_latency = 9,
+     .gain_db = 3.3,
+     .db_per_code = 0.0353,
+     .clamp_step = 1,
+     .tOD = 13,
+     .tCONV = 33,
+     .tADC = 13,
+     .tSH = 5,
+     .tS2 = 15,
+     .header_bits = 5,
+     .address_shift = 1,
+     .word_bits = 11,
+     .vga_gain = 1,
+     .control = 3,
+     .setup = "registers.operation=0x80",
+     .loop_off = "registers.operation.clamp_disable=1",
+     .operation = 0x80,
+     .standby = 0x88,
+     .shutdown = 0x8C,
+     .three_state = 0x200},
+    {"ad9942",
+     .bits = 14,
+     .latency = 11,
+     .pblk_latency = 11,
+     .db_per_code = 0.035,
+     .clamp_step = 4,
+     .tOD = 6,
+     .tCONV = 25,
+     .tADC = 10,
+     .tS2 = 11.2,
+     .header_bits = 8,
+     .word_bits = 24,
+     .vga_gain = 0xE8,
+     .control = 3,
+     .setup = "registers.oprmode=0xC4 registers.ctlmode=0 registers.tgcore_rstb=1 registers.out_control=1 "
+              "registers.drvcontrol=0x1249 registers.sampcontrol=0xC10",
+     .loop_off = "registers.clpenable=0",
+     .blank_to_level = "registers.pblk_lvl=1",
+     .gray = "registers.grayencode=1",
+     .transparent = "registers.doutlatch=1",
+     .operation = 0xC4,
+     .standby = 0xC5,
+     .shutdown = 0xC6,
+     .three_state = 0x8},
+};
