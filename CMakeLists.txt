@@ -56,9 +56,20 @@ target_compile_options(afesim_options INTERFACE -ffp-contract=off -fno-math-errn
 target_link_libraries(afesim_options INTERFACE PkgConfig::DEPS Threads::Threads m)
 set(AFESIM_WARNINGS -Wall -Wextra -Wconversion $<$<BOOL:${AFESIM_WERROR}>:-Werror>)
 
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} models/*.c stimuli/*.c sim/*.c)
+# The chip and its parts are compiled as one unit, so that the monitors' rules can be inlined at each edge. Their
+# file-scope names must therefore differ. afesim_models_apart compiles each file alone, for the linter.
+file(GLOB_RECURSE model_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} models/*.c)
+list(FILTER model_sources EXCLUDE REGEX "^models/(base|chips)/")
+list(TRANSFORM model_sources REPLACE "(.+)" "#include \"\\1\"" OUTPUT_VARIABLE model_includes)
+list(JOIN model_includes "\n" model_includes)
+file(CONFIGURE OUTPUT models.c CONTENT "${model_includes}\n")
+add_library(afesim_models_apart OBJECT EXCLUDE_FROM_ALL ${model_sources})
+target_link_libraries(afesim_models_apart PRIVATE afesim_options)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
+     models/base/*.c models/chips/*.c stimuli/*.c sim/*.c)
 list(FILTER library_sources EXCLUDE REGEX "^sim/(cli|hosts/glue)/")
-add_library(afesim_objects OBJECT ${library_sources})
+add_library(afesim_objects OBJECT ${PROJECT_BINARY_DIR}/models.c ${library_sources})
 target_link_libraries(afesim_objects PUBLIC afesim_options)
 # Packing neighbouring fields into vectors makes the per-edge code wait for its own stores.
 target_compile_options(afesim_objects PRIVATE ${AFESIM_WARNINGS} -fno-tree-slp-vectorize)

@@ -5,28 +5,9 @@
 
 #include <string.h>
 
-#define AT(member) offsetof(afe_options, member)
-
-const afe_key afe_option_keys[] = {
-    {"analog", AFE_KEY_CHOICE, AT(ideal), "typical", "typical|ideal", 0, 0,
-     "typical adds noise, nonlinearity and the rest of the sheet's typical figures"},
-    {"seed", AFE_KEY_INTEGER, AT(seed), "1", "", 0, 9e18, "of all random numbers"},
-    {"start", AFE_KEY_CHOICE, AT(start), "unstated", "unstated|warm|cold", 0, 0,
-     "cold: power comes on at time 0; warm: long before; unstated: warm, with a warning for early writes"},
-    {"corner", AFE_KEY_CHOICE, AT(worst), "typical", "typical|worst", 0, 0,
-     "worst takes the limits of tH and tOD, where the sheet has them"},
-    {"block", AFE_KEY_INTEGER, AT(block), "512", "", 1, 1e9, "pixels converted at a time, up to 512; no word changes"},
-    {"vector", AFE_KEY_CHOICE, AT(vector), "auto", "auto|portable|avx2|avx512", 0, 0,
-     "the widest instructions to use; no word changes"},
-    {"checks.from", AFE_KEY_TIME, AT(checks_from), "0", "s", 0, 9000, "when checking starts"},
-    {"supply.step", AFE_KEY_REAL, AT(supply_step), "0", "V", -3, 3, "a step in the supply, under analog: typical"},
-    {"supply.at", AFE_KEY_TIME, AT(supply_at), "0", "s", 0, 9000, "when it comes"},
-    {0},
-};
-
 static bool set_register(afe_chip *chip, const char *name, const char *value) {
     afe_target target;
-    if (!afe_target_find(chip->part, name, &target, &chip->fault)) return false;
+    if (!afe_target_find(chip->config.part, name, &target, &chip->fault)) return false;
     const unsigned address = target.reg->address;
     for (int i = 0; i < chip->channels; i++) {
         afe_registers *registers = &chip->channel[i].registers;
@@ -40,10 +21,10 @@ static bool set_register(afe_chip *chip, const char *name, const char *value) {
 }
 
 void afe_register_preset(afe_chip *chip, int channel, unsigned address, uint32_t word) {
-    const afe_field *reset = afe_part_role(chip->part, AFE_R_RESET);
+    const afe_field *reset = afe_part_role(chip->config.part, AFE_R_RESET);
     if (reset && reset->address == address) word &= ~afe_field_mask(reset); /* it clears itself */
     chip->channel[channel].registers.word[address] = word;
-    afe_registers_decode(&chip->channel[channel]);
+    afe_registers_decode(&chip->channel[channel].registers, chip->config.part->family);
 }
 
 uint32_t afe_register_word(const afe_chip *chip, int channel, unsigned address, uint32_t *given) {
@@ -55,11 +36,11 @@ static bool find_param(afe_chip *chip, const char *name, afe_param_id *found) {
     afe_nearest nearest = {.wanted = name};
     for (int id = AFE_P_END + 1; id < AFE_PARAM_COUNT; id++) {
         *found = (afe_param_id)id;
-        if (!afe_part_param(chip->part, *found)) continue;
+        if (!afe_part_param(chip->config.part, *found)) continue;
         if (afe_same_name(name, afe_param_kind_of(*found)->name)) return true;
         afe_nearest_offer(&nearest, "", afe_param_kind_of(*found)->name);
     }
-    return afe_fail(&chip->fault, "the %s has no parameter '%.80s'; the nearest is '%s'", chip->part->name, name,
+    return afe_fail(&chip->fault, "the %s has no parameter '%.80s'; the nearest is '%s'", chip->config.part->name, name,
                     nearest.best);
 }
 
@@ -74,25 +55,24 @@ static bool set_param(afe_chip *chip, afe_param_id id, const char *value) {
         number = (double)count;
     } else if (strcmp(unit, "LSB") == 0 && strpbrk(value, "Vv")) {
         if (!afe_parse_quantity(value, "V", &number, &chip->fault)) return false;
-        number = ldexp(number / AFE_ADC_VOLTS, chip->part->bits);
+        number = ldexp(number / AFE_ADC_VOLTS, chip->config.part->bits);
     } else if (!afe_parse_quantity(value, unit, &number, &chip->fault)) {
         return false;
     }
     if (number < kind->min || number > kind->max)
         return afe_fail(&chip->fault, "'%.80s' is outside %s to %s, the range of %s", value,
                         afe_show_quantity(kind->min, unit).text, afe_show_quantity(kind->max, unit).text, kind->name);
-    chip->param[id] = number;
+    chip->config.param[id] = number;
     return true;
 }
 
 static afe_tally *find_check(afe_chip *chip, const char *name) {
     afe_nearest nearest = {.wanted = name};
-    for (afe_tally *tally = chip->tally; tally < chip->tally + AFE_CHECK_COUNT; tally++) {
-        if (!tally->exists) continue;
+    for (afe_tally *tally = chip->findings.tally; tally < chip->findings.tally + chip->findings.count; tally++) {
         if (afe_same_name(name, tally->check.id)) return tally;
         afe_nearest_offer(&nearest, "", tally->check.id);
     }
-    afe_fault_set(&chip->fault, "the %s has no check '%.80s'; the nearest is '%s'", chip->part->name, name,
+    afe_fault_set(&chip->fault, "the %s has no check '%.80s'; the nearest is '%s'", chip->config.part->name, name,
                   nearest.best);
     return NULL;
 }
@@ -127,7 +107,7 @@ static bool set_limit(afe_chip *chip, const char *name, const char *value) {
 static bool set_param_or_limit(afe_chip *chip, const char *name, const char *value) {
     afe_param_id id = AFE_P_END;
     if (afe_same_name(name, "corner"))
-        return afe_key_set(afe_key_find(afe_option_keys, name), &chip->options, value, &chip->fault);
+        return afe_key_set(afe_key_find(afe_option_keys, name), &chip->config.options, value, &chip->fault);
     if (find_check(chip, name) && !find_param(chip, name, &id)) return set_limit(chip, name, value);
     return find_param(chip, name, &id) && set_param(chip, id, value);
 }
@@ -151,7 +131,7 @@ static bool set(afe_chip *chip, const char *key, const char *value) {
     name = afe_after_prefix(key, "checks.limit.");
     if (name) return set_limit(chip, name, value);
     const afe_key *option = afe_key_find(afe_option_keys, key);
-    return option ? afe_key_set(option, &chip->options, value, &chip->fault) : no_such_key(chip, key);
+    return option ? afe_key_set(option, &chip->config.options, value, &chip->fault) : no_such_key(chip, key);
 }
 
 afe_status afe_set(afe_chip *chip, const char *key, const char *value) {
@@ -165,19 +145,19 @@ static bool get(afe_chip *chip, const char *key, double *value) {
     afe_target target;
     afe_param_id id = AFE_P_END;
     if (reg) {
-        if (!afe_target_find(chip->part, reg, &target, &chip->fault)) return false;
+        if (!afe_target_find(chip->config.part, reg, &target, &chip->fault)) return false;
         const uint32_t word = afe_register_word(chip, target.channels & 1 ? 0 : 1, target.reg->address, NULL);
         *value = target.field ? (double)afe_field_value(target.field, word) : (double)word;
     } else if (param) {
         const afe_tally *tally = find_check(chip, param);
         if (find_param(chip, param, &id))
-            *value = chip->param[id];
+            *value = chip->config.param[id];
         else if (tally && *tally->check.unit)
             *value = tally->check.limit / (strcmp(tally->check.unit, "ns") == 0 ? 1e9 : 1);
         else
             return false;
     } else if (afe_same_name(key, "bits")) {
-        *value = chip->part->bits;
+        *value = chip->config.part->bits;
     } else if (afe_same_name(key, "channels")) {
         *value = chip->channels;
     } else {

@@ -5,11 +5,20 @@
 #ifndef AFE_BASE_VECTOR_H
 #define AFE_BASE_VECTOR_H
 
+#include <stddef.h>
+
 typedef enum { AFE_VECTOR_AUTO, AFE_VECTOR_PORTABLE, AFE_VECTOR_AVX2, AFE_VECTOR_AVX512 } afe_vector;
 
 /* The widest path that this processor has, and that is no wider than the one wanted. */
 afe_vector afe_vector_choose(afe_vector wanted);
 
+enum { AFE_LANES = 16 }; /* vector loops run on to a multiple of this, which spares them a slow tail */
+
+static inline size_t afe_groups(size_t count) { return (count + AFE_LANES - 1) / AFE_LANES; }
+
+#define AFE_COLD __attribute__((cold, noinline))
+#define AFE_NOINLINE __attribute__((noinline))
+#define AFE_FLATTEN __attribute__((noinline, flatten)) /* all that it calls is compiled into it */
 #define AFE_INLINE static inline __attribute__((always_inline))
 #define AFE_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 

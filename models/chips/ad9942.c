@@ -163,12 +163,12 @@ static const afe_param params[] = {
 };
 
 static const afe_limit limits[] = {
-    {AFE_C_TCONV, AFE_ERROR, 25, AFE_DOCUMENTED, "Table 5"},
-    {AFE_C_TADC, AFE_ERROR, 10, AFE_DOCUMENTED, "Table 5"},
-    {AFE_C_TS2, AFE_ERROR, 11.2, AFE_DOCUMENTED, "Table 5 (tS1)"},
-    {AFE_C_REQUIRED_BITS, AFE_WARNING, NAN, AFE_DOCUMENTED, "Table 15"},
-    {AFE_C_EDGE_CODE, AFE_ERROR, NAN, AFE_DOCUMENTED, "Table 18"},
-    {AFE_C_CLAMP_RANGE, AFE_WARNING, 0.4, AFE_DOCUMENTED, "the parameter clamp_range"},
+    {"tCONV", AFE_ERROR, 25, AFE_DOCUMENTED, "Table 5"},
+    {"tADC", AFE_ERROR, 10, AFE_DOCUMENTED, "Table 5"},
+    {"tS2", AFE_ERROR, 11.2, AFE_DOCUMENTED, "Table 5 (tS1)"},
+    {"required_bits", AFE_WARNING, NAN, AFE_DOCUMENTED, "Table 15"},
+    {"edge_code", AFE_ERROR, NAN, AFE_DOCUMENTED, "Table 18"},
+    {"clamp_range", AFE_WARNING, 0.4, AFE_DOCUMENTED, "the parameter clamp_range"},
     {0},
 };
 

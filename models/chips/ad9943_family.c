@@ -49,18 +49,18 @@ static const afe_param params[] = {
 };
 
 static const afe_limit limits[] = {
-    {AFE_C_TCONV, AFE_ERROR, 40, AFE_DOCUMENTED, "Timing Specifications"},
-    {AFE_C_TADC, AFE_ERROR, 16, AFE_DOCUMENTED, "Timing Specifications"},
-    {AFE_C_TSHP, AFE_WARNING, 5, AFE_ASSUMED, "half the typical figure"},
-    {AFE_C_TSHD, AFE_WARNING, 5, AFE_ASSUMED, "half the typical figure"},
-    {AFE_C_TS1, AFE_WARNING, 0, AFE_SIBLING, "the AD9845B's minimum"},
-    {AFE_C_TS2, AFE_ERROR, 16, AFE_DOCUMENTED, "Timing Specifications"},
-    {AFE_C_DATACLK_PHASE, AFE_WARNING, 0, AFE_DOCUMENTED, "the notes on CCD mode timing"},
-    {AFE_C_SAMPLE_ORDER, AFE_ERROR, NAN, AFE_ASSUMED, "follows from how the CDS works"},
-    {AFE_C_PIXEL_SLIP, AFE_ERROR, NAN, AFE_ASSUMED, "follows from CCD mode timing"},
-    {AFE_C_CLAMP_NO_SAMPLE, AFE_WARNING, NAN, AFE_ASSUMED, "follows from how the loop works"},
-    {AFE_C_UNDEFINED_BITS, AFE_WARNING, NAN, AFE_DOCUMENTED, "the notes on serial writes"},
-    {AFE_C_POWER_ON_WRITE, AFE_ERROR, NAN, AFE_DOCUMENTED, "Internal Power-On Reset Circuitry"},
+    {"tCONV", AFE_ERROR, 40, AFE_DOCUMENTED, "Timing Specifications"},
+    {"tADC", AFE_ERROR, 16, AFE_DOCUMENTED, "Timing Specifications"},
+    {"tSHP", AFE_WARNING, 5, AFE_ASSUMED, "half the typical figure"},
+    {"tSHD", AFE_WARNING, 5, AFE_ASSUMED, "half the typical figure"},
+    {"tS1", AFE_WARNING, 0, AFE_SIBLING, "the AD9845B's minimum"},
+    {"tS2", AFE_ERROR, 16, AFE_DOCUMENTED, "Timing Specifications"},
+    {"dataclk_phase", AFE_WARNING, 0, AFE_DOCUMENTED, "the notes on CCD mode timing"},
+    {"sample_order", AFE_ERROR, NAN, AFE_ASSUMED, "follows from how the CDS works"},
+    {"pixel_slip", AFE_ERROR, NAN, AFE_ASSUMED, "follows from CCD mode timing"},
+    {"clamp_no_sample", AFE_WARNING, NAN, AFE_ASSUMED, "follows from how the loop works"},
+    {"undefined_bits", AFE_WARNING, NAN, AFE_DOCUMENTED, "the notes on serial writes"},
+    {"power_on_write", AFE_ERROR, NAN, AFE_DOCUMENTED, "Internal Power-On Reset Circuitry"},
     {0},
 };
 

@@ -17,11 +17,11 @@ const afe_part afe_ms9945 = {
         },
     .limits =
         (const afe_limit[]){
-            {AFE_C_TCONV, AFE_ERROR, 25, AFE_DOCUMENTED, "the timing table"},
-            {AFE_C_TADC, AFE_ERROR, 10, AFE_DOCUMENTED, "the timing table"},
-            {AFE_C_TSHP, AFE_WARNING, 3.125, AFE_ASSUMED, "half the typical figure"},
-            {AFE_C_TSHD, AFE_WARNING, 3.125, AFE_ASSUMED, "half the typical figure"},
-            {AFE_C_TS2, AFE_ERROR, 11.25, AFE_DOCUMENTED, "the timing table"},
+            {"tCONV", AFE_ERROR, 25, AFE_DOCUMENTED, "the timing table"},
+            {"tADC", AFE_ERROR, 10, AFE_DOCUMENTED, "the timing table"},
+            {"tSHP", AFE_WARNING, 3.125, AFE_ASSUMED, "half the typical figure"},
+            {"tSHD", AFE_WARNING, 3.125, AFE_ASSUMED, "half the typical figure"},
+            {"tS2", AFE_ERROR, 11.25, AFE_DOCUMENTED, "the timing table"},
             {0},
         },
     .low_gain_db = {NAN, 5.3, NAN},

@@ -1,8 +1,13 @@
 /* Looking things up in the parts' tables. */
 #include "models/base/names.h"
 #include "models/chips/parts.h"
+#include "models/chips/pins.h"
 
-static const afe_part *const parts[] = {&afe_ad9943, &afe_ad9944, &afe_ms9945, &afe_ad9845b, &afe_ad9942};
+#include <stdio.h>
+#include <string.h>
+
+#define ADDRESS_OF_PART(name) &afe_##name,
+static const afe_part *const parts[] = {AFE_PARTS(ADDRESS_OF_PART)};
 
 const afe_part *afe_part_at(size_t index) { return index < AFE_COUNT(parts) ? parts[index] : NULL; }
 
@@ -22,11 +27,11 @@ const afe_param *afe_part_param(const afe_part *part, afe_param_id id) {
     return NULL;
 }
 
-const afe_limit *afe_part_limit(const afe_part *part, afe_check_id id) {
+const afe_limit *afe_part_limit(const afe_part *part, const char *id) {
     const afe_limit *const tables[] = {part->limits, part->family->limits, afe_common_limits};
     for (size_t i = 0; i < AFE_COUNT(tables); i++)
         for (const afe_limit *row = tables[i]; row && row->id; row++)
-            if (row->id == id) return row;
+            if (strcmp(row->id, id) == 0) return row;
     return NULL;
 }
 
@@ -53,6 +58,14 @@ const char *afe_pin_name(const afe_part *part, afe_pin pin) {
         NAMES("h2", ""),     NAMES("h3", ""),     NAMES("h4", ""),       NAMES("hblk", "_")};
     if (pin < 0 || pin >= 2 * AFE_CHANNEL_B || pin % AFE_CHANNEL_B >= AFE_PIN_COUNT) return "?";
     return names[pin % AFE_CHANNEL_B][pin >= AFE_CHANNEL_B ? 2 : part->family->channels > 1];
+}
+
+afe_pin_label afe_pin_label_of(const afe_part *part, int channel, afe_pin pin) {
+    afe_pin_label label;
+    snprintf(label.text, sizeof label.text, "%s", afe_pin_name(part, pin + channel * AFE_CHANNEL_B));
+    for (char *letter = label.text; *letter; letter++)
+        if (*letter >= 'a' && *letter <= 'z') *letter = (char)(*letter - 'a' + 'A');
+    return label;
 }
 
 const char *afe_input_name(const afe_part *part, afe_input input) {

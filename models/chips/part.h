@@ -73,55 +73,10 @@ typedef struct {
     const char *source; /* the data sheet's table, or the reason for an assumption */
 } afe_param;
 
-/* ---- Checks ---- */
-
-typedef enum {
-    AFE_C_END, /* ends a table */
-    AFE_C_TCONV,
-    AFE_C_TADC,
-    AFE_C_TSHP,
-    AFE_C_TSHD,
-    AFE_C_TS1,
-    AFE_C_TS2,
-    AFE_C_TINH,
-    AFE_C_DATACLK_PHASE,
-    AFE_C_SAMPLE_ORDER,
-    AFE_C_PIXEL_SLIP,
-    AFE_C_TCOB,
-    AFE_C_TCDM,
-    AFE_C_CLPOB_SHORT,
-    AFE_C_CLAMP_NO_SAMPLE,
-    AFE_C_SYNC_WIDTH,
-    AFE_C_SYNC_SETUP,
-    AFE_C_FSCLK,
-    AFE_C_TLS,
-    AFE_C_TLH,
-    AFE_C_TDS,
-    AFE_C_TDH,
-    AFE_C_SERIAL_LENGTH,
-    AFE_C_SERIAL_ADDRESS,
-    AFE_C_RESERVED_BITS,
-    AFE_C_UNDEFINED_BITS,
-    AFE_C_REQUIRED_BITS,
-    AFE_C_POWER_ON_WRITE,
-    AFE_C_UNKNOWN_LEVEL,
-    AFE_C_EDGE_CODE,
-    AFE_C_SAMPLE_WINDOW,
-    AFE_C_INPUT_RANGE,
-    AFE_C_CLAMP_RANGE,
-    AFE_C_CLAMP_ON_LIGHT,
-    AFE_CHECK_COUNT
-} afe_check_id;
+/* ---- Limits. The rules are in models/checks; a table of limits ends with a NULL id. ---- */
 
 typedef struct {
-    const char *id;
-    const char *unit; /* "ns", "pixels", "V" or "" */
-    bool is_maximum;
-    const char *rule;
-} afe_check_kind;
-
-typedef struct {
-    afe_check_id id;
+    const char *id; /* of the check */
     afe_severity severity;
     double limit; /* in the check's unit */
     afe_grade grade;
@@ -178,7 +133,7 @@ enum { AFE_S_LEVEL = 0, AFE_S_TOGGLE = 4, AFE_S_POINTER = 28, AFE_S_CHANGE = 32,
 typedef enum { AFE_POWER_NORMAL, AFE_POWER_STANDBY, AFE_POWER_SHUTDOWN } afe_power;
 
 typedef enum {
-    AFE_PLAIN,
+    AFE_UNSIGNED,
     AFE_SIGNED,   /* two's complement */
     AFE_POSITION, /* users give 0 to 47; the register holds it by quadrant */
 } afe_coding;
@@ -254,11 +209,10 @@ const afe_part *afe_part_of(const afe_chip *chip);
 double afe_param_value(const afe_chip *chip, afe_param_id id); /* as set; 0 where the part has none */
 
 const afe_param_kind *afe_param_kind_of(afe_param_id id);
-const afe_check_kind *afe_check_kind_of(afe_check_id id);
 
 /* NULL where the part has none. */
 const afe_param *afe_part_param(const afe_part *part, afe_param_id id);
-const afe_limit *afe_part_limit(const afe_part *part, afe_check_id id);
+const afe_limit *afe_part_limit(const afe_part *part, const char *id);
 const afe_register *afe_part_register(const afe_part *part, unsigned address);
 const afe_field *afe_part_role(const afe_part *part, int role);
 

@@ -1,4 +1,4 @@
-/* The parts' tables. A new part is declared here and listed in part.c. */
+/* The parts' tables. A new part is one file, and one line here. */
 #ifndef AFE_CHIPS_PARTS_H
 #define AFE_CHIPS_PARTS_H
 
@@ -6,8 +6,19 @@
 
 #include <math.h>
 
+// clang-format off
+#define AFE_PARTS(X) \
+    X(ad9943) \
+    X(ad9944) \
+    X(ms9945) \
+    X(ad9845b) \
+    X(ad9942)
+// clang-format on
+
+#define AFE_DECLARE_PART(name) extern const afe_part afe_##name;
+AFE_PARTS(AFE_DECLARE_PART)
+
 extern const afe_family afe_ad9943_family;
-extern const afe_part afe_ad9943, afe_ad9944, afe_ms9945, afe_ad9845b, afe_ad9942;
 
 /* What every family has, unless it says otherwise. */
 extern const afe_param afe_common_params[];

@@ -14,7 +14,7 @@ enum { QUADRANT = 12, QUADRANT_CODES = 16 };
 int32_t afe_field_value(const afe_field *field, uint32_t word) {
     const int32_t raw = (int32_t)((word & afe_field_mask(field)) >> field->shift);
     if (field->coding == AFE_SIGNED) return raw >> (field->bits - 1) ? raw - (1 << field->bits) : raw;
-    if (field->coding == AFE_PLAIN) return raw;
+    if (field->coding == AFE_UNSIGNED) return raw;
     return raw / QUADRANT_CODES * QUADRANT + (afe_field_in_gap(field, word) ? QUADRANT - 1 : raw % QUADRANT_CODES);
 }
 
@@ -73,7 +73,7 @@ bool afe_target_find(const afe_part *part, const char *name, afe_target *target,
 bool afe_target_put(const afe_target *target, const char *value, uint32_t *word, afe_fault *fault) {
     const afe_field *field = target->field;
     const int bits = field ? field->bits : target->reg->bits;
-    const afe_coding coding = field ? field->coding : AFE_PLAIN;
+    const afe_coding coding = field ? field->coding : AFE_UNSIGNED;
     const int64_t least = coding == AFE_SIGNED ? -(INT64_C(1) << (bits - 1)) : 0;
     const int64_t most = coding == AFE_POSITION ? AFE_POSITIONS - 1 : (INT64_C(1) << bits) - 1;
     int64_t number = 0;

@@ -7,6 +7,8 @@
 
 #define AFE_ADC_VOLTS 2.0 /* full scale */
 
+static inline double afe_lsb_volts(int bits) { return AFE_ADC_VOLTS / (double)(1 << bits); }
+
 /* A conversion is its code, with AFE_WORD_* flags above it. */
 enum { AFE_CODE_BITS = 16, AFE_CODE_MASK = 0xFFFF };
 

@@ -11,11 +11,11 @@ typedef struct {
     double step; /* of the DAC that applies it; 0 is continuous */
 } afe_clamp;
 
-/* Returns the size that it would have taken without its range. */
+/* Returns the value that it would have taken without its range. */
 AFE_INLINE double afe_clamp_integrate(afe_clamp *clamp, double gain, double error) {
     const double wanted = clamp->value + gain * error;
     clamp->value = wanted > clamp->range ? clamp->range : wanted < -clamp->range ? -clamp->range : wanted;
-    return fabs(wanted);
+    return wanted;
 }
 
 AFE_INLINE double afe_clamp_applied(const afe_clamp *clamp) {

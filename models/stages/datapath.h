@@ -7,6 +7,7 @@
 #ifndef AFE_STAGES_DATAPATH_H
 #define AFE_STAGES_DATAPATH_H
 
+#include "models/chips/config.h"
 #include "models/stages/clamp.h"
 #include "models/stages/gain.h"
 #include "models/stages/output.h"
@@ -15,8 +16,7 @@ enum {
     AFE_BLOCK = AFE_NOISE_MOST,
     AFE_HISTORY = 64, /* twice the longest latency */
     AFE_PATH_END = AFE_HISTORY + AFE_BLOCK,
-    AFE_LANES = 16,                   /* vector loops run on to a multiple of this, which spares them a slow tail */
-    AFE_PATH_SIZE = AFE_PATH_END + 64 /* with room for that */
+    AFE_PATH_SIZE = AFE_PATH_END + 64 /* with room for a vector loop to run on */
 };
 
 /* A record's flags are AFE_WORD_CLAMPED (CLPOB), AFE_WORD_BLANKED (PBLK), AFE_WORD_INVALID (no sample yet) and this. */
@@ -41,11 +41,23 @@ typedef struct {
 typedef struct {
     double cds;
     afe_time time;
-    uint32_t spot;
+    uint32_t position;
     uint8_t flags; /* AFE_WORD_INVALID until there is a sample */
 } afe_held;
 
+/* Whom the datapath notifies. Records are given by their indices, which hold for the call. */
 typedef struct {
+    void *user;
+    /* These records were converted pixel by pixel, as those around a clamp are. */
+    void (*feedback)(void *user, size_t first, size_t count);
+    void (*words)(void *user, size_t first, size_t count); /* a word left at each */
+    void (*clamp_line)(void *user, const afe_clamp_line *line);
+    bool every_pixel;      /* convert all pixel by pixel, and at once */
+    bool every_correction; /* keep `correction` for every record */
+} afe_path_listener;
+
+typedef struct {
+    afe_path_listener listener;
     size_t count, ready, converted, left, flush_at;
     size_t latency, pblk_latency, block;
     int64_t first_cycle; /* of index 0 */
@@ -67,33 +79,71 @@ typedef struct {
 
     _Alignas(64) double cds[AFE_PATH_SIZE];
     double offset[AFE_PATH_SIZE], correction[AFE_PATH_SIZE];
+    /* Of records with feedback: what each clamp would have stood at without its range, or NAN if it held. */
+    double loop_wanted[AFE_PATH_SIZE], input_wanted[AFE_PATH_SIZE];
     afe_time edge_time[AFE_PATH_SIZE], word_time[AFE_PATH_SIZE], sample_time[AFE_PATH_SIZE];
-    uint32_t spot[AFE_PATH_SIZE], colour[AFE_PATH_SIZE], conversion[AFE_PATH_SIZE];
+    uint32_t position[AFE_PATH_SIZE], colour[AFE_PATH_SIZE], conversion[AFE_PATH_SIZE];
     uint16_t code[AFE_PATH_SIZE], dout[AFE_PATH_SIZE];
     uint8_t flags[AFE_PATH_SIZE], word_flags[AFE_PATH_SIZE];
     afe_noise noise;
 } afe_datapath;
 
-typedef struct afe_channel afe_channel;
+/* `die` is channel A's datapath, whose curve every channel shares. */
+void afe_path_start(afe_datapath *path, const afe_config *config, int channel, const afe_datapath *die);
 
-void afe_path_start(afe_channel *channel);
-void afe_path_configure(afe_channel *channel, const afe_path_settings *settings);
+/* A change of settings in a run is these two, with afe_path_flush() between them. */
+void afe_path_end_settings(afe_datapath *path);
+void afe_path_begin_settings(afe_datapath *path, const afe_path_settings *settings);
 
 /* Gives the held sample to the first record that waits. */
 AFE_INLINE void afe_path_fill(afe_datapath *path) {
     const size_t i = path->ready++;
     path->cds[i] = path->held.cds;
-    path->spot[i] = path->held.spot;
+    path->position[i] = path->held.position;
     path->flags[i] |= path->held.flags;
 }
 
+AFE_INLINE void afe_path_hold(afe_datapath *path, afe_held held) {
+    path->held = held;
+    while (path->ready < path->count && path->sample_time[path->ready] <= held.time) afe_path_fill(path);
+}
+
+/* CLPOB or CLPDM cancels PBLK. */
+AFE_INLINE uint8_t afe_record_flags(uint32_t active) {
+    const int clamps =
+        (active & AFE_BIT(AFE_CLPOB) ? AFE_WORD_CLAMPED : 0) | (active & AFE_BIT(AFE_CLPDM) ? AFE_RECORD_CLPDM : 0);
+    return (uint8_t)(clamps ? clamps : active & AFE_BIT(AFE_PBLK) ? AFE_WORD_BLANKED : 0);
+}
+
+/* A converting edge. It takes the sample that is read at `sample_time`, which may be yet to come. */
+typedef struct {
+    afe_time edge_time, word_time, sample_time;
+    uint32_t colour;
+    uint8_t flags;
+} afe_record;
+
+/* True if the datapath must now be flushed. */
+AFE_INLINE bool afe_path_add(afe_datapath *path, afe_record record) {
+    const size_t i = path->count++;
+    path->edge_time[i] = record.edge_time;
+    path->word_time[i] = record.word_time;
+    path->sample_time[i] = record.sample_time;
+    path->colour[i] = record.colour;
+    path->flags[i] = record.flags;
+    /* The second case is a word that is due although tID has still not passed. */
+    if ((record.sample_time <= path->held.time && path->ready == i) ||
+        AFE_UNLIKELY(i + 1 - path->ready >= path->latency))
+        afe_path_fill(path);
+    return i + 1 >= path->flush_at;
+}
+
 /* Converts every record that is ready. */
-void afe_path_convert(afe_channel *channel);
+void afe_path_convert(afe_datapath *path);
 
 /* The word that leaves at record `index`, which may be the next to come. */
-void afe_path_word(afe_channel *channel, size_t index, afe_word *word);
+afe_word afe_path_word(afe_datapath *path, size_t index);
 
-/* Converts, hands the words that have left to the listener, and makes room. All channels go together. */
-void afe_flush(afe_chip *chip);
+/* Converts, hands over the words that have left, and makes room. */
+void afe_path_flush(afe_datapath *path);
 
 #endif

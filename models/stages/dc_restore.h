@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* v_cap is kept as base * decay + added, and rebased every few pulses. The sums within those groups do not wait for
- * each other, which makes a long run quick, and a pulse at a time gives the same bits. */
+ * each other, which makes a long run fast, and a pulse at a time gives the same bits. */
 enum { AFE_RESTORE_GROUP = 8 };
 
 typedef struct {
@@ -20,9 +20,9 @@ typedef struct {
 } afe_dc_restore;
 
 /* 1 - exp(-x). A pixel's pulse is so much shorter than RC that three terms give 13 digits, and far sooner. */
-#define AFE_SHORT_PULSE 1e-4
-AFE_INLINE double afe_rc_series(double x) { return x * (1 - x * (1.0 / 2 - x * (1.0 / 6))); }
-AFE_INLINE double afe_rc_share(double x) { return x < AFE_SHORT_PULSE ? afe_rc_series(x) : -expm1(-x); }
+AFE_INLINE double afe_rc_share(double x) {
+    return AFE_UNLIKELY(x >= 1e-4) ? -expm1(-x) : x * (1 - x * (1.0 / 2 - x * (1.0 / 6)));
+}
 
 AFE_INLINE bool afe_within_rails(const afe_dc_restore *restore, double input) {
     return input - restore->v_cap >= 0 && input - restore->v_cap <= restore->rail;

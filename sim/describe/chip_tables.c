@@ -1,6 +1,7 @@
 #include "sim/describe/chip_tables.h"
 
 #include "models/base/quantity.h"
+#include "models/checks/monitors.h"
 #include "sim/io/json.h"
 
 #include <math.h>
@@ -99,18 +100,18 @@ static json_t *params_json(const afe_part *part) {
 static json_t *checks_json(const afe_part *part) {
     json_t *checks = json_array();
     bool ok = true;
-    for (int id = AFE_C_END + 1; id < AFE_CHECK_COUNT; id++) {
-        const afe_limit *limit = afe_part_limit(part, (afe_check_id)id);
-        if (!limit) continue;
-        const afe_check_kind *kind = afe_check_kind_of(limit->id);
-        const double figure = *kind->unit ? limit->limit : NAN;
+    afe_part_check check;
+    for (size_t i = 0; afe_part_check_at(part, i, &check); i++) {
+        const afe_limit *limit = check.source;
+        const afe_check_kind *kind = check.kind;
+        const double figure = check.limit;
         char text[80] = "";
         if (!isnan(figure))
             snprintf(text, sizeof text, "%s %s %s", kind->is_maximum ? "max" : "min", afe_show_number(figure, 6).text,
-                     kind->unit);
+                     check.unit);
         ok &=
-            afe_json_add(checks, json_pack("{ss so ss sb ss ss ss ss ss?}", "name", kind->id, "limit",
-                                           afe_json_number(figure), "unit", kind->unit, "is_maximum", kind->is_maximum,
+            afe_json_add(checks, json_pack("{ss so ss sb ss ss ss ss ss?}", "name", check.id, "limit",
+                                           afe_json_number(figure), "unit", check.unit, "is_maximum", kind->is_maximum,
                                            "text", text, "severity", afe_severity_name(limit->severity), "grade",
                                            afe_grade_name(limit->grade), "rule", kind->rule, "source", limit->source));
     }

@@ -1,6 +1,7 @@
 /* expect.violations.ID: how often a check must fire, for negative tests. */
 #include "models/base/names.h"
 #include "models/base/quantity.h"
+#include "models/checks/tally.h"
 #include "sim/expect/expect.h"
 
 #include <inttypes.h>
@@ -9,7 +10,7 @@
 typedef struct {
     afe_listener listener;
     afe_chip *chip;
-    afe_bound count[AFE_CHECK_COUNT]; /* as afe_check_at() numbers them */
+    afe_bound count[AFE_MAX_CHECKS]; /* as afe_check_at() numbers them */
 } expected_violations;
 
 static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {

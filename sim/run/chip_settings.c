@@ -2,6 +2,7 @@
 #include "sim/run/session.h"
 
 #include "models/base/names.h"
+#include "models/checks/monitors.h"
 
 #include <string.h>
 
@@ -61,11 +62,10 @@ static void offer_names(afe_scenario *scenario, const afe_part *part) {
     for (int id = AFE_P_END + 1; id < AFE_PARAM_COUNT; id++)
         if (afe_part_param(part, (afe_param_id)id))
             afe_scenario_offer(scenario, "params.", afe_param_kind_of((afe_param_id)id)->name);
-    for (int id = AFE_C_END + 1; id < AFE_CHECK_COUNT; id++) {
-        const afe_check_kind *check = afe_check_kind_of((afe_check_id)id);
-        if (!afe_part_limit(part, (afe_check_id)id)) continue;
-        afe_scenario_offer(scenario, "checks.severity.", check->id);
-        if (*check->unit && !check->is_maximum) afe_scenario_offer(scenario, "checks.limit.", check->id);
+    afe_part_check check;
+    for (size_t i = 0; afe_part_check_at(part, i, &check); i++) {
+        afe_scenario_offer(scenario, "checks.severity.", check.id);
+        if (*check.unit && !check.kind->is_maximum) afe_scenario_offer(scenario, "checks.limit.", check.id);
     }
 }
 

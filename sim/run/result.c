@@ -1,6 +1,7 @@
 #include "sim/run/result.h"
 
 #include "models/base/quantity.h"
+#include "models/checks/tally.h"
 #include "sim/io/json.h"
 
 #include <math.h>
@@ -24,14 +25,6 @@ static json_t *violation_json(const afe_part *part, const afe_violation *violati
     return afe_json_if(ok, json);
 }
 
-static afe_grade grade_of_check(const afe_part *part, const afe_check *check) {
-    for (int id = AFE_C_END + 1; id < AFE_CHECK_COUNT; id++) {
-        const afe_limit *limit = afe_part_limit(part, (afe_check_id)id);
-        if (limit && strcmp(afe_check_kind_of((afe_check_id)id)->id, check->id) == 0) return limit->grade;
-    }
-    return AFE_ASSUMED;
-}
-
 static json_t *check_json(const afe_part *part, const afe_check *check) {
     json_t *first = json_array(), *json = json_object();
     bool ok = true;
@@ -41,7 +34,7 @@ static json_t *check_json(const afe_part *part, const afe_check *check) {
     const double margin = round(1e6 * (check->is_maximum ? check->limit - check->worst : check->worst - check->limit));
     ok &= afe_json_put(json, "severity", json_string(afe_severity_name(check->severity)));
     ok &= afe_json_put(json, "rule", json_string(check->rule));
-    ok &= afe_json_put(json, "grade", json_string(afe_grade_name(grade_of_check(part, check))));
+    ok &= afe_json_put(json, "grade", json_string(afe_grade_name(afe_tally_of(check)->source->grade)));
     ok &= afe_json_put(json, "evaluated", count_json(check->evaluated));
     ok &= afe_json_put(json, "violations", count_json(check->violations));
     ok &= afe_json_put(json, "expected", json_false());

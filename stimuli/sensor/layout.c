@@ -63,9 +63,9 @@ int64_t afe_sensor_field_lines(const afe_sensor_settings *settings) {
            settings->rows.blanking;
 }
 
-int64_t afe_sensor_picture_row(const afe_sensor_settings *settings, int64_t spot_row) {
+int64_t afe_sensor_picture_row(const afe_sensor_settings *settings, int64_t position_row) {
     const int64_t lines = afe_sensor_field_lines(settings), fields = settings->interlaced ? 2 : 1;
-    const int64_t field = spot_row / lines, line = spot_row % lines - settings->rows.black_before;
+    const int64_t field = position_row / lines, line = position_row % lines - settings->rows.black_before;
     const int64_t row = line * fields + field;
     return field < fields && line >= 0 && row < settings->rows.active ? row : -1;
 }

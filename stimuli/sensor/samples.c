@@ -1,4 +1,4 @@
-/* The sensor model as a chip's source: each sample with its spot and placement, and runs of well-placed ones. */
+/* The sensor model as a chip's source: each sample with its position and placement, and runs of well-placed ones. */
 #include "stimuli/sensor/state.h"
 
 enum { LANES = 16 };
@@ -36,9 +36,9 @@ static void on_sample(void *user, afe_time time, afe_ccd_level wanted, afe_sense
                            .reset_transient = state->resets ? sensor->settings.reset_feedthrough : 0};
     /* A sample that misses its charge still has a place in the picture, so that the damage shows there. */
     if (state->transfers)
-        sensed->spot = state->phase == AFE_DATA_LEVEL    ? state->spot
-                       : state->phase == AFE_RESET_PHASE ? state->spot & ~AFE_LIT_SPOT
-                                                         : afe_sensor_spot(sensor, state, state->column);
+        sensed->position = state->phase == AFE_DATA_LEVEL    ? state->position
+                           : state->phase == AFE_RESET_PHASE ? state->position & ~AFE_LIT_POSITION
+                                                             : afe_sensor_position(sensor, state, state->column);
     if (verdict->progress >= AFE_IN_LEVEL) sensed->earlier = verdict->placement;
     const bool clocked = state->reset_at && state->reset_at >= verdict->placement.time;
     *verdict = (afe_verdict){AFE_NO_VERDICT, {.judged = true, .wanted = wanted, .time = time}};
@@ -66,25 +66,26 @@ static size_t steady(void *user, afe_time now, afe_time period) {
 
 typedef struct {
     double dc_level, reset_noise, black;
-    uint32_t spot;                /* of the first */
+    uint32_t position;            /* of the first */
     uint32_t lit_from, lit_count; /* counted from the first, modulo 2^32 */
 } run_settings;
 
 AFE_INLINE void pixels_loop(run_settings run, const double *restrict light, const float *restrict noise,
                             const float *restrict reset_gaussian, const float *restrict video_gaussian,
-                            double *restrict reference, double *restrict data, uint32_t *restrict spot, size_t groups) {
+                            double *restrict reference, double *restrict data, uint32_t *restrict position,
+                            size_t groups) {
     for (uint32_t i = 0; i < (uint32_t)groups * LANES; i++) {
         const double level = afe_reference_level(run.dc_level, run.reset_noise, reset_gaussian[i]);
         reference[i] = level;
         data[i] = afe_data_level(level, run.black, light[i], noise[i], video_gaussian[i]);
-        spot[i] = (run.spot + i) | (i - run.lit_from < run.lit_count ? AFE_LIT_SPOT : 0);
+        position[i] = (run.position + i) | (i - run.lit_from < run.lit_count ? AFE_LIT_POSITION : 0);
     }
 }
 AFE_VECTORISE(pixels,
               (run_settings run, const double *restrict light, const float *restrict noise,
                const float *restrict reset_gaussian, const float *restrict video_gaussian, double *restrict reference,
-               double *restrict data, uint32_t *restrict spot, size_t groups),
-              (run, light, noise, reset_gaussian, video_gaussian, reference, data, spot, groups))
+               double *restrict data, uint32_t *restrict position, size_t groups),
+              (run, light, noise, reset_gaussian, video_gaussian, reference, data, position, groups))
 
 static const float *gaussians(const afe_sensor *sensor, afe_noise *noise, uint64_t index, size_t groups) {
     static const float none[AFE_NOISE_MOST];
@@ -98,15 +99,15 @@ static void repeat_pixels(afe_sensor *sensor, const afe_sensed_run *run, const f
     const run_settings these = {settings->dc_level,
                                 settings->reset_noise,
                                 state->black,
-                                afe_sensor_spot(sensor, state, state->column),
+                                afe_sensor_position(sensor, state, state->column),
                                 (uint32_t)(settings->columns.dummy + settings->columns.black_before - state->column),
                                 row == &sensor->dark ? 0 : (uint32_t)settings->columns.active};
     pixels(sensor->vector, these, row->light + state->column, row->noise + state->column, reset_gaussian,
-           gaussians(sensor, &sensor->video_noise, state->transfers, groups), run->reference, run->data, run->spot,
+           gaussians(sensor, &sensor->video_noise, state->transfers, groups), run->reference, run->data, run->position,
            groups);
     state->column += (int64_t)run->count;
     state->transfers += run->count;
-    state->spot = run->spot[run->count - 1];
+    state->position = run->position[run->count - 1];
     state->transfer_at += (afe_time)run->count * run->period;
     state->transfer_before = state->transfer_at - run->period;
 }
@@ -119,12 +120,12 @@ static void repeat(void *user, const afe_sensed_run *run) {
     if (state->phase == AFE_DATA_LEVEL) {
         repeat_pixels(sensor, run, gaussian, groups);
     } else {
-        const uint32_t spot = state->transfers ? afe_sensor_spot(sensor, state, state->column) : 0;
+        const uint32_t position = state->transfers ? afe_sensor_position(sensor, state, state->column) : 0;
         for (size_t i = 0; i < run->count; i++) {
             run->reference[i] =
                 afe_reference_level(sensor->settings.dc_level, sensor->settings.reset_noise, gaussian[i]);
             run->data[i] = run->reference[i];
-            run->spot[i] = spot;
+            run->position[i] = position;
         }
     }
     state->resets += run->count;

@@ -67,18 +67,18 @@ afe_time afe_sensor_settling(const afe_sensor *sensor) { return sensor->settling
 afe_time afe_sensor_black_stepped(const afe_sensor *sensor) { return sensor->state.black_stepped; }
 
 /* A line past the field's end is no row of the sensor. */
-static int64_t spot_row(const afe_sensor *sensor, const afe_sensor_state *state) {
+static int64_t position_row(const afe_sensor *sensor, const afe_sensor_state *state) {
     return state->line < sensor->field_lines ? state->field * sensor->field_lines + state->line : AFE_SENSOR_MOST;
 }
 
-uint32_t afe_sensor_spot(const afe_sensor *sensor, const afe_sensor_state *state, int64_t column) {
-    return 1U << 31 | (uint32_t)spot_row(sensor, state) << 15 |
+uint32_t afe_sensor_position(const afe_sensor *sensor, const afe_sensor_state *state, int64_t column) {
+    return 1U << 31 | (uint32_t)position_row(sensor, state) << 15 |
            (uint32_t)(column < AFE_SENSOR_MOST ? column : AFE_SENSOR_MOST);
 }
 
 const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_state *state) {
     const afe_sensor_settings *settings = &sensor->settings;
-    const int64_t picture_row = afe_sensor_picture_row(settings, spot_row(sensor, state));
+    const int64_t picture_row = afe_sensor_picture_row(settings, position_row(sensor, state));
     if (picture_row < 0) return &sensor->dark;
     const int64_t kind = afe_scene_row_kind(&sensor->scene, picture_row);
     const int64_t first = settings->columns.dummy + settings->columns.black_before;
@@ -155,7 +155,7 @@ static void transfer(afe_sensor *sensor, afe_sensor_state *state, afe_time time)
     const int64_t column = state->column < sensor->line_clocks ? state->column : sensor->line_clocks;
     const int64_t across = column - settings->columns.dummy - settings->columns.black_before;
     const bool lit = row != &sensor->dark && across >= 0 && across < settings->columns.active;
-    state->spot = afe_sensor_spot(sensor, state, state->column++) | (lit ? AFE_LIT_SPOT : 0);
+    state->position = afe_sensor_position(sensor, state, state->column++) | (lit ? AFE_LIT_POSITION : 0);
     state->transfer_before = state->transfer_at;
     state->transfer_at = time;
     const float noise = gaussian(sensor, &sensor->video_noise, state->transfers++);

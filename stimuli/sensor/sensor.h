@@ -63,7 +63,7 @@ int64_t afe_sensor_active_lines(const afe_sensor_settings *settings); /* of a fi
 int64_t afe_sensor_line_clocks(const afe_sensor_settings *settings);
 int64_t afe_sensor_field_lines(const afe_sensor_settings *settings); /* an interlaced frame has two fields */
 
-/* The row of the active picture that a spot's row shows, or -1 for a black or blanking one. */
-int64_t afe_sensor_picture_row(const afe_sensor_settings *settings, int64_t spot_row);
+/* The row of the active picture that a position's row shows, or -1 for a black or blanking one. */
+int64_t afe_sensor_picture_row(const afe_sensor_settings *settings, int64_t position_row);
 
 #endif

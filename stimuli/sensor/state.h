@@ -25,7 +25,7 @@ typedef struct {
     int64_t line, field;
     double black;
     afe_time black_stepped;
-    uint32_t spot; /* of the last transfer */
+    uint32_t position; /* of the last transfer */
     bool hd_seen, vd_seen, vd_started, vd_ended;
     afe_verdict verdict[2];
 } afe_sensor_state;
@@ -59,10 +59,10 @@ void afe_sensor_reach(afe_sensor *sensor, afe_time time);
 double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time);
 const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_state *state);
 
-/* The spot of a column in the present line, without its AFE_SPOT_LIT bit. */
-uint32_t afe_sensor_spot(const afe_sensor *sensor, const afe_sensor_state *state, int64_t column);
+/* The position of a column in the present line, without its AFE_SPOT_LIT bit. */
+uint32_t afe_sensor_position(const afe_sensor *sensor, const afe_sensor_state *state, int64_t column);
 
-#define AFE_LIT_SPOT (1U << 30)
+#define AFE_LIT_POSITION (1U << 30)
 
 AFE_INLINE double afe_reference_level(double dc_level, double reset_noise, float gaussian) {
     return dc_level + reset_noise * gaussian;

@@ -8,3 +8,4 @@ endforeach()
 if(TEST docs_README)
   set_tests_properties(docs_README PROPERTIES RUN_SERIAL ON) # scripts/demo builds in the folder that the others use
 endif()
+add_test(NAME layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers)

@@ -27,7 +27,7 @@ typedef struct {
     afe_time now, tick;
     int channel_shift;
     int64_t periods;
-    bool overrun; /* clocks far too fast for the delays filled the agenda, which then drops events */
+    bool overrun; /* clocks far too fast for the delays filled the queue, which then drops events */
 } bench;
 
 static unsigned take(bench *b) { return b->next < b->end ? *b->next++ : 0; }
@@ -52,8 +52,8 @@ static void check_violation(void *user, const afe_violation *violation) {
 }
 
 static void read_outputs(bench *b) {
-    const afe_agenda *agenda = &b->live.chip->agenda;
-    b->overrun |= agenda->end - agenda->first > AFE_AGENDA_SIZE / 2;
+    const afe_event_queue *queue = &b->live.chip->queue;
+    b->overrun |= queue->end - queue->first > AFE_QUEUE_SIZE / 2;
     uint32_t data = 0;
     afe_read_data(b->live.chip, b->channel_shift != 0, &data);
     REQUIRE(data >> b->live.bits == 0);

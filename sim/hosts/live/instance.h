@@ -3,6 +3,7 @@
 #define AFE_LIVE_INSTANCE_H
 
 #include "afesim/live.h"
+#include "models/checks/tally.h"
 #include "sim/run/session.h"
 
 #define AFE_SENSOR_MODEL "ccd_sensor"
@@ -37,7 +38,7 @@ typedef struct {
     struct {
         const char *check;
         int64_t count;
-    } seen[AFE_CHECK_COUNT];
+    } seen[AFE_MAX_CHECKS];
 } afe_live_chip;
 
 typedef struct {

@@ -4,13 +4,14 @@
 #include "sim/report/run/recorder.h"
 
 #include "models/base/quantity.h"
+#include "models/checks/tally.h"
 #include "sim/export/probe.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { PINS = 2 * AFE_CHANNEL_B, SHOTS = AFE_MAX_CHANNELS + AFE_CHECK_COUNT, DELAY = 16384 };
+enum { PINS = 2 * AFE_CHANNEL_B, SHOTS = AFE_MAX_CHANNELS + AFE_MAX_CHECKS, DELAY = 16384 };
 enum { PERIODS_MEASURED = 3, PIXELS_AROUND_PULSE = 3, MOST_ANALOG_PIXELS = 30, SAMPLES_BEFORE_TRIGGER = 8 };
 
 static const double pixels_around_signal = 2.3;

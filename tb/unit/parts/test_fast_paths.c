@@ -195,7 +195,7 @@ static void repeat_samples(void *user, const afe_sensed_run *run) {
     for (size_t i = 0; i < run->count; i++) {
         run->reference[i] = 1.5;
         run->data[i] = 1.25;
-        run->spot[i] = 0;
+        run->position[i] = 0;
     }
 }
 

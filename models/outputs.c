@@ -1,4 +1,4 @@
-/* The pins that the chip drives. The data bus is followed word by word only once somebody reads it. */
+/* The pins that the chip drives. */
 #include "models/chip.h"
 
 static afe_level bus_level(const afe_bus *bus, uint32_t *data) {
@@ -6,39 +6,40 @@ static afe_level bus_level(const afe_bus *bus, uint32_t *data) {
     return bus->floating ? AFE_Z : bus->held_low ? AFE_HIGH : bus->level;
 }
 
-void afe_tell_bus(const afe_channel *channel) {
+void afe_emit_bus(const afe_channel *channel) {
     if (!channel->chip->on.change || !channel->chip->started) return;
     afe_change change = {.kind = AFE_CHANGE_DATA, .channel = channel->index};
     change.level = bus_level(&channel->bus, &change.data);
-    afe_tell(channel->chip, change);
+    afe_emit_change(channel->chip, change);
 }
 
-static afe_pins all_high(const afe_chip *chip) { return (chip->high & ~chip->own_driven) | chip->own_high; }
+static afe_pins all_high(const afe_chip *chip) { return (chip->levels.high & ~chip->own_driven) | chip->own_high; }
 
-void afe_tell_pins(const afe_chip *chip) {
+AFE_NOINLINE void afe_emit_pins(const afe_chip *chip) {
     if (!chip->on.change || !chip->started) return;
-    afe_tell(chip, (afe_change){
-                       .kind = AFE_CHANGE_PINS, .high = all_high(chip), .unknown = chip->unknown & ~chip->own_driven});
+    afe_emit_change(chip, (afe_change){.kind = AFE_CHANGE_PINS,
+                                       .high = all_high(chip),
+                                       .unknown = chip->levels.unknown & ~chip->own_driven});
 }
 
 void afe_clock_sensor(const afe_channel *channel, afe_time time) {
     const afe_chip *chip = channel->chip;
-    const afe_sampler *sampler = &channel->sampler;
-    if (!sampler->wired || !chip->started) return;
-    sampler->ops->clock(sampler->sensor, time, afe_own_pins(channel, all_high(chip)) & AFE_SENSOR_PINS,
-                        afe_own_pins(channel, chip->unknown & ~chip->own_driven) & AFE_SENSOR_PINS);
+    const afe_sensor_port *port = &channel->sensor;
+    if (!port->wired || !chip->started) return;
+    port->ops->clock(port->sensor, time, afe_pins_of(channel->index, all_high(chip)) & AFE_SENSOR_PINS,
+                     afe_pins_of(channel->index, chip->levels.unknown & ~chip->own_driven) & AFE_SENSOR_PINS);
 }
 
 /* Of `pins`, the chip now drives those in `driven`. */
 void afe_drive_own(afe_channel *channel, afe_time time, uint32_t pins, uint32_t driven, uint32_t high) {
     afe_chip *chip = channel->chip;
     const int shift = channel->index * AFE_CHANNEL_B;
-    const uint32_t driven_changes = (afe_own_pins(channel, chip->own_driven) ^ driven) & pins;
-    const uint32_t high_changes = (afe_own_pins(channel, chip->own_high) ^ (high & driven)) & pins;
+    const uint32_t driven_changes = (afe_pins_of(channel->index, chip->own_driven) ^ driven) & pins;
+    const uint32_t high_changes = (afe_pins_of(channel->index, chip->own_high) ^ (high & driven)) & pins;
     if (!(driven_changes | high_changes)) return;
     chip->own_driven ^= (afe_pins)driven_changes << shift;
     chip->own_high ^= (afe_pins)high_changes << shift;
-    afe_tell_pins(chip);
+    afe_emit_pins(chip);
     if ((driven_changes | high_changes) & AFE_SENSOR_PINS) afe_clock_sensor(channel, time);
 }
 
@@ -52,23 +53,23 @@ static afe_event word_event(const afe_channel *channel, afe_time time, uint32_t 
 
 static void schedule_hold_end(afe_channel *channel, afe_time edge) {
     afe_chip *chip = channel->chip;
-    if (chip->tH < chip->tOD)
-        afe_schedule(chip,
-                     (afe_event){.time = edge + chip->tH, .kind = AFE_E_HOLD_END, .channel = (uint8_t)channel->index});
+    if (chip->config.tH < chip->config.tOD)
+        afe_queue_add(
+            &chip->queue,
+            (afe_event){.time = edge + chip->config.tH, .kind = AFE_E_HOLD_END, .channel = (uint8_t)channel->index});
 }
 
-void afe_show_word(afe_channel *channel, size_t index, afe_time edge) {
-    afe_word word;
-    afe_path_word(channel, index, &word);
+AFE_NOINLINE void afe_show_word(afe_channel *channel, size_t index, afe_time edge) {
+    const afe_word word = afe_path_word(&channel->path, index);
     channel->bus.shown = channel->path.first_cycle + (int64_t)index + 1;
     schedule_hold_end(channel, edge);
-    afe_schedule(channel->chip, word_event(channel, edge + channel->chip->tOD, word.dout, word.flags));
+    afe_queue_add(&channel->chip->queue, word_event(channel, edge + channel->chip->config.tOD, word.dout, word.flags));
 }
 
 void afe_output_event(afe_channel *channel, const afe_event *event) {
     afe_bus *bus = &channel->bus;
     if (event->kind == AFE_E_READBACK) {
-        const bool same_frame = channel->serial.reading && event->time - event->span == channel->serial.sl_fall;
+        const bool same_frame = channel->port.reading && event->time - event->span == channel->port.sl_change;
         if (same_frame)
             afe_drive_own(channel, event->time, AFE_PIN(AFE_SDATA), AFE_PIN(AFE_SDATA), event->data << AFE_SDATA);
         return;
@@ -81,45 +82,46 @@ void afe_output_event(afe_channel *channel, const afe_event *event) {
     } else {
         bus->floating = event->data;
     }
-    afe_tell_bus(channel);
+    afe_emit_bus(channel);
 }
 
 void afe_bus_configure(afe_channel *channel, afe_time time) {
     afe_bus *bus = &channel->bus;
-    const bool floats = afe_role_of(channel, AFE_R_THREE_STATE), held_low = afe_role_of(channel, AFE_R_OUTPUTS_OFF);
+    const bool floats = channel->registers.role[AFE_R_THREE_STATE],
+               held_low = channel->registers.role[AFE_R_OUTPUTS_OFF];
     if (!channel->chip->started)
         bus->floating = floats;
     else if (floats != bus->will_float)
-        afe_schedule(channel->chip, (afe_event){.time = time + channel->chip->tOD,
-                                                .data = floats,
-                                                .kind = AFE_E_FLOAT,
-                                                .channel = (uint8_t)channel->index});
+        afe_queue_add(&channel->chip->queue, (afe_event){.time = time + channel->chip->config.tOD,
+                                                         .data = floats,
+                                                         .kind = AFE_E_FLOAT,
+                                                         .channel = (uint8_t)channel->index});
     bus->will_float = floats;
     if (bus->held_low == held_low) return;
     bus->held_low = held_low;
-    afe_tell_bus(channel);
+    afe_emit_bus(channel);
 }
 
-/* Puts the recent words on the bus, or on the agenda, as if it had been followed all along. */
+/* Puts the recent words on the bus, or on the queue, as if it had been followed all along. */
 static void catch_up(afe_channel *channel) {
     afe_chip *chip = channel->chip;
     const afe_datapath *path = &channel->path;
-    const afe_marks *marks = &channel->front.marks;
-    const int64_t cycles = channel->front.counts.cycles;
+    const afe_pixel_clocks *clocks = &channel->clocks;
+    const int64_t cycles = clocks->cycles;
     for (size_t i = path->count - (size_t)(cycles < AFE_HISTORY ? cycles : AFE_HISTORY); i < path->count; i++) {
-        schedule_hold_end(channel, path->word_time[i] - chip->tOD);
-        afe_schedule(chip, word_event(channel, path->word_time[i], path->dout[i], path->word_flags[i]));
+        schedule_hold_end(channel, path->word_time[i] - chip->config.tOD);
+        afe_queue_add(&chip->queue, word_event(channel, path->word_time[i], path->dout[i], path->word_flags[i]));
     }
-    if (channel->transparent && !afe_has_timing_core(chip->part) && marks->clock_return > marks->clock_edge)
-        afe_show_word(channel, path->count, marks->clock_return);
+    if (channel->mode.transparent && !chip->has_core && clocks->dataclk_return > clocks->dataclk_edge)
+        afe_show_word(channel, path->count, clocks->dataclk_return);
 }
 
-static AFE_COLD void start_watching(afe_chip *chip) {
-    chip->watched = true;
+static AFE_COLD void start_reading(afe_chip *chip) {
+    chip->bus_read = true;
     if (!chip->started) return;
     afe_flush(chip);
     for (int i = 0; i < chip->channels; i++) catch_up(&chip->channel[i]);
-    afe_run_if_due(chip);
+    afe_run_due(chip);
 }
 
 afe_level afe_read_data(afe_chip *chip, int channel, uint32_t *data) {
@@ -128,7 +130,7 @@ afe_level afe_read_data(afe_chip *chip, int channel, uint32_t *data) {
     *data = 0;
     if (channel < 0 || channel >= chip->channels) return AFE_Z;
     if (AFE_UNLIKELY(!chip->started)) afe_prepare(chip);
-    if (AFE_UNLIKELY(!chip->watched)) start_watching(chip);
+    if (AFE_UNLIKELY(!chip->bus_read)) start_reading(chip);
     return bus_level(&chip->channel[channel].bus, data);
 }
 
@@ -141,31 +143,31 @@ afe_level afe_read_pin(afe_chip *chip, afe_pin pin) {
 /* The changes at `now` have not acted yet, so this is the soonest that they could reach an output. */
 static afe_time soonest_effect(const afe_chip *chip, afe_pins changing) {
     const afe_channel *first = &chip->channel[0];
-    const afe_pins high = chip->next_high & ~chip->next_unknown;
+    const afe_pins high = chip->next.high & ~chip->next.unknown;
     const uint32_t rising = (uint32_t)(changing & high) | (uint32_t)((changing & high) >> AFE_CHANNEL_B);
     afe_time delay = AFE_NEVER;
-    if (changing & AFE_BIT(AFE_DATACLK) && !((high ^ first->active_low) & AFE_BIT(AFE_DATACLK)) == first->transparent)
-        delay = chip->tH;
+    if (changing & AFE_BIT(AFE_DATACLK) &&
+        !((high ^ first->mode.active_low) & AFE_BIT(AFE_DATACLK)) == first->mode.transparent)
+        delay = chip->config.tH;
     if (!(changing & ~(afe_pins)AFE_PIXEL_CLOCKS)) return delay;
-    if (rising & AFE_PIN(AFE_CLI)) delay = chip->tCLIDLY;
-    if (changing & AFE_BIT(AFE_SCK) && first->serial.reading && chip->tDV < delay) delay = chip->tDV;
-    if (changing & afe_all_channels(chip->part, AFE_BIT(AFE_SL))) delay = 0;
+    if (rising & AFE_PIN(AFE_CLI)) delay = chip->config.tCLIDLY;
+    if (changing & AFE_BIT(AFE_SCK) && first->port.reading && chip->config.tDV < delay) delay = chip->config.tDV;
+    if (changing & afe_all_channels(chip->config.part, AFE_BIT(AFE_SL))) delay = 0;
     for (int i = 0; i < chip->channels; i++)
-        if (afe_own_pins(&chip->channel[i], changing) & AFE_PIN(AFE_HD) && chip->channel[i].registers.any_waits)
-            delay = 0;
+        if (afe_pins_of(i, changing) & AFE_PIN(AFE_HD) && chip->channel[i].registers.any_waits) delay = 0;
     return delay;
 }
 
 afe_time afe_next_output(afe_chip *chip) {
-    if (AFE_UNLIKELY(!chip->watched)) start_watching(chip);
-    const afe_time delay = soonest_effect(chip, (chip->high ^ chip->next_high) | (chip->unknown ^ chip->next_unknown));
+    if (AFE_UNLIKELY(!chip->bus_read)) start_reading(chip);
+    const afe_time delay = soonest_effect(chip, afe_changes(chip->levels, chip->next));
     afe_time next = delay == AFE_NEVER ? AFE_NEVER : chip->now + (delay ? delay : 1);
-    for (unsigned i = chip->agenda.first; i != chip->agenda.end; i++) {
-        const afe_event *event = afe_agenda_at(&chip->agenda, i);
+    for (unsigned i = chip->queue.first; i != chip->queue.end; i++) {
+        const afe_event *event = afe_queue_at(&chip->queue, i);
         if (event->time >= next) break;
         if (event->kind >= AFE_E_WORD) return event->time;
         if (event->kind != AFE_E_POSITION) continue;
-        const afe_time output = afe_core_next_output(chip, event);
+        const afe_time output = afe_core_next_output(event, chip->config.tOD);
         if (output < next) next = output;
     }
     return next;

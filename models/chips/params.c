@@ -1,4 +1,4 @@
-/* What each parameter and check is. Which of them a part has, and their figures, is in the part's table. */
+/* What each parameter is. Which of them a part has, and their figures, is in the part's table. */
 #include "models/chips/part.h"
 
 static const afe_param_kind params[AFE_PARAM_COUNT] = {
@@ -46,44 +46,4 @@ static const afe_param_kind params[AFE_PARAM_COUNT] = {
     [AFE_P_GAIN_MISMATCH] = {"gain_mismatch", "", -0.5, 0.5, "channel B's gain over channel A's, less 1"},
 };
 
-static const afe_check_kind checks[AFE_CHECK_COUNT] = {
-    [AFE_C_TCONV] = {"tCONV", "ns", false, "period of each pixel clock"},
-    [AFE_C_TADC] = {"tADC", "ns", false, "high and low time of DATACLK; of CLI, with a duty of 40 to 60 %"},
-    [AFE_C_TSHP] = {"tSHP", "ns", false, "SHP pulse width"},
-    [AFE_C_TSHD] = {"tSHD", "ns", false, "SHD pulse width"},
-    [AFE_C_TS1] = {"tS1", "ns", false, "SHP sampling edge to the start of the SHD pulse"},
-    [AFE_C_TS2] = {"tS2", "ns", false, "SHP sampling edge to SHD sampling edge"},
-    [AFE_C_TINH] = {"tINH", "ns", false, "SHP sampling edge to the next active DATACLK edge"},
-    [AFE_C_DATACLK_PHASE] = {"dataclk_phase", "ns", false,
-                             "DATACLK's active edge is after SHD and not inside the next pixel"},
-    [AFE_C_SAMPLE_ORDER] = {"sample_order", "", false, "an SHP comes between any two SHDs"},
-    [AFE_C_PIXEL_SLIP] = {"pixel_slip", "", false, "outside PBLK, a DATACLK edge converts every sample"},
-    [AFE_C_TCOB] = {"tCOB", "pixels", false, "CLPOB pulse width"},
-    [AFE_C_TCDM] = {"tCDM", "pixels", false, "CLPDM pulse width"},
-    [AFE_C_CLPOB_SHORT] = {"clpob_short", "pixels", false, "recommended CLPOB pulse width"},
-    [AFE_C_CLAMP_NO_SAMPLE] = {"clamp_no_sample", "", false, "SHP and SHD run during CLPOB"},
-    [AFE_C_SYNC_WIDTH] = {"sync_width", "pixels", false, "HD and VD low time, in steering modes 1 to 6"},
-    [AFE_C_SYNC_SETUP] = {"sync_setup", "ns", false, "HD and VD setup to the SHP sampling edge, when steering"},
-    [AFE_C_FSCLK] = {"fSCLK", "ns", false, "SCK period"},
-    [AFE_C_TLS] = {"tLS", "ns", false, "SL falling to the first SCK rise"},
-    [AFE_C_TLH] = {"tLH", "ns", false, "the last SCK rise to SL rising"},
-    [AFE_C_TDS] = {"tDS", "ns", false, "SDATA setup to SCK rising"},
-    [AFE_C_TDH] = {"tDH", "ns", false, "SDATA hold after SCK rising"},
-    [AFE_C_SERIAL_LENGTH] = {"serial_length", "", false, "a serial frame ends after a whole word"},
-    [AFE_C_SERIAL_ADDRESS] = {"serial_address", "", false, "a register is at the address written"},
-    [AFE_C_RESERVED_BITS] = {"reserved_bits", "", false, "test bits and test modes are written as the sheet says"},
-    [AFE_C_UNDEFINED_BITS] = {"undefined_bits", "", false,
-                              "bits and values that the sheet does not define are not used"},
-    [AFE_C_REQUIRED_BITS] = {"required_bits", "", false, "the bits that must be set were set"},
-    [AFE_C_POWER_ON_WRITE] = {"power_on_write", "", false, "no write during the power-on reset"},
-    [AFE_C_UNKNOWN_LEVEL] = {"unknown_level", "", false, "an input that has been driven does not go X or Z"},
-    [AFE_C_EDGE_CODE] = {"edge_code", "", false, "an edge position is not in a gap between quadrants"},
-    [AFE_C_SAMPLE_WINDOW] = {"sample_window", "ns", false, "each sample is inside the sensor model's settled level"},
-    [AFE_C_INPUT_RANGE] = {"input_range", "V", true, "the signal, the rails and the reset transient are within range"},
-    [AFE_C_CLAMP_RANGE] = {"clamp_range", "V", true, "no clamp is at the end of its range"},
-    [AFE_C_CLAMP_ON_LIGHT] = {"clamp_on_light", "", false,
-                              "the clamps take only the sensor model's shielded or dummy pixels"},
-};
-
 const afe_param_kind *afe_param_kind_of(afe_param_id id) { return &params[id]; }
-const afe_check_kind *afe_check_kind_of(afe_check_id id) { return &checks[id]; }

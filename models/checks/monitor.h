@@ -1,0 +1,104 @@
+/* A monitor holds one group of rules. It is told of a channel's events and can read its state, but changes nothing. */
+#ifndef AFE_CHECKS_MONITOR_H
+#define AFE_CHECKS_MONITOR_H
+
+#include "models/checks/tally.h"
+#include "models/control/core/timing_core.h"
+#include "models/control/mode.h"
+#include "models/control/pixel_clocks.h"
+#include "models/control/sampler.h"
+#include "models/control/sensor_port.h"
+#include "models/control/serial/frame.h"
+#include "models/control/steering.h"
+
+/* What a monitor may read. */
+typedef struct {
+    int channel;
+    const afe_config *config;
+    const afe_levels *levels; /* of the inputs */
+    const afe_registers *registers;
+    const afe_mode *mode;
+    const afe_pixel_clocks *clocks;
+    const afe_steering *steering;
+    const afe_timing_core *core;
+    const afe_sequencer *sequencer;
+    const afe_serial_port *port;
+    const afe_sampler *sampler;
+    const afe_sensor_port *sensor;
+    const afe_datapath *path;
+} afe_view;
+
+/* One monitor on one channel. */
+typedef struct {
+    afe_rule_state *rule; /* one for each row of its table */
+    void *state;          /* its own, zeroed at first */
+    const afe_view *view;
+    bool enabled;
+} afe_observer;
+
+/* An edge of a pixel clock, a clamp or PBLK. `clocks` are still as they were before it. */
+typedef struct {
+    afe_time time;
+    uint32_t active; /* the pins that were active just before this instant */
+    uint32_t edges;  /* all of this instant */
+    bool checked;    /* the clock is past its first edges */
+    const afe_pixel_clocks *clocks;
+} afe_edge;
+
+/* Records of the datapath, by index. */
+typedef struct {
+    size_t first, count;
+} afe_records;
+
+/* Every function may be NULL. Those of one instant are called in this order. */
+typedef struct {
+    const afe_rule *rules;
+    size_t rule_count;
+    uint32_t needs; /* the part must have one of these inputs; 0 for every part */
+    afe_state_layout state;
+
+    /* Once a pixel. fast_path.c does not call these for periods that it has proved to repeat, so a rule here must not
+     * wait for a deadline: it looks back when the interval ends. */
+    void (*dataclk_edge)(afe_observer *o, const afe_edge *edge);
+    void (*dataclk_return)(afe_observer *o, const afe_edge *edge);
+    void (*shp_start)(afe_observer *o, const afe_edge *edge);
+    void (*shp_edge)(afe_observer *o, const afe_edge *edge);
+    void (*shd_start)(afe_observer *o, const afe_edge *edge);
+    void (*shd_edge)(afe_observer *o, const afe_edge *edge);
+    void (*cli_rise)(afe_observer *o, const afe_edge *edge);
+    void (*cli_fall)(afe_observer *o, const afe_edge *edge);
+    void (*core_shd)(afe_observer *o, const afe_edge *edge);
+    void (*placement)(afe_observer *o, const afe_placement *placement); /* of a sample of the sensor model */
+
+    /* Now and then. */
+    void (*windows)(afe_observer *o, const afe_edge *edge);        /* CLPOB, CLPDM or PBLK; a timing core's too */
+    void (*serial_bit)(afe_observer *o, const afe_pin_change *at); /* before it is latched */
+    void (*pins)(afe_observer *o, const afe_pin_change *at);       /* any change but an edge of a pixel-rate clock */
+    void (*restart)(afe_observer *o, const afe_span *place);       /* no interval of these pins spans this instant */
+    void (*serial_frame)(afe_observer *o, const afe_frame *frame); /* before its words are written */
+    void (*configured)(afe_observer *o, const afe_time *time);     /* the registers or the mode may have changed */
+
+    /* For every pixel, alone or in blocks. A monitor with one of these has none of the first group. */
+    void (*signals)(afe_observer *o, const afe_signals *signals);
+    void (*feedback)(afe_observer *o, const afe_records *records); /* see afe_path_listener */
+    void (*words)(afe_observer *o, const afe_records *records);
+
+    void (*start)(afe_observer *o, const afe_time *time);
+    void (*gap)(afe_observer *o, const afe_time *time); /* in a trace */
+    void (*finish)(afe_observer *o, const afe_time *time);
+} afe_monitor;
+
+#define AFE_RULES(table) .rules = (table), .rule_count = AFE_COUNT(table)
+
+/* Whether the clock that converts is past its first edges. */
+static inline bool afe_conversion_is_checked(const afe_view *view) {
+    return view->clocks->dataclk_edges == AFE_CHECKED_EDGE || view->core->cli_edges == AFE_CHECKED_EDGE;
+}
+
+static inline afe_pin_label afe_label(const afe_observer *o, afe_pin pin) {
+    return afe_pin_label_of(o->view->config->part, o->view->channel, pin);
+}
+
+static inline const char *afe_plural(int64_t count) { return count == 1 ? "" : "s"; }
+
+#endif

@@ -1,0 +1,140 @@
+#include "models/checks/tally.h"
+
+#include "models/base/names.h"
+#include "models/base/quantity.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+afe_tally *afe_findings_named(const afe_findings *findings, const char *id) {
+    for (size_t i = 0; i < findings->count && id; i++)
+        if (afe_same_name(id, findings->tally[i].check.id)) return &findings->tally[i];
+    return NULL;
+}
+
+static bool is_time(const afe_tally *tally) { return strcmp(tally->check.unit, "ns") == 0; }
+
+void afe_rule_begin(afe_rule_state *state) {
+    const afe_tally *tally = state->tally;
+    state->on = tally && tally->check.severity != AFE_OFF;
+    state->evaluated = 0;
+    state->worst = INT64_MAX;
+    state->highest = -INFINITY;
+    state->threshold = state->on ? INT64_MAX : INT64_MIN;
+    if (state->on && !isnan(tally->check.limit))
+        state->limit = llround(tally->check.limit * (is_time(tally) ? (double)AFE_NS : 1));
+}
+
+void afe_rule_new_worst(afe_rule_state *state, int64_t figure) {
+    state->worst = figure;
+    state->threshold = figure > state->limit ? figure : state->limit;
+}
+
+double afe_rule_worst(const afe_rule_state *state) {
+    if (!state->on) return NAN;
+    if (state->tally->check.is_maximum) return state->highest > -INFINITY ? state->highest : NAN;
+    if (state->worst == INT64_MAX) return NAN;
+    return is_time(state->tally) ? afe_nanoseconds(state->worst) : (double)state->worst;
+}
+
+/* Once the table is full, the last kind takes the rest. */
+static afe_message_kind *message_kind_of(afe_tally *tally, const afe_rule *rule, const char *format) {
+    afe_message_kind *kind = tally->message_kind;
+    for (; kind < tally->message_kind + tally->message_kinds; kind++)
+        if (kind->rule == rule && kind->format == format) return kind;
+    if (tally->message_kinds == AFE_MAX_MESSAGE_KINDS) return kind - 1;
+    tally->message_kinds++;
+    *kind = (afe_message_kind){.rule = rule, .format = format};
+    return kind;
+}
+
+static bool wants_message(const afe_findings *findings, const afe_tally *tally) {
+    return tally->check.kept < AFE_KEPT || findings->listener;
+}
+
+/* Counts it. NULL if nobody will read its message. */
+static afe_message_kind *count_violation(const afe_rule_state *state, uint32_t pins, const char *format) {
+    if (!state->on) return NULL;
+    afe_findings *findings = state->findings;
+    afe_tally *tally = state->tally;
+    afe_message_kind *kind = message_kind_of(tally, state->rule, format);
+    tally->check.violations++;
+    kind->count++;
+    kind->pins |= (afe_pins)pins << state->channel * AFE_CHANNEL_B;
+    if (state->periodic && findings->recents++ < AFE_MAX_RECENT)
+        findings->recent[findings->recents - 1] = (afe_recent){tally, kind};
+    return kind->count == 1 || wants_message(findings, tally) ? kind : NULL;
+}
+
+static void keep_violation(afe_violation *to, char *message, const afe_violation *violation) {
+    *to = *violation;
+    to->message = memcpy(message, violation->message, AFE_MESSAGE_SIZE);
+}
+
+static void deliver_violation(const afe_rule_state *state, afe_message_kind *kind, afe_span place, double measured,
+                              const char *text) {
+    const afe_findings *findings = state->findings;
+    afe_tally *tally = state->tally;
+    const char *channel = findings->part->family->channels == 1 ? "" : state->channel ? "channel B: " : "channel A: ";
+    char message[AFE_MESSAGE_SIZE] = "";
+    snprintf(message, sizeof message, "%s%s", channel, text);
+    const afe_violation violation = {.check = tally->check.id,
+                                     .severity = tally->check.severity,
+                                     .channel = state->channel,
+                                     .since = place.since < place.time ? place.since : place.time,
+                                     .time = place.since < place.time ? place.time : place.since,
+                                     .pins = (afe_pins)place.pins << state->channel * AFE_CHANNEL_B,
+                                     .measured = measured,
+                                     .message = message};
+    if (kind->count == 1) keep_violation(&kind->first, kind->message, &violation);
+    if (tally->check.kept < AFE_KEPT) {
+        keep_violation(&tally->first[tally->check.kept], tally->message[tally->check.kept], &violation);
+        tally->check.kept++;
+    }
+    if (findings->listener) findings->listener(findings->user, &violation);
+}
+
+enum { VIOLATION_TEXT_SIZE = AFE_MESSAGE_SIZE - 16 };
+
+void afe_violate(afe_rule_state *state, afe_span place, double measured, const char *format, ...) {
+    afe_message_kind *kind = count_violation(state, place.pins, format);
+    if (!kind) return;
+    char text[VIOLATION_TEXT_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    deliver_violation(state, kind, place, measured, text);
+}
+
+void afe_violate_interval(afe_rule_state *state, afe_time since, afe_time time) {
+    const afe_rule *rule = state->rule;
+    const afe_span place = {since, time, AFE_PIN(rule->from) | AFE_PIN(rule->to)};
+    afe_message_kind *kind = count_violation(state, place.pins, rule->interval);
+    if (!kind) return;
+    const double measured = afe_nanoseconds(time - since);
+    char text[VIOLATION_TEXT_SIZE];
+    snprintf(text, sizeof text, "%s %s ns, minimum %s ns", rule->interval, afe_show_number(measured, 9).text,
+             afe_show_number(state->tally->check.limit, 9).text);
+    deliver_violation(state, kind, place, measured, text);
+}
+
+bool afe_findings_can_repeat(const afe_findings *findings) {
+    if (findings->recents > AFE_MAX_RECENT) return false;
+    for (size_t i = 0; i < findings->recents; i++)
+        if (wants_message(findings, findings->recent[i].tally)) return false;
+    return true;
+}
+
+void afe_findings_repeat(afe_findings *findings, int64_t times) {
+    for (size_t i = 0; i < findings->recents; i++) {
+        findings->recent[i].tally->check.violations += (uint64_t)times;
+        findings->recent[i].kind->count += (uint64_t)times;
+    }
+}
+
+const afe_violation *afe_check_violation(const afe_check *check, size_t index) {
+    return index < check->kept ? &afe_tally_of(check)->first[index] : NULL;
+}

@@ -1,0 +1,119 @@
+/* The count, the worst figure and the first violations of each check. */
+#ifndef AFE_CHECKS_TALLY_H
+#define AFE_CHECKS_TALLY_H
+
+#include "models/checks/rule.h"
+
+enum { AFE_MAX_CHECKS = 128, AFE_KEPT = 10, AFE_MAX_MESSAGE_KINDS = 8, AFE_MESSAGE_SIZE = 400 };
+
+/* The violations of one check that have the same message, but for its figures. */
+typedef struct {
+    const afe_rule *rule;
+    const char *format;
+    uint64_t count;
+    afe_pins pins; /* of them all */
+    afe_violation first;
+    char message[AFE_MESSAGE_SIZE];
+} afe_message_kind;
+
+typedef struct {
+    afe_check check; /* first, so that afe_tally_of() finds the rest */
+    const afe_check_kind *kind;
+    const afe_limit *source;
+    bool severity_given;
+    afe_violation first[AFE_KEPT];
+    char message[AFE_KEPT][AFE_MESSAGE_SIZE];
+    size_t message_kinds;
+    afe_message_kind message_kind[AFE_MAX_MESSAGE_KINDS];
+} afe_tally;
+
+static inline const afe_tally *afe_tally_of(const afe_check *check) { return (const afe_tally *)check; }
+
+/* The violations since afe_findings_mark(), so that those of a repeated period can be counted again. */
+enum { AFE_MAX_RECENT = 32 };
+
+typedef struct {
+    afe_tally *tally;
+    afe_message_kind *kind;
+} afe_recent;
+
+/* A chip's checks. */
+typedef struct {
+    const afe_part *part;
+    size_t count;
+    afe_tally *tally;
+    afe_violation_fn *listener;
+    void *user;
+    size_t recents; /* it counts on past AFE_MAX_RECENT */
+    afe_recent recent[AFE_MAX_RECENT];
+} afe_findings;
+
+afe_tally *afe_findings_named(const afe_findings *findings, const char *id); /* NULL if the part has no such check */
+
+static inline void afe_findings_mark(afe_findings *findings) { findings->recents = 0; }
+bool afe_findings_can_repeat(const afe_findings *findings); /* nobody would read their messages */
+void afe_findings_repeat(afe_findings *findings, int64_t times);
+
+/* One rule on one channel. A figure that passes, and is not the worst so far, costs one comparison. */
+typedef struct {
+    int64_t evaluated;
+    int64_t threshold;    /* a figure below this is a violation or the worst so far */
+    int64_t limit, worst; /* in femtoseconds or pixels */
+    double highest;       /* the worst figure of a rule in volts */
+    bool on;
+    bool periodic; /* its violations repeat when a period does */
+    int channel;
+    const afe_rule *rule;
+    afe_tally *tally; /* NULL where the part has no such check */
+    afe_findings *findings;
+} afe_rule_state;
+
+/* Where a check was made. */
+typedef struct {
+    afe_time since, time;
+    uint32_t pins;
+} afe_span;
+
+static inline afe_span afe_at(afe_time time, uint32_t pins) { return (afe_span){time, time, pins}; }
+
+/* Forgets what came before, and checks from now on. */
+void afe_rule_begin(afe_rule_state *state);
+
+/* The worst figure in the check's unit, or NAN. */
+double afe_rule_worst(const afe_rule_state *state);
+
+/* Counts a violation. `measured` is in the check's unit, or NAN. */
+void afe_violate(afe_rule_state *state, afe_span place, double measured, const char *format, ...)
+    AFE_PRINTF(4, 5) AFE_COLD;
+
+void afe_rule_new_worst(afe_rule_state *state, int64_t figure) AFE_COLD;
+void afe_violate_interval(afe_rule_state *state, afe_time since, afe_time time) AFE_COLD;
+
+/* Notes a figure that has a minimum. True if it is a violation, which the caller then reports. */
+AFE_INLINE bool afe_note_figure(afe_rule_state *state, int64_t figure) {
+    if (!AFE_UNLIKELY(figure < state->threshold)) return false;
+    if (figure < state->worst) afe_rule_new_worst(state, figure);
+    return figure < state->limit;
+}
+
+AFE_INLINE void afe_note_volts(afe_rule_state *state, double volts) {
+    if (AFE_UNLIKELY(volts > state->highest)) state->highest = volts;
+}
+
+/* Each counts an evaluation, and is true if the caller has a violation to report. */
+AFE_INLINE bool afe_breaks(afe_rule_state *state, bool broken) {
+    state->evaluated++;
+    return AFE_UNLIKELY(broken) && state->on;
+}
+
+AFE_INLINE bool afe_is_under_limit(afe_rule_state *state, int64_t figure) {
+    state->evaluated++;
+    return afe_note_figure(state, figure);
+}
+
+/* The least time between the rule's two edges. */
+AFE_INLINE void afe_check_interval(afe_rule_state *state, afe_time since, afe_time time) {
+    if (afe_is_under_limit(state, time - since)) afe_violate_interval(state, since, time);
+}
+
+#endif

@@ -1,0 +1,91 @@
+/* SHP, SHD and DATACLK at the pins: when to sample, and a record for each converting edge. */
+#include "models/chip.h"
+
+static void dataclk_edge(afe_channel *channel, afe_edge edge) {
+    afe_chip *chip = channel->chip;
+    afe_pixel_clocks *clocks = &channel->clocks;
+    const afe_mode *mode = &channel->mode;
+    edge.checked = afe_count_edge(&clocks->dataclk_edges);
+    afe_notify_dataclk_edge(&channel->monitors, &edge);
+    clocks->dataclk_edge = edge.time;
+    afe_clocks_convert(clocks, clocks->fresh);
+    if (AFE_UNLIKELY(!mode->ccd)) {
+        clocks->data_due = edge.time + chip->config.tID;
+        afe_queue_add(&chip->queue,
+                      (afe_event){.time = clocks->data_due, .kind = AFE_E_AUX, .data = afe_input_in_use(chip, 0)});
+    }
+    const afe_record record = {.edge_time = edge.time,
+                               .word_time = (mode->transparent ? clocks->dataclk_return : edge.time) + chip->config.tOD,
+                               .sample_time = clocks->data_due,
+                               .colour = mode->steered ? afe_steering_colour(&channel->steering) : 0,
+                               .flags = afe_record_flags(edge.active)};
+    if (AFE_UNLIKELY(afe_path_add(&channel->path, record))) afe_flush(chip);
+    if (chip->bus_read && (!mode->transparent || channel->bus.shown < clocks->cycles))
+        afe_show_word(channel, channel->path.count - 1, edge.time);
+}
+
+static void dataclk_return(afe_channel *channel, afe_edge edge) {
+    edge.checked = channel->clocks.dataclk_edges == AFE_CHECKED_EDGE;
+    afe_notify_dataclk_return(&channel->monitors, &edge);
+    channel->clocks.dataclk_return = edge.time;
+    if (channel->mode.transparent && channel->chip->bus_read) afe_show_word(channel, channel->path.count, edge.time);
+}
+
+static void shp_start(afe_channel *channel, afe_edge edge) {
+    afe_notify_shp_start(&channel->monitors, &edge);
+    channel->clocks.shp_start = edge.time;
+}
+
+static void shp_edge(afe_channel *channel, afe_edge edge) {
+    afe_chip *chip = channel->chip;
+    edge.checked = afe_count_edge(&channel->clocks.shp_edges);
+    afe_notify_shp_edge(&channel->monitors, &edge);
+    if (channel->mode.steerable)
+        afe_steering_shp(&channel->steering, (afe_steering_mode)channel->registers.role[AFE_R_STEERING], edge.active);
+    afe_clocks_shp_edge(&channel->clocks, edge.time);
+    afe_queue_add(&chip->queue, (afe_event){.time = edge.time + chip->config.tID,
+                                            .span = edge.time - channel->clocks.shp_start,
+                                            .kind = AFE_E_REFERENCE});
+}
+
+static void shd_start(afe_channel *channel, afe_edge edge) {
+    afe_notify_shd_start(&channel->monitors, &edge);
+    channel->clocks.shd_start = edge.time;
+}
+
+static void shd_edge(afe_channel *channel, afe_edge edge) {
+    afe_chip *chip = channel->chip;
+    edge.checked = afe_count_edge(&channel->clocks.shd_edges);
+    afe_notify_shd_edge(&channel->monitors, &edge);
+    afe_clocks_shd_edge(&channel->clocks, edge.time, chip->config.tID);
+    if (channel->mode.steerable) afe_steering_shd(&channel->steering);
+    afe_queue_add(&chip->queue, (afe_event){.time = channel->clocks.data_due, .kind = AFE_E_DATA});
+}
+
+/* DATACLK goes first, because it takes only a sample from strictly before. */
+inline void afe_pixel_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
+    const afe_edge edge = {.time = time, .active = active, .edges = edges, .clocks = &channel->clocks};
+    if (edges & AFE_PIN(AFE_DATACLK)) {
+        if (active & AFE_PIN(AFE_DATACLK))
+            dataclk_return(channel, edge);
+        else
+            dataclk_edge(channel, edge);
+    }
+    if (edges & AFE_PIN(AFE_SHP)) {
+        if (active & AFE_PIN(AFE_SHP))
+            shp_edge(channel, edge);
+        else
+            shp_start(channel, edge);
+    }
+    if (edges & AFE_PIN(AFE_SHD)) {
+        if (active & AFE_PIN(AFE_SHD))
+            shd_edge(channel, edge);
+        else
+            shd_start(channel, edge);
+    }
+}
+
+AFE_NOINLINE void afe_restart_pins(afe_channel *channel, afe_time time, uint32_t pins) {
+    afe_clocks_restart(&channel->clocks, time, pins);
+    afe_notify_restart(&channel->monitors, &(afe_span){time, time, pins});
+}

@@ -1,0 +1,62 @@
+/* The checks' figures, as users ask for them. */
+#include "models/chip.h"
+
+/* Two checks follow from other settings. */
+static void follow_settings(afe_chip *chip) {
+    afe_tally *power_on = afe_findings_named(&chip->findings, "power_on_write");
+    if (chip->checking) return;
+    if (power_on && !power_on->severity_given)
+        power_on->check.severity = chip->config.options.start == AFE_START_COLD ? AFE_ERROR : AFE_WARNING;
+    afe_findings_named(&chip->findings, "clamp_range")->check.limit = chip->config.param[AFE_P_CLAMP_RANGE];
+}
+
+void afe_begin_checks(afe_chip *chip) {
+    follow_settings(chip);
+    chip->checking = true;
+    for (int i = 0; i < chip->channels; i++) {
+        const afe_monitors *monitors = &chip->channel[i].monitors;
+        for (size_t r = 0; r < monitors->rules; r++) afe_rule_begin(&monitors->rule[r]);
+    }
+}
+
+/* Adds up the check's rules on every channel. */
+static const afe_check *up_to_date(afe_chip *chip, afe_tally *tally) {
+    afe_check *check = &tally->check;
+    follow_settings(chip);
+    for (int i = 0; i < chip->channels && chip->started; i++) afe_path_convert(&chip->channel[i].path);
+    check->evaluated = 0;
+    check->worst = NAN;
+    for (int i = 0; i < chip->channels; i++) {
+        const afe_monitors *monitors = &chip->channel[i].monitors;
+        for (const afe_rule_state *rule = monitors->rule; rule < monitors->rule + monitors->rules; rule++) {
+            if (rule->tally != tally || !rule->on) continue;
+            check->evaluated += (uint64_t)rule->evaluated;
+            check->worst = (check->is_maximum ? fmax : fmin)(check->worst, afe_rule_worst(rule));
+        }
+    }
+    return check;
+}
+
+const afe_check *afe_check_at(afe_chip *chip, size_t index) {
+    return index < chip->findings.count ? up_to_date(chip, &chip->findings.tally[index]) : NULL;
+}
+
+const afe_check *afe_check_named(afe_chip *chip, const char *id) {
+    afe_tally *tally = afe_findings_named(&chip->findings, id);
+    return tally ? up_to_date(chip, tally) : NULL;
+}
+
+afe_rule_state *afe_rule_named(afe_chip *chip, int channel, const char *id) {
+    const afe_monitors *monitors = &chip->channel[channel].monitors;
+    const afe_tally *tally = afe_findings_named(&chip->findings, id);
+    for (afe_rule_state *rule = monitors->rule; tally && rule < monitors->rule + monitors->rules; rule++)
+        if (&rule->rule->check == tally->kind) return rule;
+    return NULL;
+}
+
+uint64_t afe_violations(const afe_chip *chip, afe_severity severity) {
+    uint64_t count = 0;
+    for (size_t i = 0; i < chip->findings.count; i++)
+        if (chip->findings.tally[i].check.severity == severity) count += chip->findings.tally[i].check.violations;
+    return count;
+}

@@ -1,0 +1,120 @@
+/* From the analog source, through the sampler, to the value that the datapath holds. */
+#include "models/chip.h"
+
+static afe_input ccd_input(const afe_channel *channel) { return channel->index ? AFE_CCDIN_B : AFE_CCDIN; }
+
+static double ccd_volts(const afe_channel *channel, afe_time time) {
+    return afe_analog_volts(&channel->chip->analog[ccd_input(channel)], time);
+}
+
+static AFE_NOINLINE double read_sensor(afe_channel *channel, afe_time time, afe_ccd_level wanted, uint32_t *position) {
+    afe_sensor_port *port = &channel->sensor;
+    afe_sensed sensed;
+    port->ops->sample(port->sensor, time, wanted, &sensed);
+    if (sensed.earlier.judged) afe_notify_placement(&channel->monitors, &sensed.earlier);
+    if (sensed.now.judged) afe_notify_placement(&channel->monitors, &sensed.now);
+    port->reset_transient = sensed.reset_transient;
+    *position = sensed.position;
+    return port->wired ? sensed.volts : ccd_volts(channel, time);
+}
+
+static double read_ccd(afe_channel *channel, afe_time time, afe_ccd_level wanted, uint32_t *position) {
+    return channel->sensor.ops ? read_sensor(channel, time, wanted, position) : ccd_volts(channel, time);
+}
+
+static void emit_sample(const afe_channel *channel, afe_change_kind kind, afe_input input, double volts, double pin) {
+    afe_emit_change(
+        channel->chip,
+        (afe_change){.kind = kind, .channel = channel->index, .input = input, .value = volts, .restored = pin});
+}
+
+void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse) {
+    afe_sampler *sampler = &channel->sampler;
+    uint32_t position = 0;
+    const double input = read_ccd(channel, time, AFE_REFERENCE_LEVEL, &position);
+    afe_sampler_reference(sampler, input, pulse);
+    sampler->times.restore_pulse = pulse;
+    sampler->times.reference_taken = time;
+    sampler->times.references++;
+    emit_sample(channel, AFE_CHANGE_REFERENCE, ccd_input(channel), input, sampler->reference.pin);
+}
+
+/* Returns the pin's voltage. */
+static double correlate(afe_channel *channel, afe_time time, double input) {
+    afe_sample data;
+    const afe_signals signal = afe_sampler_data(&channel->sampler, time, input, &data);
+    afe_notify_signals(&channel->monitors, &signal);
+    return data.pin;
+}
+
+static void hold_sample(afe_channel *channel, afe_held held) {
+    channel->sampler.times.data_taken = held.time;
+    channel->sampler.times.samples++;
+    afe_path_hold(&channel->path, held);
+    if (!AFE_UNLIKELY(channel->chip->on.change)) return;
+    afe_emit_change(channel->chip, (afe_change){.kind = AFE_CHANGE_CDS, .channel = channel->index, .value = held.cds});
+    afe_path_convert(&channel->path);
+}
+
+/* From strictly before, so that the order of two channels' edges at one instant does not matter. */
+static double crosstalk_into(const afe_channel *channel, afe_time time) {
+    const afe_sampler *other = &channel->chip->channel[!channel->index].sampler;
+    return channel->chip->crosstalk * (other->times.data_taken < time ? other->cds : other->cds_before);
+}
+
+void afe_take_data(afe_channel *channel, afe_time time) {
+    const afe_sampler *sampler = &channel->sampler;
+    uint32_t position = 0;
+    const double input = read_ccd(channel, time, AFE_DATA_LEVEL, &position);
+    const bool referenced = sampler->times.references;
+    const double pin = referenced ? correlate(channel, time, input) : sampler->restore.level;
+    afe_held held = {sampler->cds, time, position, referenced ? 0 : AFE_WORD_INVALID};
+    if (channel->chip->crosstalk > 0) held.cds += crosstalk_into(channel, time);
+    emit_sample(channel, AFE_CHANGE_SAMPLE, ccd_input(channel), input, pin);
+    hold_sample(channel, held);
+}
+
+AFE_NOINLINE void afe_take_aux(afe_channel *channel, afe_time time, afe_input input) {
+    const double volts = afe_analog_volts(&channel->chip->analog[input], time);
+    const double signal = input == AFE_AUX1IN ? afe_aux1(&channel->sampler.aux1, time, volts)
+                                              : afe_aux2(&channel->sampler.aux2, time, volts);
+    emit_sample(channel, AFE_CHANGE_SAMPLE, input, volts, signal + (input == AFE_AUX1IN ? AFE_AUX1_BIAS : 0));
+    hold_sample(channel, (afe_held){.cds = signal, .time = time});
+}
+
+static void read_block(afe_channel *channel, size_t count, afe_time period) {
+    afe_scratch *scratch = &channel->chip->scratch;
+    const afe_sample_times *times = &channel->sampler.times;
+    const afe_sensor_port *port = &channel->sensor;
+    uint32_t *position = scratch->position[channel->index] + 1;
+    if (port->ops)
+        port->ops->repeat(port->sensor, &(afe_sensed_run){count, period, scratch->reference, scratch->data, position});
+    for (size_t i = 0; i < count && !port->ops; i++) {
+        const afe_time later = (afe_time)(i + 1) * period;
+        scratch->reference[i] = ccd_volts(channel, times->reference_taken + later);
+        scratch->data[i] = ccd_volts(channel, times->data_taken + later);
+        position[i] = 0;
+    }
+    for (size_t i = count; i % AFE_LANES; i++) {
+        scratch->reference[i] = scratch->reference[0];
+        scratch->data[i] = scratch->data[0];
+    }
+}
+
+void afe_take_block(afe_channel *channel, size_t count, afe_time period) {
+    afe_sampler *sampler = &channel->sampler;
+    afe_scratch *scratch = &channel->chip->scratch;
+    double *cds = scratch->cds[channel->index] + 1;
+    afe_signals signals = {.count = count, .time = sampler->times.data_taken + period, .period = period};
+    cds[-1] = sampler->cds;
+    read_block(channel, count, period);
+    if (afe_sampler_block(sampler, channel->path.vector, scratch->reference, scratch->data, cds, &signals)) {
+        afe_notify_signals(&channel->monitors, &signals);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        afe_sampler_reference(sampler, scratch->reference[i], sampler->times.restore_pulse);
+        correlate(channel, signals.time + (afe_time)i * period, scratch->data[i]);
+        cds[i] = sampler->cds;
+    }
+}
