@@ -4,7 +4,6 @@
 #define AFE_SOURCE_H
 
 #include "models/base/vector.h"
-#include "models/checks/tally.h"
 #include "models/chips/config.h"
 #include "models/control/sensor_port.h"
 
@@ -48,8 +47,8 @@ afe_pins afe_clocks_in_use(const afe_chip *chip, int channel);
 uint32_t afe_active_low_pins(const afe_chip *chip, int index);
 
 /* For what only the run can see, such as a fault in a trace file: the rule that defines a check, to use with the
- * functions of tally.h once the chip has been driven. NULL if the part has no such check. */
-afe_rule_state *afe_rule_named(afe_chip *chip, int channel, const char *id);
+ * functions of checks/tally.h once the chip has been driven. NULL if the part has no such check. */
+struct afe_rule_state *afe_rule_named(afe_chip *chip, int channel, const char *id);
 
 /* The latest time given, and the words that have left so far. */
 afe_time afe_now(const afe_chip *chip);

@@ -55,7 +55,7 @@ bool afe_findings_can_repeat(const afe_findings *findings); /* nobody would read
 void afe_findings_repeat(afe_findings *findings, int64_t times);
 
 /* One rule on one channel. A figure that passes, and is not the worst so far, costs one comparison. */
-typedef struct {
+typedef struct afe_rule_state {
     int64_t evaluated;
     int64_t threshold;    /* a figure below this is a violation or the worst so far */
     int64_t limit, worst; /* in femtoseconds or pixels */

@@ -9,7 +9,7 @@ static const afe_rule clamp_range_rules[] = {
 
 static void check_loop(afe_rule_state *rule, const afe_datapath *path, size_t index) {
     const double wanted = path->loop_wanted[index], volts = fabs(wanted) * path->lsb;
-    afe_measure_volts(rule, volts);
+    afe_note_volts(rule, volts);
     if (afe_breaks(rule, fabs(wanted) > path->loop.range))
         afe_violate(rule, afe_at(path->edge_time[index], AFE_PIN(AFE_CLPOB)), volts,
                     "the black-level correction is at its limit of %s, and black reads %d for a clamp level of %s",
