@@ -3,7 +3,7 @@
 #define AFE_CHIPS_PART_H
 
 #include "afesim/afesim.h"
-#include "models/base/fault.h"
+#include "models/base/quantity.h"
 
 enum { AFE_PIN_COUNT = AFE_HBLK + 1, AFE_INPUT_COUNT = AFE_AUX2IN + 1, AFE_MAX_CHANNELS = 2, AFE_ADDRESSES = 256 };
 
@@ -240,12 +240,20 @@ typedef struct {
     unsigned channels; /* a bit for each */
     const afe_register *reg;
     const afe_field *field; /* NULL for the whole register */
+    const afe_part *part;
 } afe_target;
 
 bool afe_target_find(const afe_part *part, const char *name, afe_target *target, afe_fault *fault);
 
 /* Puts a user's value into `word`, the register's content. */
 bool afe_target_put(const afe_target *target, const char *value, uint32_t *word, afe_fault *fault);
+
+/* The field of `target` that `value` gives in dB or LSB; NULL if the value is an ordinary number. */
+const afe_field *afe_target_unit_field(const afe_target *target, const char *value);
+afe_shown afe_field_show_meaning(const afe_part *part, const afe_field *field, int code); /* as in "6 dB" */
+
+/* Two lines through the four points of the AD9845B's Table VI. */
+static inline double afe_pxga_db(int code) { return code >= 0 ? 3.5 + 6.0 * code / 31 : 3.3 + 5.8 * (code + 1) / 31; }
 
 /* A field of `word` as a user would give it. */
 int32_t afe_field_value(const afe_field *field, uint32_t word);

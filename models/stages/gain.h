@@ -8,9 +8,6 @@ enum { AFE_COLOURS = 4 }; /* the PxGA's gain registers */
 
 #define AFE_PXGA_OFF_DB 3.3
 
-/* Two lines through the four points of the AD9845B's Table VI. */
-static inline double afe_pxga_db(int code) { return code >= 0 ? 3.5 + 6.0 * code / 31 : 3.3 + 5.8 * (code + 1) / 31; }
-
 /* For AUX2, bit 9 turns the gain on and the rest set it (AD9845B, Table VII). */
 static inline int afe_aux2_gain_code(int code) { return code < 512 ? 0 : code - 512; }
 
