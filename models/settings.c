@@ -51,7 +51,9 @@ static bool set_param(afe_chip *chip, afe_param_id id, const char *value) {
     double number = 0;
     int64_t count = 0;
     if (whole) {
-        if (!afe_parse_whole_or_bool(value, kind->max == 1, &count, &chip->fault)) return false;
+        if (kind->max == 1 ? !afe_parse_whole_or_bool(value, true, &count, &chip->fault)
+                           : !afe_parse_count(kind->name, value, &count, &chip->fault))
+            return false;
         number = (double)count;
     } else if (strcmp(unit, "LSB") == 0 && strpbrk(value, "Vv")) {
         if (!afe_parse_quantity(value, "V", &number, &chip->fault)) return false;
@@ -89,16 +91,24 @@ static bool set_severity(afe_chip *chip, const char *name, const char *value) {
     return true;
 }
 
+/* These are kept as a least period, but data sheets give them as a greatest frequency too. */
+static bool limits_a_period(const char *id) { return strcmp(id, "fSCLK") == 0 || strcmp(id, "tCONV") == 0; }
+
 static bool set_limit(afe_chip *chip, const char *name, const char *value) {
     static const afe_key span = {.kind = AFE_KEY_TIME, .min = -1, .max = 1};
-    static const afe_key pixels = {.kind = AFE_KEY_INTEGER, .max = 1e9};
+    static const afe_key pixels = {.name = "pixels", .kind = AFE_KEY_INTEGER, .max = 1e9};
     afe_tally *tally = find_check(chip, name);
     if (!tally) return false;
     const bool timed = strcmp(tally->check.unit, "ns") == 0;
     int64_t limit = 0;
     if (!timed && strcmp(tally->check.unit, "pixels") != 0)
         return afe_fail(&chip->fault, "%s has no limit in time or pixels", tally->check.id);
-    if (!afe_key_set(timed ? &span : &pixels, &limit, value, &chip->fault)) return false;
+    double hertz = 0;
+    if (timed && limits_a_period(tally->check.id) && afe_parse_quantity(value, "Hz", &hertz, &chip->fault) &&
+        hertz >= 1)
+        limit = afe_from_seconds(1 / hertz);
+    else if (!afe_key_set(timed ? &span : &pixels, &limit, value, &chip->fault))
+        return false;
     tally->check.limit = timed ? afe_nanoseconds(limit) : (double)limit;
     return true;
 }

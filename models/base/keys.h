@@ -39,6 +39,10 @@ void afe_keys_default(const afe_key *keys, void *object);
 /* A whole number; where `is_bit`, also true, false, yes, no, on or off. */
 bool afe_parse_whole_or_bool(const char *value, bool is_bit, int64_t *number, afe_fault *fault);
 
+/* A count may end in the word for what `key` counts, as in "20 pixels". This is the value's length without it. */
+size_t afe_count_length(const char *key, const char *value);
+bool afe_parse_count(const char *key, const char *value, int64_t *count, afe_fault *fault);
+
 /* The fault says what is wrong with the value; the caller adds the key and the place. */
 bool afe_key_set(const afe_key *key, void *object, const char *value, afe_fault *fault);
 

@@ -14,6 +14,11 @@ bool afe_same_name(const char *a, const char *b) {
     return rest && !*rest;
 }
 
+bool afe_ends_with(const char *name, const char *ending) {
+    const size_t length = strlen(name), wanted = strlen(ending);
+    return length >= wanted && afe_same_name(name + length - wanted, ending);
+}
+
 static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 
 void afe_nearest_offer(afe_nearest *nearest, const char *prefix, const char *name) {

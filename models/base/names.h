@@ -12,6 +12,8 @@ bool afe_same_name(const char *a, const char *b);
 /* What follows `prefix` in `name`, or NULL if it starts otherwise. */
 const char *afe_after_prefix(const char *name, const char *prefix);
 
+bool afe_ends_with(const char *name, const char *ending);
+
 /* Start as {.wanted = name}, offer every valid name, then read `best`. */
 typedef struct {
     const char *wanted;

@@ -67,28 +67,81 @@ static const char *scan_scaled(const char *text, long exponent, double *value) {
 
 const char *afe_scan_number(const char *text, double *value) { return scan_scaled(text, 0, value); }
 
-static bool parse_digits(const char *text, int64_t *value) {
-    bool negative = false;
-    text = scan_sign(text, &negative);
-    const int marker = text[0] == '0' ? afe_lower(text[1]) : 0;
-    const int base = marker == 'x' ? 16 : marker == 'b' ? 2 : 10;
-    text += base == 10 ? 0 : 2;
+/* ---- Whole numbers, as C, Verilog and VHDL write them ---- */
+
+typedef struct {
+    int base;
+    int64_t width; /* in bits; 0 if the literal states none */
+    bool is_signed;
+    const char *digits;
+    char closing; /* the character after the digits, or 0 */
+} literal;
+
+static int base_named(char letter) {
+    const int c = afe_lower(letter);
+    return c == 'h' || c == 'x' ? 16 : c == 'd' ? 10 : c == 'o' ? 8 : c == 'b' ? 2 : 0;
+}
+
+/* NULL if there is no digit, or the number is too large. */
+static const char *scan_digits(const char *text, int base, int64_t *sum) {
     const char *const first = text;
-    int64_t sum = 0;
-    for (;; text++) {
+    for (*sum = 0;; text++) {
         if (*text == '_' && text != first) continue;
         const int c = afe_lower(*text);
         const int digit = is_digit(*text) ? c - '0' : c >= 'a' && c <= 'f' ? c - 'a' + 10 : base;
-        if (digit >= base) break;
-        if (sum > (INT64_MAX - digit) / base) return false;
-        sum = sum * base + digit;
+        if (digit >= base) return text == first ? NULL : text;
+        if (*sum > (INT64_MAX - digit) / base) return NULL;
+        *sum = *sum * base + digit;
+    }
+}
+
+/* Word processors and PDF files turn Verilog's apostrophe into a typographic one. */
+static const char *after_apostrophe(const char *text) {
+    return *text == '\'' ? text + 1 : afe_after_prefix(text, "\u2019");
+}
+
+static literal find_literal(const char *text) {
+    int64_t number = 0;
+    const char *after = scan_digits(text, 10, &number), *rest = after ? after : text;
+    const char *letter = after_apostrophe(skip_spaces(rest));
+    if (letter && !after && (*letter == '0' || *letter == '1')) return (literal){2, 1, false, letter, '\''};
+    if (letter) {
+        const bool is_signed = afe_lower(*letter) == 's';
+        letter += is_signed;
+        if (base_named(*letter)) return (literal){base_named(*letter), number, is_signed, skip_spaces(letter + 1), 0};
+    }
+    letter = rest + (afe_lower(*rest) == 'u' || afe_lower(*rest) == 's');
+    if (base_named(*letter) && letter[1] == '"')
+        return (literal){base_named(*letter), number, afe_lower(*rest) == 's', letter + 2, '"'};
+    if (after && *after == '#' && number >= 2 && number <= 16) return (literal){(int)number, 0, false, after + 1, '#'};
+    const char *hex = is_digit(*text) ? scan_digits(text, 16, &number) : NULL;
+    if (hex && afe_lower(*hex) == 'h') return (literal){16, 0, false, text, 'h'};
+    if (text[0] == '0' && text[1] && strchr("xob", afe_lower(text[1])))
+        return (literal){base_named(text[1]), 0, false, text + 2, 0};
+    return (literal){10, 0, false, text, 0};
+}
+
+typedef enum { NO_LITERAL, LITERAL_READ, LITERAL_TOO_WIDE } literal_outcome;
+
+static literal_outcome parse_literal(const char *text, int64_t *value) {
+    bool negative = false;
+    const literal form = find_literal(scan_sign(skip_spaces(text), &negative));
+    int64_t sum = 0;
+    const char *end = scan_digits(form.digits, form.base, &sum);
+    if (!end || (form.closing && afe_lower(*end++) != form.closing) || *skip_spaces(end)) return NO_LITERAL;
+    if (form.width > 0 && form.width < 63) {
+        /* A simulator would drop the upper bits, which is never what was meant. */
+        if (sum >> form.width) return LITERAL_TOO_WIDE;
+        if (form.is_signed && !negative && sum >> (form.width - 1)) sum -= INT64_C(1) << form.width;
     }
     *value = negative ? -sum : sum;
-    return text != first && !*skip_spaces(text);
+    return LITERAL_READ;
 }
 
 bool afe_parse_integer(const char *text, int64_t *value, afe_fault *fault) {
-    if (parse_digits(skip_spaces(text), value)) return true;
+    const literal_outcome outcome = parse_literal(text, value);
+    if (outcome == LITERAL_READ) return true;
+    if (outcome == LITERAL_TOO_WIDE) return afe_fail(fault, "'%.80s' does not fit the width that it states", text);
     double real = 0;
     const char *end = afe_scan_number(skip_spaces(text), &real);
     /* "1.000" may be a thousand, so only a lone ".0" or an exponent is taken. */
@@ -100,9 +153,13 @@ bool afe_parse_integer(const char *text, int64_t *value, afe_fault *fault) {
     return true;
 }
 
+/* ---- Quantities ---- */
+
 static bool spells_unit(const char *text, const char *unit) {
-    static const char *const others[][2] = {{"ohm", "\u03A9"}, {"ohm", "\u2126"}, {"ohm", "ohms"}, {"ohm", ""},
-                                            {"s", "sec"},      {"Hz", "SPS"},     {"Hz", "S/s"},   {"Hz", "Sa/s"}};
+    static const char *const others[][2] = {{"ohm", "\u03A9"}, {"ohm", "\u2126"}, {"ohm", "ohms"},  {"ohm", ""},
+                                            {"s", "sec"},      {"s", "seconds"},  {"Hz", "SPS"},    {"Hz", "S/s"},
+                                            {"Hz", "Sa/s"},    {"V", "volts"},    {"LSB", "LSBs"},  {"LSB", "codes"},
+                                            {"LSB", "DN"},     {"LSB", "ADU"},    {"LSB", "counts"}};
     char word[16];
     size_t length = 0;
     while (text[length] && skip_spaces(text + length) == text + length && length < sizeof word - 1) length++;
@@ -114,20 +171,33 @@ static bool spells_unit(const char *text, const char *unit) {
     return afe_same_name(word, unit);
 }
 
+/* No CCD is clocked in millihertz or driven with megavolts: "25 mhz" is megahertz, and "5 MS" is milliseconds. */
+static int exponent_of_m(char letter, const char *unit) {
+    if (strcmp(unit, "Hz") == 0) return 6;
+    return letter == 'm' || (!unit[1] && strchr("sVF", *unit)) ? -3 : 6;
+}
+
 static bool find_prefix(const char *text, const char *unit, int *exponent) {
     static const struct {
         const char *text;
         int exponent;
-    } prefixes[] = {{"", 0},   {"f", -15}, {"p", -12}, {"n", -9}, {"u", -6}, {"\u00B5", -6}, {"\u03BC", -6},
-                    {"m", -3}, {"k", 3},   {"K", 3},   {"M", 6},  {"G", 9},  {"g", 9}};
+    } prefixes[] = {{"", 0},        {"f", -15}, {"p", -12}, {"n", -9}, {"u", -6}, {"\u00B5", -6},
+                    {"\u03BC", -6}, {"meg", 6}, {"m", -3},  {"k", 3},  {"g", 9}};
     for (size_t i = 0; i < AFE_COUNT(prefixes); i++) {
-        const size_t length = strlen(prefixes[i].text);
-        if (strncmp(text, prefixes[i].text, length) != 0 || !spells_unit(text + length, unit)) continue;
-        /* Nobody clocks a CCD in millihertz: "25 mhz" is megahertz. */
-        *exponent = prefixes[i].exponent == -3 && strcmp(unit, "Hz") == 0 ? 6 : prefixes[i].exponent;
+        const char *rest = afe_after_prefix(text, prefixes[i].text);
+        if (!rest || !spells_unit(rest, unit)) continue;
+        *exponent = prefixes[i].exponent == -3 ? exponent_of_m(*text, unit) : prefixes[i].exponent;
         return true;
     }
     return false;
+}
+
+/* Whether a number can go without its unit: "25e6" can only be hertz, but "25" could be megahertz or nanoseconds. */
+static bool unit_is_obvious(const char *text, double value, const char *unit) {
+    if (value == 0 || strcmp(unit, "dB") == 0 || strcmp(unit, "LSB") == 0) return true;
+    const bool scientific = strpbrk(text, "eE") != NULL;
+    if (strcmp(unit, "Hz") == 0) return value >= (scientific ? 1e3 : 1e5);
+    return scientific && fabs(value) < 1 && (strcmp(unit, "s") == 0 || strcmp(unit, "F") == 0);
 }
 
 static bool parse_ratio(const char *text, const char *rest, double *value, afe_fault *fault) {
@@ -147,15 +217,20 @@ static bool parse_ratio(const char *text, const char *rest, double *value, afe_f
 /* The prefix and `shift` join the number's own exponent, so that "9.5 ns" is rounded once. */
 static bool parse_scaled(const char *text, const char *unit, int shift, double *value, afe_fault *fault) {
     const char *start = skip_spaces(text);
+    int64_t whole = 0;
+    if (!shift && parse_literal(start, &whole) == LITERAL_READ &&
+        (!*unit || unit_is_obvious("", (double)whole, unit))) {
+        *value = (double)whole;
+        return true;
+    }
     const char *rest = afe_scan_number(start, value);
     if (!rest) return afe_fail(fault, "'%.80s' is not a number%s%s", text, *unit ? " in " : "", unit);
     if (rest[0] == ',' && is_digit(rest[1]))
         return afe_fail(fault, "'%.80s' has a comma: write a decimal point, and no thousands separator", text);
     rest = skip_spaces(rest);
     if (!*unit) return parse_ratio(text, rest, value, fault);
-    if (!*rest && (*value == 0 || strcmp(unit, "dB") == 0 || strcmp(unit, "LSB") == 0)) return true;
     int exponent = 0;
-    if (find_prefix(rest, unit, &exponent))
+    if ((!*rest && unit_is_obvious(start, *value, unit)) || find_prefix(rest, unit, &exponent))
         return scan_scaled(start, exponent + shift, value) || afe_fail(fault, "'%.80s' is too large", text);
     const char *prefix = strcmp(unit, "Hz") == 0 ? "M" : strcmp(unit, "s") == 0 ? "n" : *unit == 'V' ? "m" : "";
     if (!*rest) return afe_fail(fault, "'%.80s' needs a unit, such as %s%s", text, prefix, unit);
@@ -176,9 +251,21 @@ bool afe_parse_time(const char *text, afe_time *time, afe_fault *fault) {
     return true;
 }
 
+bool afe_parse_frequency(const char *text, double *hertz, afe_fault *fault) {
+    double period = 0;
+    afe_fault unused;
+    if (!afe_parse_quantity(text, "s", &period, &unused) || period <= 0)
+        return afe_parse_quantity(text, "Hz", hertz, fault);
+    /* Rounded, so that 40 ns is exactly 25 MHz. */
+    *hertz = round(1e3 / period) / 1e3;
+    return true;
+}
+
 afe_time afe_from_seconds(double seconds) {
     return llround(fmax(fmin(seconds * (double)AFE_SECOND, (double)AFE_TIME_MAX), -(double)AFE_TIME_MAX));
 }
+
+/* ---- Numbers as text ---- */
 
 afe_shown afe_show_number(double value, int digits) {
     afe_shown shown;

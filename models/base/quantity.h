@@ -9,13 +9,16 @@
  * it, or NULL if there is none or it is not finite. */
 const char *afe_scan_number(const char *text, double *value);
 
-/* "128", "-3", "0x80", "0b101", "1_000" or "1e6". */
+/* 128, -3, 1_000, 1e6, 0x80, 0b101, 0o17 or 80h; Verilog's 8'h80 and 6'sb100000; VHDL's x"80", 10d"128", 16#80# and
+ * '1'. */
 bool afe_parse_integer(const char *text, int64_t *value, afe_fault *fault);
 
-/* "25MHz", "0.1 µF", "5 kohm", in the base `unit`: "s", "Hz", "V", "V/s", "F", "ohm", "dB" or "LSB". Only 0, dB, LSB
- * and ohms may go without. With the unit "" it reads a ratio: "0.25", "1/256" or "25 %". */
+/* "25MHz", "0.1 µF", "5 kohm", in the base `unit`: "s", "Hz", "V", "V/s", "F", "ohm", "dB" or "LSB". The unit may be
+ * left out for 0, dB, LSB and ohms, and where it is obvious, as in 25e6 or 19e-9. With the unit "" it reads a ratio:
+ * "0.25", "1/256" or "25 %". */
 bool afe_parse_quantity(const char *text, const char *unit, double *value, afe_fault *fault);
 bool afe_parse_time(const char *text, afe_time *time, afe_fault *fault);
+bool afe_parse_frequency(const char *text, double *hertz, afe_fault *fault); /* or its period */
 
 /* Short text by value, to use as an argument: printf("%s", afe_show_time(t).text). */
 typedef struct {
