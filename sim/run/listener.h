@@ -21,6 +21,7 @@ typedef struct {
     afe_outputs *outputs;                 /* NULL where nothing may be written, as in a sweep */
     const afe_notes *notes;
     const afe_waveform_settings *waveform[AFE_INPUT_COUNT]; /* as opened; NULL where no file feeds the input */
+    bool live;                                              /* a simulator drives the pins */
 } afe_run_context;
 
 /* The first member of a listener's own struct. A NULL function is not called, and costs the run nothing. */
