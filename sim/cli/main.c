@@ -73,7 +73,8 @@ int main(int argc, char **argv) {
     int status = dispatch(argc, argv);
     errno = 0;
     if ((fflush(stdout) != 0 || ferror(stdout)) && status != AFE_EXIT_BAD_INPUT) {
-        fprintf(stderr, "afesim: standard output: cannot write: %s\n", strerror(errno ? errno : EIO));
+        fprintf(stderr, "afesim: standard output: cannot write: %s; any output files are complete\n",
+                strerror(errno ? errno : EIO));
         status = AFE_EXIT_BAD_INPUT;
     }
     /* Dying of the signal tells a shell to stop its script too. */

@@ -4,6 +4,7 @@
 
 #include <stdarg.h>
 #include <string.h>
+#include <unistd.h>
 
 int afe_cli_fail(const afe_fault *fault) {
     /* What fails after a signal is its doing: a read that it broke off, or a pipe whose writer died too. */
@@ -63,6 +64,41 @@ static int value_missing(const char *command, const char *option) {
                           names_result(option) ? "a file of its own, or - for standard output" : "a value");
 }
 
+/* Options that are not among the scenario's, and hold one value. A sweep writes each --json and --junit. */
+static bool keeps_last_value(const char *command, const struct option *option) {
+    static const char *const lists[] = {"set", "pin", "vary", "output", "csv"};
+    const bool sweeps = strcmp(command, "sweep") == 0 || strcmp(command, "merge") == 0;
+    const bool reviews = strcmp(command, "sweep") == 0 || strcmp(command, "run") == 0;
+    for (size_t i = 0; i < AFE_COUNT(lists); i++)
+        if (strcmp(option->name, lists[i]) == 0) return false;
+    if (sweeps && (strcmp(option->name, "json") == 0 || strcmp(option->name, "junit") == 0)) return false;
+    return option->has_arg == required_argument && !(reviews && is_scenario_option(option->val));
+}
+
+static void note_repeated_options(const afe_cli_syntax *syntax, int argc, char **argv, const afe_notes *notes) {
+    for (const struct option *option = syntax->options; option->name; option++) {
+        if (!keeps_last_value(argv[0], option)) continue;
+        const char *earlier = NULL;
+        restart_scan();
+        for (int found = 0; (found = getopt_long(argc, argv, syntax->letters, syntax->options, NULL)) != -1;) {
+            if (found != option->val) continue;
+            if (earlier && strcmp(earlier, optarg) != 0)
+                afe_note(notes, "--%s %.300s is not used, because --%s %.300s replaces it", option->name, earlier,
+                         option->name, optarg);
+            earlier = optarg;
+        }
+    }
+}
+
+void afe_cli_warn(void *unused, const char *text) {
+    (void)unused;
+    fprintf(stderr, "Warning: %s\n", text);
+}
+
+static void warn_in_result(void *scenario, const char *text) {
+    afe_scenario_comment(scenario, AFE_COMMENT_WARNING, NULL, "%s", text);
+}
+
 bool afe_cli_parse(const afe_cli_syntax *syntax, int argc, char **argv, void *user, int *status) {
     afe_fault fault;
     restart_scan();
@@ -83,6 +119,7 @@ bool afe_cli_parse(const afe_cli_syntax *syntax, int argc, char **argv, void *us
         }
         return false;
     }
+    if (strcmp(argv[0], "run") != 0) note_repeated_options(syntax, argc, argv, &(afe_notes){afe_cli_warn, NULL});
     return true;
 }
 
@@ -111,6 +148,8 @@ static bool load_operand(afe_scenario *scenario, int count, char **operand, afe_
     if (count > 1)
         return afe_fail(fault, "there is one scenario file, but '%s' follows '%s'; a value with a space needs quotes",
                         operand[1], operand[0]);
+    if (count == 1 && strchr(operand[0], '=') && access(operand[0], F_OK) != 0)
+        return afe_fail(fault, "%s: there is no such scenario file; a setting goes after --set", operand[0]);
     if (count == 1 && has_extension(operand[0], (const char *const[]){"vcd", "fst", NULL}))
         return afe_fail(fault, "%s: this is not a scenario; a trace goes after --timing", operand[0]);
     return count == 0 || afe_scenario_load(scenario, operand[0], fault);
@@ -119,6 +158,9 @@ static bool load_operand(afe_scenario *scenario, int count, char **operand, afe_
 afe_scenario *afe_cli_scenario(const afe_cli_syntax *syntax, int argc, char **argv, afe_fault *fault) {
     afe_scenario *scenario = afe_scenario_create();
     bool ok = scenario ? load_operand(scenario, argc - optind, argv + optind, fault) : afe_fail_memory(fault);
+    if (ok) afe_scenario_begin_options(scenario);
+    if (ok && strcmp(argv[0], "run") == 0)
+        note_repeated_options(syntax, argc, argv, &(afe_notes){warn_in_result, scenario});
     /* A second scan, since the options win over the file wherever it stands among them. */
     restart_scan();
     for (int option = 0; ok && (option = getopt_long(argc, argv, syntax->letters, syntax->options, NULL)) != -1;)

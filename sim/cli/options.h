@@ -6,10 +6,12 @@
 
 #include <getopt.h>
 
-/* ---- Messages. Each prints to standard error and returns AFE_EXIT_BAD_INPUT. ---- */
+/* ---- Messages on standard error. Those for errors return AFE_EXIT_BAD_INPUT. ---- */
 
 int afe_cli_fail(const afe_fault *fault);
 int afe_cli_misuse(const char *command, const char *format, ...) AFE_PRINTF(2, 3); /* also points to --help */
+
+void afe_cli_warn(void *unused, const char *text); /* fits afe_notes */
 
 /* ---- Options ---- */
 
@@ -37,7 +39,7 @@ enum {
 #define AFE_SCENARIO_HELP                                                                                              \
     "  --chip NAME        the part; `afesim chips` lists them\n"                                                       \
     "  --timing FILE      pins from a VCD, .vcd.gz or logic analyser's CSV; - is standard input\n"                     \
-    "  --pin PIN=SIGNAL   bind a pin to a signal, by its path or a unique end of it, or to 0 or 1\n"                   \
+    "  --pin PIN=SIGNAL   bind a pin to a signal (its path, or the last parts of it), or tie it to 0 or 1\n"           \
     "  --ccd FILE         the CCD waveform; --ccd-b FILE for a second channel\n"                                       \
     "  --set KEY=VALUE    any scenario key, such as registers.vga_gain=512\n"
 

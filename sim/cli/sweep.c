@@ -30,7 +30,25 @@ static const char help[] =
 typedef struct {
     afe_sweep_plan plan;
     afe_sweep_outputs outputs;
+    afe_fault note[AFE_SWEEP_MAX_AXES]; /* at most one for each --vary */
+    size_t notes;
 } request;
+
+static void keep_note(void *user, const char *text) {
+    request *asked = user;
+    if (asked->notes < AFE_COUNT(asked->note)) afe_fault_set(&asked->note[asked->notes++], "%s", text);
+}
+
+/* The points' results repeat what is said of the scenario. */
+static void comment(afe_scenario *scenario, const request *asked) {
+    static const char *const files[] = {"outputs", "json", "junit", "clamp.record"};
+    for (size_t i = 0; i < asked->notes; i++)
+        afe_scenario_comment(scenario, AFE_COMMENT_WARNING, NULL, "%s", asked->note[i].text);
+    for (size_t i = 0; i < AFE_COUNT(files); i++)
+        if (afe_scenario_has(scenario, files[i]) && afe_scenario_place(scenario, files[i]).is_file)
+            fprintf(stderr, "%s: `%s` is not used, because a sweep writes no files for its points\n",
+                    afe_scenario_place(scenario, files[i]).origin, files[i]);
+}
 
 static bool read_count(const char *text, size_t most, size_t *count) {
     int64_t number = 0;
@@ -51,7 +69,7 @@ static bool read_shard(const char *text, afe_sweep_plan *plan) {
 static bool take(void *user, int option, const char *argument, afe_fault *fault) {
     request *asked = user;
     switch (option) {
-    case OPTION_VARY: return afe_sweep_add_axis(asked->plan.axes, argument, fault);
+    case OPTION_VARY: return afe_sweep_add_axis(asked->plan.axes, argument, &(afe_notes){keep_note, asked}, fault);
     case OPTION_SHARD:
         return read_shard(argument, &asked->plan) ||
                afe_fail(fault, "--shard %s: write I/N, with I from 1 to N and N at most %d", argument,
@@ -76,6 +94,7 @@ static int sweep(const afe_cli_syntax *syntax, int argc, char **argv, request *a
     afe_scenario *scenario = afe_cli_scenario(syntax, argc, argv, &fault);
     json_t *result = NULL;
     if (scenario && afe_sweep_outputs_open(&asked->outputs, &fault)) {
+        comment(scenario, asked);
         afe_progress progress = afe_progress_start("sweep");
         afe_sweep_plan plan = asked->plan;
         plan.listeners = afe_standard_listeners;

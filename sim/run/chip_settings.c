@@ -75,7 +75,8 @@ static bool apply_settings(afe_scenario *scenario, afe_chip *chip, afe_fault *fa
         if (!is_chip_key(key)) continue;
         afe_scenario_take_text(scenario, key);
         if (afe_set(chip, key, value) == AFE_OK) continue;
-        afe_fault_set(fault, "%s", afe_error(chip));
+        afe_fault_set(fault, "%s",
+                      !*value && afe_after_prefix(afe_error(chip), "''") ? "it has no value" : afe_error(chip));
         return afe_scenario_blame(scenario, key, fault);
     }
     offer_names(scenario, afe_part_of(chip));

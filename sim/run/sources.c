@@ -11,8 +11,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-/* Bursts between two looks at the progress, the files and the user. */
+/* How many bursts run between two checks of the progress, the files and Ctrl-C. */
 enum { BURSTS_A_STEP = 32 };
 
 typedef enum { FROM_NOTHING, FROM_FILE, FROM_VIDEO, FROM_SENSOR } analog_source;
@@ -84,8 +85,6 @@ static bool take_sensor(afe_sources *sources, bool traced, afe_fault *fault) {
     if (traced && !afe_scenario_has(run->scenario, "sensor")) return true;
     for (int channel = 0; channel < run->part->family->channels; channel++)
         if (sources->from[AFE_CCDIN + channel] == FROM_NOTHING) sources->from[AFE_CCDIN + channel] = FROM_SENSOR;
-    if (sources->from[AFE_CCDIN] == FROM_FILE && afe_scenario_has(run->scenario, traced ? "sensor" : "sensor.scene"))
-        afe_note(run->notes, "ccd.file feeds %s in place of the sensor model", afe_input_name(run->part, AFE_CCDIN));
     return true;
 }
 
@@ -140,6 +139,41 @@ static bool is_generator_key(const char *key) {
     return afe_key_find(afe_timing_keys, key) || afe_after_prefix(key, "writes.");
 }
 
+/* --timing replaces the generator of a scenario file, so that one scenario serves before and after there is a design.
+ */
+static void drop_generator_keys(afe_scenario *scenario) {
+    if (afe_scenario_place(scenario, "timing.file").is_file) return;
+    afe_fault names = {0};
+    const char *key = NULL, *value = NULL, *file = NULL;
+    for (size_t i = 0; afe_scenario_entry(scenario, i, &key, &value);) {
+        if (!is_generator_key(key) || is_trace_key(key) || !afe_scenario_place(scenario, key).is_file) {
+            i++;
+            continue;
+        }
+        char name[AFE_SCENARIO_MAX_KEY + 1];
+        snprintf(name, sizeof name, "%s", afe_after_prefix(key, "writes.") ? "writes" : key);
+        afe_fault_append(&names, "%s%s", file ? ", " : "", name);
+        file = afe_scenario_file(scenario, 0);
+        afe_scenario_remove(scenario, name);
+    }
+    if (file)
+        afe_scenario_comment(scenario, AFE_COMMENT_WARNING, "timing.file",
+                             "%.200s replaces the built-in generator, so these keys of %.200s are not used: %.500s",
+                             afe_scenario_take_text(scenario, "timing.file"), file, names.text);
+}
+
+/* YAML reads `pixel_clock:20MHz` under `timing:` as that section's value, which is a file's name. */
+static bool names_are_files(afe_scenario *scenario, afe_fault *fault) {
+    const char *key = NULL, *value = NULL;
+    for (size_t i = 0; afe_scenario_entry(scenario, i, &key, &value); i++) {
+        const afe_key_place place = afe_key_names_input(key) ? afe_scenario_place(scenario, key) : (afe_key_place){0};
+        if (place.is_file && !afe_after_prefix(key, "expect.") && afe_is_unspaced_pair(value, fault) &&
+            access(afe_scenario_take_path(scenario, key), F_OK) != 0)
+            return afe_fail_at(fault, "%.400s:%zu", place.origin, place.line);
+    }
+    return true;
+}
+
 static bool timing_keys_agree(const afe_scenario *scenario, bool traced, afe_fault *fault) {
     const char *key = NULL, *value = NULL;
     for (size_t i = 0; afe_scenario_entry(scenario, i, &key, &value); i++) {
@@ -158,6 +192,15 @@ static bool one_standard_input(const afe_sources *sources, const char *trace, af
     return readers < 2 || afe_fail(fault, "only one input can come from standard input");
 }
 
+/* A write to an address is sent as it stands, even where the part has no register. A gain in dB needs the register. */
+static void name_register_for_unit(const afe_part *part, afe_planned_write *write) {
+    afe_target target;
+    afe_fault unused;
+    if (write->target && write->value && *write->target >= '0' && *write->target <= '9' &&
+        afe_target_find(part, write->target, &target, &unused) && afe_target_unit_field(&target, write->value))
+        write->target = target.reg->name;
+}
+
 static bool plan_writes(afe_sources *sources, afe_fault *fault) {
     afe_scenario *scenario = sources->run->scenario;
     const size_t count = afe_scenario_length(scenario, "writes");
@@ -172,6 +215,7 @@ static bool plan_writes(afe_sources *sources, afe_fault *fault) {
         if (!afe_scenario_take(scenario, item, afe_write_keys, &write, fault)) return false;
         item[length - 1] = '\0';
         if (!afe_scenario_section_taken(scenario, item, fault)) return false;
+        name_register_for_unit(sources->run->part, &write);
         if (!afe_generator_write(sources->generator, &write, fault)) return afe_scenario_blame(scenario, item, fault);
     }
     return true;
@@ -213,6 +257,8 @@ static bool take_keys(afe_sources *sources, bool traced, afe_fault *fault) {
 
 static bool open_all(afe_sources *sources, afe_fault *fault) {
     const char *trace = sources->live ? NULL : afe_scenario_take_text(sources->run->scenario, "timing.file");
+    if (!names_are_files(sources->run->scenario, fault)) return false;
+    if (trace) drop_generator_keys(sources->run->scenario);
     if (!take_keys(sources, trace != NULL, fault) || !one_standard_input(sources, trace, fault)) return false;
     if (trace) {
         const unsigned own_inputs = ~inputs_from(sources, FROM_NOTHING) & ((1U << AFE_INPUT_COUNT) - 1);
@@ -226,7 +272,7 @@ afe_sources *afe_sources_open(afe_run_context *run, bool live, afe_fault *fault)
     afe_sources *sources = calloc(1, sizeof *sources);
     if (!sources) return (void)afe_fail_memory(fault), NULL;
     sources->run = run;
-    sources->live = live;
+    sources->live = run->live = live;
     if (open_all(sources, fault)) return sources;
     afe_sources_close(sources);
     return NULL;

@@ -9,12 +9,9 @@
 
 static bool read_value(const afe_part *part, const char *text, afe_bound_unit unit, double *value, afe_fault *fault) {
     afe_time time = 0;
-    int64_t whole = 0;
     if (unit == AFE_IN_NS) {
         if (!afe_parse_time(text, &time, fault)) return false;
         *value = afe_nanoseconds(time);
-    } else if (strpbrk(text, "xX") && afe_parse_integer(text, &whole, fault)) {
-        *value = (double)whole;
     } else if (unit == AFE_IN_LSB && strpbrk(text, "vV")) {
         if (!afe_parse_quantity(text, "V", value, fault)) return false;
         *value = ldexp(*value / 2, part->bits);
@@ -26,13 +23,27 @@ static bool read_value(const afe_part *part, const char *text, afe_bound_unit un
 
 static bool is_blank(const char *text) { return !text[strspn(text, " ")]; }
 
+/* For a range that was written as 100-199, 100:199 or 100 to 199. Returns false. */
+static bool suggest_range(const char *text, afe_fault *fault) {
+    static const char *const marks[] = {" to ", "-", "\u2013", ":"};
+    for (size_t i = 0; *text && i < AFE_COUNT(marks); i++) {
+        const char *mark = strstr(text + 1, marks[i]), *high = mark ? mark + strlen(marks[i]) : "";
+        double number = 0;
+        high += strspn(high, " ");
+        if (!afe_scan_number(text, &number) || !afe_scan_number(high, &number) || afe_lower(mark[-1]) == 'e') continue;
+        while (mark[-1] == ' ') mark--;
+        return afe_fail(fault, "'%.80s' is not a range: write %.*s..%.40s", text, (int)(mark - text), text, high);
+    }
+    return false;
+}
+
 bool afe_bound_read(const afe_part *part, const char *text, afe_bound_unit unit, afe_bound *bound, afe_fault *fault) {
     *bound = (afe_bound){.given = text != NULL, .low = -INFINITY, .high = INFINITY};
     if (!text) return true;
     const char *dots = strstr(text, "..");
     bound->single = !dots;
     if (!dots) {
-        if (!read_value(part, text, unit, &bound->high, fault)) return false;
+        if (!read_value(part, text, unit, &bound->high, fault)) return suggest_range(text, fault);
         bound->low = bound->high;
         return true;
     }
@@ -46,7 +57,8 @@ bool afe_bound_read(const afe_part *part, const char *text, afe_bound_unit unit,
     /* In "1..2 ms" the unit serves both ends. */
     double number = 0;
     const char *rest = afe_scan_number(low, &number), *high_unit = afe_scan_number(high, &number);
-    if (unit != AFE_IN_COUNTS && rest && is_blank(rest) && high_unit && afe_lower(*high_unit) != 'x')
+    int64_t whole = 0;
+    if (unit != AFE_IN_COUNTS && rest && is_blank(rest) && high_unit && !afe_parse_integer(high, &whole, fault))
         snprintf(low + strlen(low), sizeof low - strlen(low), "%s", high_unit);
     if (!read_value(part, low, unit, &bound->low, fault)) return false;
     return bound->low <= bound->high || afe_fail(fault, "'%.80s' is empty: put the lower end first", text);

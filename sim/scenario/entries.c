@@ -14,7 +14,9 @@ afe_scenario *afe_scenario_create(void) {
     if (!scenario) return NULL;
     scenario->files = json_array();
     scenario->offered = json_object();
-    if (scenario->files && scenario->offered) return scenario;
+    scenario->comments[0] = json_array();
+    scenario->comments[1] = json_array();
+    if (scenario->files && scenario->offered && scenario->comments[0] && scenario->comments[1]) return scenario;
     afe_scenario_destroy(scenario);
     return NULL;
 }
@@ -26,10 +28,12 @@ void afe_scenario_destroy(afe_scenario *scenario) {
     free((void *)scenario->sorted);
     json_decref(scenario->files);
     json_decref(scenario->offered);
+    json_decref(scenario->comments[0]);
+    json_decref(scenario->comments[1]);
     free(scenario);
 }
 
-bool afe_place_blame(const afe_place *place, afe_fault *fault) {
+bool afe_place_blame(const afe_key_place *place, afe_fault *fault) {
     if (fault->no_memory) return false;
     if (place->line) return afe_fail_at(fault, "%.400s:%zu", place->origin, place->line);
     return afe_fail_at(fault, "%.400s", place->origin);
@@ -89,11 +93,19 @@ static void remove_one(afe_scenario *scenario, const char *key) {
     if (at < scenario->count && afe_same_name(scenario->sorted[at]->key, key)) remove_range(scenario, at, at + 1);
 }
 
-void afe_entry_remove(afe_scenario *scenario, const char *key) {
+void afe_scenario_remove(afe_scenario *scenario, const char *key) {
     size_t first = 0;
     const size_t end = afe_entries_below(scenario, key, &first);
     remove_range(scenario, first, end);
     remove_one(scenario, key);
+}
+
+void afe_entry_replace_section(afe_scenario *scenario, const char *key, const char *value, const afe_key_place *place) {
+    size_t at = 0;
+    for (const size_t end = afe_entries_below(scenario, key, &at); at < end; at++)
+        afe_entry_comment_replaced(scenario, scenario->sorted[at], key, value, place);
+    afe_entry_comment_replaced(scenario, afe_entry_find(scenario, key), key, value, place);
+    afe_scenario_remove(scenario, key);
 }
 
 static bool make_room(afe_scenario *scenario) {
@@ -107,7 +119,7 @@ static bool make_room(afe_scenario *scenario) {
     return given && sorted;
 }
 
-static afe_entry *new_entry(const char *key, const char *value, const afe_place *place) {
+static afe_entry *new_entry(const char *key, const char *value, const afe_key_place *place) {
     const char *home = value[0] == '~' && value[1] == '/' ? getenv("HOME") : NULL;
     const char *slash = place->is_file ? strrchr(place->origin, '/') : NULL;
     const bool relative = slash && value[0] && value[0] != '/' && strcmp(value, "-") != 0;
@@ -129,11 +141,12 @@ static afe_entry *new_entry(const char *key, const char *value, const afe_place 
 }
 
 static bool insert(afe_scenario *scenario, const char *key, const char *value, afe_entry_kind kind,
-                   const afe_place *place, afe_fault *fault) {
+                   const afe_key_place *place, afe_fault *fault) {
     afe_entry *entry = make_room(scenario) ? new_entry(key, value, place) : NULL;
     if (!entry) return afe_fail_memory(fault);
     entry->kind = kind;
     entry->source = scenario->source;
+    entry->options = place->is_file ? 0 : scenario->options;
     remove_one(scenario, entry->key);
     const size_t at = first_not_before(scenario, entry->key);
     memmove((void *)(scenario->sorted + at + 1), (void *)(scenario->sorted + at),
@@ -143,8 +156,7 @@ static bool insert(afe_scenario *scenario, const char *key, const char *value, a
     return true;
 }
 
-/* A section with a plain value stands for its main key, and a lone output for a list of one. */
-static const char *long_form(const char *key) {
+const char *afe_long_form(const char *key) {
     static const char *const forms[][2] = {
         {"ccd", "ccd.file"},
         {"ccd_b", "ccd_b.file"},
@@ -183,11 +195,17 @@ static bool may_put(const afe_scenario *scenario, const char *key, const char *v
 }
 
 bool afe_entry_put(afe_scenario *scenario, const char *key, const char *value, afe_entry_kind kind,
-                   const afe_place *place, afe_fault *fault) {
-    const char *full = kind == AFE_ENTRY_TEXT ? long_form(key) : key;
+                   const afe_key_place *place, afe_fault *fault) {
+    const char *full = kind == AFE_ENTRY_TEXT ? afe_long_form(key) : key;
     if (!may_put(scenario, full, value, fault)) return afe_place_blame(place, fault);
-    if (full != key && afe_same_name(key, "outputs")) afe_entry_remove(scenario, key);
-    return insert(scenario, full, value, kind, place, fault);
+    if (full != key && afe_same_name(key, "outputs"))
+        afe_entry_replace_section(scenario, key, value, place);
+    else
+        afe_entry_comment_replaced(scenario, afe_entry_find(scenario, full), full, value, place);
+    /* Ranges reach their modules as text, so the word for what they count goes here. */
+    char count[AFE_SCENARIO_MAX_VALUE + 1];
+    snprintf(count, sizeof count, "%.*s", (int)afe_count_length(full, value), value);
+    return insert(scenario, full, count, kind, place, fault);
 }
 
 afe_scenario *afe_scenario_copy(const afe_scenario *scenario) {
@@ -197,6 +215,15 @@ afe_scenario *afe_scenario_copy(const afe_scenario *scenario) {
     for (size_t i = 0; ok && i < scenario->count; i++) {
         const afe_entry *entry = scenario->given[i];
         ok = insert(copy, entry->key, entry->value, entry->kind, &entry->place, &fault);
+        if (ok) copy->given[i]->options = entry->options;
+    }
+    for (afe_comment_level level = AFE_COMMENT_REMARK; ok && level <= AFE_COMMENT_WARNING; level++)
+        for (size_t i = 0; afe_scenario_comment_at(scenario, level, i); i++)
+            afe_scenario_comment(copy, level, NULL, "%s", afe_scenario_comment_at(scenario, level, i));
+    if (ok) {
+        copy->source = scenario->source + 1;
+        copy->options = scenario->options;
+        ok = !scenario->lost_comment && !copy->lost_comment;
     }
     for (size_t i = 0; ok && afe_scenario_file(scenario, i); i++)
         ok = json_array_append_new(copy->files, json_string_nocheck(afe_scenario_file(scenario, i))) == 0;

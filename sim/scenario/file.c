@@ -12,7 +12,7 @@ static void mend_spaces(char *text) {
     for (const char *from = text; *from; from++) {
         if (*from == '\n' || *from == quote)
             quote = 0;
-        else if (!quote && (*from == '"' || *from == '\''))
+        else if (!quote && (*from == '"' || *from == '\'') && (to == text || strchr(" \t\n:,[{", to[-1])))
             quote = *from;
         const bool no_break = !quote && strncmp(from, "\u00A0", 2) == 0;
         *to++ = (char)(no_break ? ' ' : *from);
@@ -26,7 +26,7 @@ bool afe_scenario_load(afe_scenario *scenario, const char *path, afe_fault *faul
     size_t size = 0;
     char *text = afe_read_text(path, AFE_SCENARIO_MAX_BYTES, &size, fault);
     if (!text) return false;
-    const afe_place place = {.origin = strcmp(path, "-") == 0 ? "standard input" : path, .is_file = true};
+    const afe_key_place place = {.origin = strcmp(path, "-") == 0 ? "standard input" : path, .is_file = true};
     scenario->source++;
     const bool is_text = strlen(text) == size;
     mend_spaces(text);

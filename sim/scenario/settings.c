@@ -2,6 +2,7 @@
 #include "sim/scenario/entries.h"
 
 #include "models/base/names.h"
+#include "models/base/quantity.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,10 +21,41 @@ static void tidy_key(const char *key, key_text tidy) {
 
 static bool opens_flow(const char *value) { return *value == '[' || *value == '{'; }
 
+/* A comma can be part of one name, as in gain_0,5.csv, so each piece must end in an extension. */
+bool afe_is_file_list(const char *text) {
+    static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+    if (!strpbrk(text, ",;")) return false;
+    for (text += strspn(text, separators); *text; text += strspn(text, separators)) {
+        const char *const next = text + strcspn(text, ",;"), *end = next;
+        while (strchr(spaces, end[-1])) end--;
+        const char *extension = end;
+        while (extension > text && strchr(letters, extension[-1])) extension--;
+        const bool is_standard_output = end == text + 1 && *text == '-';
+        if (!is_standard_output && (extension == end || extension == text || extension[-1] != '.')) return false;
+        text = next;
+    }
+    return true;
+}
+
+bool afe_entries_put_outputs(afe_scenario *scenario, const char *list, const afe_key_place *place, afe_fault *fault) {
+    afe_entry_replace_section(scenario, "outputs", list, place);
+    size_t count = 0;
+    for (list += strspn(list, separators); *list; list += strspn(list, separators)) {
+        char key[32], file[AFE_SCENARIO_MAX_VALUE + 2];
+        size_t length = strcspn(list, ",;");
+        while (strchr(spaces, list[length - 1])) length--;
+        snprintf(key, sizeof key, "outputs.%zu", count++);
+        snprintf(file, sizeof file, "%.*s", (int)(length < sizeof file ? length : sizeof file), list);
+        if (!afe_entry_put(scenario, key, file, AFE_ENTRY_TEXT, place, fault)) return false;
+        list += length;
+    }
+    return true;
+}
+
 bool afe_scenario_set_text(afe_scenario *scenario, const char *key, const char *value, const char *origin,
                            afe_fault *fault) {
     scenario->source++;
-    return afe_entry_put(scenario, key, value, AFE_ENTRY_TEXT, &(afe_place){.origin = origin}, fault);
+    return afe_entry_put(scenario, key, value, AFE_ENTRY_TEXT, &(afe_key_place){.origin = origin}, fault);
 }
 
 bool afe_scenario_set(afe_scenario *scenario, const char *key, const char *value, const char *origin,
@@ -31,11 +63,17 @@ bool afe_scenario_set(afe_scenario *scenario, const char *key, const char *value
     key_text tidy;
     tidy_key(key, tidy);
     value += strspn(value, spaces);
+    const afe_key_place place = {.origin = origin};
+    if (afe_same_name(tidy, "outputs") && !opens_flow(value) && afe_is_file_list(value)) {
+        scenario->source++;
+        return afe_entries_put_outputs(scenario, value, &place, fault);
+    }
     if (!*tidy || (*value && !opens_flow(value))) return afe_scenario_set_text(scenario, tidy, value, origin, fault);
-    const afe_place place = {.origin = origin};
     scenario->source++;
-    afe_entry_remove(scenario, tidy);
-    if (!*value) return afe_entry_put(scenario, tidy, "", AFE_ENTRY_BLANK, &place, fault);
+    /* An empty value that removes nothing is more likely a shell variable that was not set. */
+    const afe_entry_kind empty = afe_scenario_has(scenario, tidy) ? AFE_ENTRY_CLEARED : AFE_ENTRY_NO_VALUE;
+    afe_entry_replace_section(scenario, tidy, value, &place);
+    if (!*value) return afe_entry_put(scenario, tidy, "", empty, &place, fault);
     if (afe_entries_from_yaml(scenario, tidy, value, &place, fault)) return true;
     if (!fault->no_memory) afe_fault_append(fault, " (in %s=%.80s)", tidy, value);
     return false;
@@ -61,31 +99,27 @@ static char *end_of_value(char *value) {
     }
 }
 
+/* Verilog's 'h80, which opens no quotation. */
+static bool is_unsized_literal(const char *value) {
+    char word[80];
+    int64_t number = 0;
+    afe_fault unused;
+    snprintf(word, sizeof word, "%.*s", (int)strcspn(value, separators), value);
+    return afe_parse_integer(word, &number, &unused);
+}
+
 /* Cuts the next pair out of `*text`, and moves on past it. */
 static bool cut_pair(char **text, char **value, bool *quoted, afe_fault *fault) {
     *value = after_key(*text);
     if (!*value) return afe_fail(fault, "'%.80s' is not KEY=VALUE", *text);
     char *start = *value + strspn(*value, spaces);
-    *quoted = *start == '"' || *start == '\'';
+    *quoted = *start == '"' || (*start == '\'' && !is_unsized_literal(start));
     char *end = *quoted ? strchr(start + 1, *start) : end_of_value(*value);
     if (!end) return afe_fail(fault, "'%.80s' has no closing quote", *text);
     (*text)[strcspn(*text, " \t\r\n=")] = '\0';
     *value = *quoted ? start + 1 : start < end ? start : end;
     *text = end + (*end != '\0');
     *end = '\0';
-    return true;
-}
-
-/* outputs=a.csv,b.png is a list, though it has no brackets. */
-static bool set_outputs(afe_scenario *scenario, char *list, const char *origin, afe_fault *fault) {
-    afe_entry_remove(scenario, "outputs");
-    char *rest = NULL;
-    size_t count = 0;
-    for (char *item = strtok_r(list, ",;", &rest); item; item = strtok_r(NULL, ",;", &rest)) {
-        char key[32];
-        snprintf(key, sizeof key, "outputs.%zu", count++);
-        if (!afe_scenario_set_text(scenario, key, item + strspn(item, spaces), origin, fault)) return false;
-    }
     return true;
 }
 
@@ -97,10 +131,11 @@ static bool parse_pairs(afe_scenario *scenario, char *text, const char *origin, 
         char *value = NULL;
         bool quoted = false;
         if (!cut_pair(&text, &value, &quoted, fault)) return afe_fail_at(fault, "%s", origin);
+        scenario->source++;
         if (afe_same_name(key, "scenario"))
             ok = afe_scenario_load(scenario, value, fault);
         else if (afe_same_name(key, "outputs") && !quoted && !opens_flow(value))
-            ok = set_outputs(scenario, value, origin, fault);
+            ok = afe_entries_put_outputs(scenario, value, &(afe_key_place){.origin = origin}, fault);
         else
             ok = (quoted ? afe_scenario_set_text : afe_scenario_set)(scenario, key, value, origin, fault);
     }
@@ -110,7 +145,9 @@ static bool parse_pairs(afe_scenario *scenario, char *text, const char *origin, 
 bool afe_scenario_parse(afe_scenario *scenario, const char *settings, const char *origin, afe_fault *fault) {
     char *text = strdup(settings);
     if (!text) return afe_fail_memory(fault);
+    afe_scenario_begin_options(scenario);
     const bool ok = parse_pairs(scenario, text, origin, fault);
+    scenario->options = 0;
     free(text);
     return ok;
 }

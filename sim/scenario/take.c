@@ -33,15 +33,29 @@ const char *afe_scenario_take_path(afe_scenario *scenario, const char *key) {
     return entry ? entry->path : NULL;
 }
 
+const char *afe_scenario_value(const afe_scenario *scenario, const char *key) {
+    const afe_entry *entry = afe_entry_find(scenario, key);
+    return entry && entry->kind == AFE_ENTRY_TEXT ? entry->value : NULL;
+}
+
 static bool blame_entry(const afe_entry *entry, const char *key, afe_fault *fault) {
     if (fault->no_memory) return false;
     if (!afe_after_prefix(fault->text, key) || fault->text[strlen(key)] != ':') afe_fault_prefix(fault, "%s", key);
+    if (entry && entry->kind == AFE_ENTRY_AFTER_COMMA) afe_fault_append(fault, "; " AFE_COMMA_HINT);
     return entry ? afe_place_blame(&entry->place, fault) : false;
 }
 
 static bool is_path(const afe_key *key, const afe_entry *entry) {
     if (afe_after_prefix(entry->key, "sensor.scene")) return !afe_scene_is_pattern(entry->value);
     return key->kind == AFE_KEY_PATH;
+}
+
+/* Leaving these out cannot change a verdict. */
+static bool may_be_unset(const afe_entry *entry) {
+    static const char *const keys[] = {"json", "junit", "clamp.record", "name", "description"};
+    for (size_t i = 0; i < AFE_COUNT(keys); i++)
+        if (afe_same_name(entry->key, keys[i])) return true;
+    return afe_after_prefix(entry->key, "expect.") && afe_ends_with(entry->key, ".name");
 }
 
 bool afe_scenario_take(afe_scenario *scenario, const char *prefix, const afe_key *keys, void *object,
@@ -51,7 +65,7 @@ bool afe_scenario_take(afe_scenario *scenario, const char *prefix, const afe_key
         key_text name;
         snprintf(name, sizeof name, "%s%s", prefix, keys->name);
         const afe_entry *entry = take_entry(scenario, name);
-        if (!entry) continue;
+        if (!entry || (afe_entry_is_blank(entry) && may_be_unset(entry))) continue;
         const bool ok = *entry->value
                             ? afe_key_set(keys, object, is_path(keys, entry) ? entry->path : entry->value, fault)
                             : afe_fail(fault, "it has no value");
@@ -62,10 +76,10 @@ bool afe_scenario_take(afe_scenario *scenario, const char *prefix, const afe_key
 
 bool afe_scenario_has(const afe_scenario *scenario, const char *key) {
     const afe_entry *entry = afe_entry_find(scenario, key);
-    if (entry && entry->kind != AFE_ENTRY_BLANK) return true;
+    if (entry && !afe_entry_is_blank(entry)) return true;
     size_t at = 0;
     for (const size_t end = afe_entries_below(scenario, key, &at); at < end; at++)
-        if (scenario->sorted[at]->kind != AFE_ENTRY_BLANK) return true;
+        if (!afe_entry_is_blank(scenario->sorted[at])) return true;
     return false;
 }
 
@@ -82,11 +96,20 @@ static const char *below(const char *key, const char *section) {
     return rest && *rest == '.' ? rest + 1 : NULL;
 }
 
-bool afe_scenario_blame(const afe_scenario *scenario, const char *key, afe_fault *fault) {
+const afe_entry *afe_entry_first(const afe_scenario *scenario, const char *key) {
     const afe_entry *entry = afe_entry_find(scenario, key);
-    for (size_t i = 0; i < scenario->count && (!entry || entry->kind == AFE_ENTRY_BLANK); i++)
+    for (size_t i = 0; i < scenario->count && (!entry || afe_entry_is_blank(entry)); i++)
         if (below(scenario->given[i]->key, key)) entry = scenario->given[i];
-    return blame_entry(entry, key, fault);
+    return entry;
+}
+
+afe_key_place afe_scenario_place(const afe_scenario *scenario, const char *key) {
+    const afe_entry *entry = afe_entry_first(scenario, key);
+    return entry ? entry->place : (afe_key_place){0};
+}
+
+bool afe_scenario_blame(const afe_scenario *scenario, const char *key, afe_fault *fault) {
+    return blame_entry(afe_entry_first(scenario, key), key, fault);
 }
 
 /* A valid name below `key`, if it is a section. */
@@ -131,6 +154,8 @@ static void describe_unknown(const afe_scenario *scenario, const afe_entry *entr
     afe_fault_set(fault, "unknown key %s", entry->key);
     if (strpbrk(entry->key, ":="))
         afe_fault_append(fault, "; a colon and a space go between a key and its value");
+    else if (entry->kind == AFE_ENTRY_AFTER_COMMA)
+        afe_fault_append(fault, "; " AFE_COMMA_HINT);
     else if (*best)
         afe_fault_append(fault, "; the nearest valid one is %s", best);
 }
@@ -143,6 +168,7 @@ static bool is_accounted_for(const afe_scenario *scenario, const afe_entry *entr
         return afe_place_blame(&entry->place, fault);
     }
     if (entry->kind != AFE_ENTRY_TEXT) return true;
+    if (afe_is_unspaced_pair(entry->value, fault)) return afe_place_blame(&entry->place, fault);
     afe_fault_set(fault, "%s is a section, so it takes keys and not the value '%.80s'", entry->key, entry->value);
     if (member) afe_fault_append(fault, "; one of them is %s", member);
     return afe_place_blame(&entry->place, fault);

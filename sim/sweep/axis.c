@@ -119,7 +119,7 @@ static bool add_range(json_t *values, char *text, afe_fault *fault) {
     if (strstr(text, "...")) return afe_fail(fault, "a range has two dots: FROM..TO");
     char *to_text = cut(text, ".."), *step_text = cut(to_text, ":");
     if (step_text) step_text = trim(step_text);
-    const bool multiply = step_text && (afe_lower(*step_text) == 'x' || *step_text == '*');
+    const bool multiply = step_text && (*step_text == '*' || (afe_lower(*step_text) == 'x' && step_text[1] != '"'));
     term from, to, step = {.number = 1, .unit = ""};
     if (!read_term(trim(text), &from, fault) || !read_term(trim(to_text), &to, fault)) return false;
     if (step_text && !read_term(step_text + multiply, &step, fault)) return false;
@@ -133,7 +133,8 @@ static bool add_range(json_t *values, char *text, afe_fault *fault) {
 static bool is_range(const char *item) {
     double unused = 0;
     const char *dots = strstr(item, "..");
-    return dots && afe_scan_number(item, &unused) && dots[2] != '/';
+    const bool is_literal = *item == '\'' || (*item && item[1] == '"');
+    return dots && (is_literal || afe_scan_number(item, &unused)) && dots[2] != '/';
 }
 
 /* A comma inside a YAML list or map does not end the value. */
@@ -155,7 +156,33 @@ static bool add_items(json_t *values, char *list, afe_fault *fault) {
     return true;
 }
 
-static bool add_axis(json_t *axes, char *text, json_t *values, afe_fault *fault) {
+/* "0,5V" is 0 and 5 V here, but half a volt to many. "0,100mV,200mV" rises, so it can only be a list. */
+static void note_decimal_comma(const char *key, const char *list, const afe_notes *notes) {
+    static const char digits[] = "0123456789";
+    if (strpbrk(list, "[{")) return;
+    for (const char *item = list; *item; item += strcspn(item, ","), item += strspn(item, ", ")) {
+        const char *first = item + (*item == '-'), *comma = first + strspn(first, digits);
+        if (comma == first || *comma != ',' || !comma[1] || !strchr(digits, comma[1])) continue;
+        const char *second = comma + 1, *unit = second + strspn(second, digits), *end = second + strcspn(second, ",");
+        char text[48];
+        int64_t whole = 0;
+        double next = 0, number = 0;
+        afe_fault unused;
+        snprintf(text, sizeof text, "%.*s", (int)(end - second), second);
+        const bool has_unit = unit < end && !strchr("./", *unit) && !afe_parse_integer(text, &whole, &unused);
+        const bool padded = unit == end && *second == '0' && unit > second + 1 && comma - first < unit - second;
+        const char *next_unit = *end && afe_scan_number(second, &number) ? afe_scan_number(end + 1, &next) : NULL;
+        const bool rises = *first == '0' && next_unit && next > number && *next_unit && *next_unit != ',';
+        if ((!has_unit && !padded) || rises) continue;
+        afe_note(notes,
+                 "--vary %.100s: '%.*s' is read as two values, %.*s and %s; write a decimal point for one value, or a "
+                 "space after the comma for two",
+                 key, (int)(end - item), item, (int)(comma - item), item, text);
+        return;
+    }
+}
+
+static bool add_axis(json_t *axes, char *text, json_t *values, const afe_notes *notes, afe_fault *fault) {
     char *list = cut(text, "=");
     const char *key = trim(text);
     if (!list || !*key) return afe_fail(fault, "write KEY=A,B,C or KEY=FROM..TO:STEP");
@@ -163,6 +190,7 @@ static bool add_axis(json_t *axes, char *text, json_t *values, afe_fault *fault)
         return afe_fail(fault, "a sweep has at most %d keys", AFE_SWEEP_MAX_AXES);
     for (size_t i = 0; i < json_array_size(axes); i++)
         if (afe_same_name(key, afe_sweep_key(axes, i))) return afe_fail(fault, "that key is varied already");
+    note_decimal_comma(key, list, notes);
     if (!add_items(values, list, fault)) return false;
     if (afe_sweep_size(axes) * json_array_size(values) > AFE_SWEEP_MAX_POINTS)
         return afe_fail(fault, "that makes %zu points, and a sweep has at most %d",
@@ -175,11 +203,11 @@ static bool is_utf8(const char *text) {
     return !*text;
 }
 
-bool afe_sweep_add_axis(json_t *axes, const char *text, afe_fault *fault) {
+bool afe_sweep_add_axis(json_t *axes, const char *text, const afe_notes *notes, afe_fault *fault) {
     if (!is_utf8(text)) return afe_fail(fault, "--vary %.200s: this is not UTF-8 text", text);
     char *copy = strdup(text);
     json_t *values = json_array();
-    const bool ok = copy && values ? add_axis(axes, copy, values, fault) : afe_fail_memory(fault);
+    const bool ok = copy && values ? add_axis(axes, copy, values, notes, fault) : afe_fail_memory(fault);
     json_decref(values);
     free(copy);
     return ok || afe_fail_at(fault, "--vary %.200s", text);

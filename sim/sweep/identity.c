@@ -59,6 +59,16 @@ static bool is_varied(const json_t *axes, const char *key) {
     return false;
 }
 
+/* A short form such as ccd=FILE, or a map, can name an input too. A wrong value is left for its points to report. */
+static bool add_value(const afe_sweep_plan *plan, afe_scenario *alone, const char *key, const char *value,
+                      uint64_t *sum, afe_fault *fault) {
+    if (!afe_scenario_set(alone, key, value, "--vary", fault)) return !fault->no_memory;
+    bool ok = true;
+    for (size_t i = 0; ok && afe_scenario_entry(alone, i, &key, &value); i++)
+        ok = add_entry(plan, alone, key, value, sum, fault);
+    return ok;
+}
+
 static bool add_axis(const afe_sweep_plan *plan, size_t axis, uint64_t *sum, afe_fault *fault) {
     const char *key = afe_sweep_key(plan->axes, axis);
     const json_t *values = afe_sweep_values(plan->axes, axis);
@@ -66,9 +76,7 @@ static bool add_axis(const afe_sweep_plan *plan, size_t axis, uint64_t *sum, afe
     for (size_t i = 0; ok && i < json_array_size(values); i++) {
         const char *value = json_string_value(json_array_get(values, i));
         afe_scenario *alone = afe_scenario_create();
-        ok = alone ? afe_scenario_set_text(alone, key, value, "--vary", fault) &&
-                         add_entry(plan, alone, key, value, sum, fault)
-                   : afe_fail_memory(fault);
+        ok = alone ? add_value(plan, alone, key, value, sum, fault) : afe_fail_memory(fault);
         afe_scenario_destroy(alone);
     }
     return ok;

@@ -135,6 +135,24 @@ static json_int_t count_status(const json_t *points, const char *status) {
     return count;
 }
 
+static bool gather_notes(json_t *sweep, const json_t *points) {
+    enum { MAX_NOTES = 100 };
+    json_t *seen = json_object(), *all = json_array();
+    bool ok = seen && all;
+    for (size_t i = 0; ok && i < json_array_size(points); i++) {
+        const json_t *notes = json_object_get(json_array_get(points, i), "notes");
+        for (size_t j = 0; ok && j < json_array_size(notes) && json_array_size(all) < MAX_NOTES; j++) {
+            const char *note = json_string_value(json_array_get(notes, j));
+            if (note && !json_object_get(seen, note))
+                ok = afe_json_put(seen, note, json_true()) && afe_json_add(all, json_string(note));
+        }
+    }
+    ok = ok && (!json_array_size(all) || json_object_set(sweep, "notes", all) == 0);
+    json_decref(seen);
+    json_decref(all);
+    return ok;
+}
+
 static json_t *index_or_null(json_int_t index) { return index < 0 ? json_null() : json_integer(index); }
 
 bool afe_sweep_conclude(json_t *sweep, json_t *points, json_t *units, afe_fault *fault) {
@@ -158,7 +176,8 @@ bool afe_sweep_conclude(json_t *sweep, json_t *points, json_t *units, afe_fault 
                      json_pack("{s:I,s:I,s:I,s:I,s:I}", "points", all, "pass", count_status(points, "pass"), "warn",
                                count_status(points, "warn"), "fail", failed, "invalid", invalid)) &&
         afe_json_put(sweep, "best", index_or_null(best)) && afe_json_put(sweep, "centre", index_or_null(centre)) &&
-        json_object_set(sweep, "units", units) == 0 && json_object_set(sweep, "points", points) == 0;
+        json_object_set(sweep, "units", units) == 0 && gather_notes(sweep, points) &&
+        json_object_set(sweep, "points", points) == 0;
     json_decref(units);
     return ok || afe_fail_memory(fault);
 }

@@ -178,17 +178,10 @@ static void print_map(const json_t *sweep, FILE *to) {
 
 /* ---- The conclusion ---- */
 
-static void print_notes(const json_t *points, FILE *to) {
-    const char *seen[MAX_NOTES];
-    size_t count = 0;
-    for (size_t i = 0; i < json_array_size(points); i++) {
-        const json_t *notes = json_object_get(json_array_get(points, i), "notes");
-        for (size_t j = 0; j < json_array_size(notes) && count < MAX_NOTES; j++) {
-            const char *note = json_string_value(json_array_get(notes, j));
-            for (size_t k = 0; note && k < count; k++) note = strcmp(seen[k], note) == 0 ? NULL : note;
-            if (note) fprintf(to, "Warning: %s\n", seen[count++] = note);
-        }
-    }
+static void print_notes(const json_t *notes, FILE *to) {
+    for (size_t i = 0; i < json_array_size(notes) && i < MAX_NOTES; i++)
+        fprintf(to, "Warning: %s\n", json_string_value(json_array_get(notes, i)));
+    if (json_array_size(notes) > MAX_NOTES) fputs("Warning: the points have more notes, which --json gives\n", to);
 }
 
 static void print_choice(const json_t *sweep, const json_t *point, const char *title, FILE *to) {
@@ -225,7 +218,7 @@ void afe_sweep_print(const json_t *sweep, FILE *to) {
     fputs("\n\n", to);
     if (!map || size <= MAX_ROWS_WITH_MAP) print_table(sweep, to);
     if (map) print_map(sweep, to);
-    print_notes(points, to);
+    print_notes(json_object_get(sweep, "notes"), to);
     print_choices(sweep, to);
     if (*afe_json_text_at(sweep, "reason"))
         fprintf(to, "FAIL: %s", afe_json_text_at(sweep, "reason"));

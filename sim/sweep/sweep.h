@@ -9,6 +9,7 @@
  *    "best": 4,                                  index of the point of greatest margin; null if none passed
  *    "centre": 4,                                index of the point deepest inside the passing region; likewise
  *    "units": {"tS2": "ns", ...},                of the margins
+ *    "notes": ["...", ...],                      the points' different notes, if there are any
  *    "points": [{"index": 0,                     in the whole product; the last axis changes fastest
  *                "values": {"timing.shp": "20%", ...},
  *                "verdict": "pass" | "fail",
@@ -37,7 +38,7 @@ enum { AFE_SWEEP_FORMAT = 1, AFE_SWEEP_MAX_AXES = 16, AFE_SWEEP_MAX_POINTS = 100
 /* ---- Axes: the result's "axes" array ---- */
 
 /* Appends the axis that "KEY=A,B,FROM..TO:STEP" describes. */
-bool afe_sweep_add_axis(json_t *axes, const char *text, afe_fault *fault);
+bool afe_sweep_add_axis(json_t *axes, const char *text, const afe_notes *notes, afe_fault *fault);
 
 /* The number of points; more than AFE_SWEEP_MAX_POINTS stands for any larger number. */
 size_t afe_sweep_size(const json_t *axes);

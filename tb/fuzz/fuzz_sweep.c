@@ -20,7 +20,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     afe_fault fault;
     char *text = strndup(size ? (const char *)data : "", size);
     json_t *axes = json_array(), *shards = json_array();
-    if (text && afe_sweep_add_axis(axes, text, &fault) && afe_sweep_size(axes) > AFE_SWEEP_MAX_POINTS) abort();
+    if (text && afe_sweep_add_axis(axes, text, NULL, &fault) && afe_sweep_size(axes) > AFE_SWEEP_MAX_POINTS) abort();
 
     afe_stream *stream = afe_stream_of("shard", data, size, NULL, &fault);
     json_t *sweep = stream && afe_sweep_read_shard(shards, stream, &fault) ? afe_sweep_merge(shards, &fault) : NULL;

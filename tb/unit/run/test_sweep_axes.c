@@ -5,7 +5,7 @@
 static void assert_values(const char *text, const char *expected) {
     json_t *axes = json_array();
     afe_fault fault = {0}, joined = {0};
-    if (!afe_sweep_add_axis(axes, text, &fault)) fail_msg("%s", fault.text);
+    if (!afe_sweep_add_axis(axes, text, NULL, &fault)) fail_msg("%s", fault.text);
     for (size_t i = 0; i < afe_sweep_size(axes); i++)
         afe_fault_append(&joined, "%s%s", i ? "|" : "", json_string_value(afe_sweep_value_at(axes, 0, i)));
     assert_string_equal(joined.text, expected);
@@ -62,13 +62,13 @@ static void wrong_axes_are_refused_with_the_cause(void **state) {
                                            {"FIRST=3", "varied already"}};
     json_t *axes = json_array();
     afe_fault fault;
-    assert_true(afe_sweep_add_axis(axes, "first=1,2", &fault));
+    assert_true(afe_sweep_add_axis(axes, "first=1,2", NULL, &fault));
     for (size_t i = 0; i < AFE_COUNT(cases); i++) {
-        assert_false(afe_sweep_add_axis(axes, cases[i][0], &fault));
+        assert_false(afe_sweep_add_axis(axes, cases[i][0], NULL, &fault));
         assert_contains(fault.text, cases[i][0]);
         assert_contains(fault.text, cases[i][1]);
     }
-    assert_true(afe_sweep_add_axis(axes, "k=1..50000", &fault));
+    assert_true(afe_sweep_add_axis(axes, "k=1..50000", NULL, &fault));
     json_decref(axes);
 }
 
@@ -77,7 +77,7 @@ static json_t *concluded(const char *rows, const char *columns, const char *mark
     json_t *sweep = json_pack("{s:[]}", "axes"), *axes = member(sweep, "axes");
     json_t *points = json_array(), *units = json_object();
     afe_fault fault;
-    assert_true(afe_sweep_add_axis(axes, rows, &fault) && afe_sweep_add_axis(axes, columns, &fault));
+    assert_true(afe_sweep_add_axis(axes, rows, NULL, &fault) && afe_sweep_add_axis(axes, columns, NULL, &fault));
     assert_int_equal(afe_sweep_size(axes), strlen(marks));
     for (size_t i = 0; marks[i]; i++) {
         const double *margin = margins ? margins[i] : (const double[]){1, 1, 1};
