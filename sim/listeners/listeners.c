@@ -3,6 +3,7 @@
 #include "sim/clamp/clamp.h"
 #include "sim/expect/expect.h"
 #include "sim/export/export.h"
+#include "sim/review/review.h"
 
 /* The formats of one extension stand together, the default first. */
 #define FORMATS(FORMAT)                                                                                                \
@@ -22,6 +23,7 @@ FORMATS(DECLARE)
 
 static bool open_exports(const afe_run_context *run, afe_listeners *listeners, afe_fault *fault) {
     static const afe_format *const formats[] = {FORMATS(LIST) NULL};
+    afe_review_export_keys(run->scenario, formats);
     return afe_exports_open(run, formats, listeners, fault);
 }
 
@@ -29,5 +31,5 @@ static const afe_listener_kind exports = {.open = open_exports, .after_verdict =
 
 /* In the order in which they open, finish and print. */
 const afe_listener_kind *const afe_standard_listeners[] = {
-    &afe_clamp_figures, &afe_expectations, &exports, &afe_result_files, NULL,
+    &afe_settings_review, &afe_clamp_figures, &afe_expectations, &exports, &afe_result_files, NULL,
 };
