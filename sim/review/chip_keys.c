@@ -35,6 +35,11 @@ static void review_corner_and_start(const afe_run_facts *facts) {
     else
         afe_name_unused(facts, AFE_WARN, "corner params.corner", "chip",
                         "this part's data sheet has no worst-case output delay");
+    const afe_chip *chip = facts->run->chip;
+    if (!options->worst && afe_param_value(chip, AFE_P_TH) > afe_param_value(chip, AFE_P_TOD) &&
+        afe_given(facts, "params.tH"))
+        afe_scenario_comment(facts->run->scenario, AFE_COMMENT_WARNING, "params.tH",
+                             "params.tH is longer than tOD, so it is cut to that");
     if (options->start != AFE_START_COLD)
         afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "params.power_on_recovery", "start", "`start` is not cold");
     if (options->start == AFE_START_WARM)
@@ -59,9 +64,16 @@ static void review_modes(const afe_run_facts *facts) {
     if (!facts->role[AFE_R_POWER] && !(facts->run->part->family->inputs & AFE_BIT(AFE_STBY)))
         afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "params.shutdown_recovery", NULL,
                         "the chip is never shut down");
+    if (!facts->clamped || !facts->loop_on)
+        afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "params.clamp_gain params.clamp_range params.clamp_dac_step",
+                        NULL,
+                        facts->loop_on ? "no CLPOB pulse clamped a pixel" : "the optical-black loop is never enabled");
     if (!facts->clamped)
-        afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "params.clamp_gain params.clamp_dac_step clamp.band", NULL,
-                        "no CLPOB pulse clamped a pixel");
+        afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "clamp.band", NULL, "no CLPOB pulse clamped a pixel");
+    if (!(facts->inputs & (1U << AFE_CCDIN)))
+        afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE,
+                        "params.input_clamp_gain params.input_clamp_range params.restore_r params.restore_level", NULL,
+                        "the chip never selects ccdin");
 }
 
 /* params.ID is another name for checks.limit.ID, and the later of the two counts. */
@@ -77,18 +89,24 @@ static void review_checks(const afe_run_facts *facts) {
     const afe_check *check = NULL;
     name_earlier(facts, "corner", "params.corner");
     for (size_t i = 0; (check = afe_check_at(facts->run->chip, i)); i++) {
-        char limit[64], param[64], severity[64], keys[256], why[96];
+        char limit[64], param[64], severity[64], expected[64], keys[128], why[96];
         snprintf(limit, sizeof limit, "checks.limit.%s", check->id);
         snprintf(param, sizeof param, "params.%s", check->id);
         snprintf(severity, sizeof severity, "checks.severity.%s", check->id);
         /* clamp_range is a parameter of the loop as well as a check. */
         const bool is_limit = strcmp(check->id, "clamp_range") != 0;
-        snprintf(keys, sizeof keys, "%s expect.violations.%s %s", limit, check->id, is_limit ? param : "");
-        snprintf(why, sizeof why, "the check %s is off", check->id);
-        if (check->severity == AFE_OFF)
+        snprintf(keys, sizeof keys, "%s %s", limit, is_limit ? param : "");
+        snprintf(expected, sizeof expected, "expect.violations.%s", check->id);
+        snprintf(why, sizeof why, "the check %s %s", check->id,
+                 check->severity == AFE_OFF ? "is off" : "was never exercised");
+        if (check->severity == AFE_OFF) {
             afe_name_unused(facts, AFE_WARN, keys, severity, why);
-        else
+            afe_name_unused(facts, AFE_WARN, expected, severity, why);
+        } else if (check->evaluated == 0) {
+            afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, keys, NULL, why);
+        } else {
             name_earlier(facts, limit, param);
+        }
     }
 }
 

@@ -18,7 +18,9 @@ static void record_modes(afe_run_facts *facts) {
         facts->inputs |= 1U << afe_input_in_use(run->chip, channel);
         for (const afe_field *field = run->part->family->fields; field->name; field++) {
             const int32_t value = afe_field_value(field, afe_register_word(run->chip, channel, field->address, NULL));
-            facts->role[field->role] |= (field->meaning ? field->meaning[value] : value) != 0;
+            const bool set = (field->meaning ? field->meaning[value] : value) != 0;
+            facts->role[field->role] |= set;
+            facts->loop_on |= field->role == AFE_R_CLAMP_OFF && !set;
         }
     }
 }

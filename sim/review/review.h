@@ -18,6 +18,7 @@ typedef struct {
     const json_t *result;
     unsigned inputs;           /* a bit for each afe_input that was selected at some time */
     bool role[AFE_ROLE_COUNT]; /* whether a field of that role was ever not 0 */
+    bool loop_on;              /* the optical-black loop was ever enabled */
     bool clamped;              /* there was a CLPOB pulse */
 } afe_run_facts;
 

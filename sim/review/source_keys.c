@@ -38,6 +38,9 @@ static void review_generator(const afe_run_facts *facts) {
         review_window(facts, "clpdm", "");
     review_window(facts, "clpob", afe_given_nonzero(facts, "timing.clpob.black_rows") ? "" : "timing.clpob.every");
     review_window(facts, "pblk", "");
+    if (!core && !facts->run->layout && !afe_given(facts, "outputs"))
+        afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "timing.rg. timing.h1.", NULL,
+                        "these clock the sensor model, which ccd.file replaces");
     if (!(facts->inputs & (1U << AFE_CCDIN)))
         afe_name_unused(facts, AFE_WARN_UNLESS_ZERO, "timing.shp. timing.shd. timing.clpob. timing.clpdm.", NULL,
                         "the chip ignores these pins while an AUX input is selected");

@@ -62,10 +62,13 @@ static bool is_varied(const json_t *axes, const char *key) {
 /* A short form such as ccd=FILE, or a map, can name an input too. A wrong value is left for its points to report. */
 static bool add_value(const afe_sweep_plan *plan, afe_scenario *alone, const char *key, const char *value,
                       uint64_t *sum, afe_fault *fault) {
-    if (!afe_scenario_set(alone, key, value, "--vary", fault)) return !fault->no_memory;
-    bool ok = true;
-    for (size_t i = 0; ok && afe_scenario_entry(alone, i, &key, &value); i++)
-        ok = add_entry(plan, alone, key, value, sum, fault);
+    if (!afe_scenario_set(alone, key, value, "--vary", fault) && fault->no_memory) return false;
+    const char *part = NULL, *text = NULL;
+    bool ok = true, names_input = false;
+    for (size_t i = 0; afe_scenario_entry(alone, i, &part, &text); i++) names_input |= afe_key_names_input(part);
+    if (!names_input) return add_entry(plan, alone, key, value, sum, fault);
+    for (size_t i = 0; ok && afe_scenario_entry(alone, i, &part, &text); i++)
+        ok = add_entry(plan, alone, part, text, sum, fault);
     return ok;
 }
 

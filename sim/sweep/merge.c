@@ -21,12 +21,23 @@ static bool axes_are_sound(const json_t *axes) {
     return ok && afe_sweep_size(axes) <= AFE_SWEEP_MAX_POINTS;
 }
 
+static bool holds_only_numbers(json_t *object) {
+    const char *name = NULL;
+    const json_t *value = NULL;
+    json_object_foreach(object, name, value) {
+        if (!json_is_number(value)) return false;
+    }
+    return true;
+}
+
 static bool point_is_sound(const json_t *axes, const json_t *point, size_t index) {
     const char *status = afe_json_text_at(point, "status");
     const bool passed = strcmp(status, "pass") == 0 || strcmp(status, "warn") == 0;
-    bool ok = (passed || strcmp(status, "fail") == 0 || strcmp(status, "invalid") == 0) &&
-              strcmp(afe_json_text_at(point, "verdict"), passed ? "pass" : "fail") == 0 &&
-              afe_json_count_at(point, "index") == (int64_t)index;
+    bool ok =
+        (passed || strcmp(status, "fail") == 0 || strcmp(status, "invalid") == 0) &&
+        strcmp(afe_json_text_at(point, "verdict"), passed ? "pass" : "fail") == 0 &&
+        afe_json_count_at(point, "index") == (int64_t)index && holds_only_numbers(json_object_get(point, "margins")) &&
+        holds_only_numbers(json_object_get(point, "errors")) && holds_only_numbers(json_object_get(point, "warnings"));
     for (size_t i = 0; ok && i < json_array_size(axes); i++)
         ok = json_equal(json_object_get(json_object_get(point, "values"), afe_sweep_key(axes, i)),
                         afe_sweep_value_at(axes, i, index));
@@ -89,7 +100,7 @@ typedef struct {
     bool failed;
 } reader;
 
-/* Jansson's memory goes with the number of values, so those are counted, by the marks between them. */
+/* Jansson's memory goes with the number of values, so those are counted, by their commas and brackets. */
 static size_t read_block(void *into, size_t room, void *user) {
     enum { MAX_BYTES = 256 << 20, MAX_VALUES = 7000000 };
     reader *self = user;

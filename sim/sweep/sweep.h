@@ -54,7 +54,7 @@ typedef struct {
     json_t *axes;
     size_t shard, shards; /* from 1; both 0 for the whole sweep */
     size_t threads;
-    afe_outputs *outputs; /* is told which files are inputs */
+    afe_outputs *outputs; /* the input files are registered with it, so that none is overwritten */
     /* Called now and then, on the caller's thread, with the share done. False stops the sweep. */
     bool (*progress)(void *user, double done);
     void *user;

@@ -173,6 +173,7 @@ static void merge_refuses_missing_doubled_foreign_and_damaged_shards(void **stat
         {"afesim run small.yaml --json x.json", "not a sweep's result"},
         {"head -c 900 3.json >x.json", "cut short"},
         {"sed 's/\"index\": 5/\"index\": 6/' 3.json >x.json", "point 5 is missing or damaged"},
+        {"sed 's/\"tS2\": [-0-9][-.0-9]*/\"tS2\": null/' 3.json >x.json", "is missing or damaged"},
         {"sed 's/\"format\": 1/\"format\": 2/' 3.json >x.json", "format 1"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         shell("%s", cases[i][0]);

@@ -70,6 +70,9 @@ static void a_key_that_cannot_act_is_named(void **state) {
         {AD9944 "--set checks.severity.tS2=off", "expect.violations.tS2=0", "--set checks.severity.tS2=error"},
         {AD9944 "--set timing.duration=20us", "timing.frames=3", "--set timing.duration=0"},
         {AD9944, "timing.sck=8MHz", A_WRITE},
+        {AD9944, "checks.limit.fSCLK=5MHz", A_WRITE},
+        {AD9944 "--set registers.clamp_disable=1", "params.clamp_gain=1/8", "--set registers.clamp_disable=0"},
+        {AD9944 "--ccd level.csv", "timing.rg.edge=20%", "--set ccd="},
         {AD9944, "timing.setup=serial", "--set timing.setup=preset"},
         {AD9944, "timing.clpdm.width=4", "--set timing.clpdm.width=0"},
         {AD9942 "--set timing.setup=none", "timing.clpob.width=22", "--set timing.setup=preset"},
@@ -146,6 +149,7 @@ static void a_value_that_may_be_misread_is_named(void **state) {
     assert_warns(AD9944 "--set registers.clamp_level=00000100", "is read as decimal 100");
     assert_no_warning(AD9944 "--set registers.clamp_level=007 --set seed=0042", "decimal");
     assert_warns(AD9944 "-o a.png,b.csv", "is taken as one file's name");
+    assert_warns(AD9845B "--set params.tH=20ns", "params.tH is longer than tOD");
     assert_warns(AD9944 "--set timing.invert=shp,shp", "names shp twice");
     assert_warns(AD9944 "--set registers.software_reset=1", "send it in `writes`");
     assert_warns(AD9944 "-o late.csv --set export.from=1s", "export.from is after the end of the run");
