@@ -27,7 +27,9 @@ static bool is_blank(const char *text) { return !text[strspn(text, " ")]; }
 static bool suggest_range(const char *text, afe_fault *fault) {
     static const char *const marks[] = {" to ", "-", "\u2013", ":"};
     for (size_t i = 0; *text && i < AFE_COUNT(marks); i++) {
-        const char *mark = strstr(text + 1, marks[i]), *high = mark ? mark + strlen(marks[i]) : "";
+        const char *mark = strstr(text + 1, marks[i]);
+        if (!mark) continue;
+        const char *high = mark + strlen(marks[i]);
         double number = 0;
         high += strspn(high, " ");
         if (!afe_scan_number(text, &number) || !afe_scan_number(high, &number) || afe_lower(mark[-1]) == 'e') continue;

@@ -214,8 +214,8 @@ afe_scenario *afe_scenario_copy(const afe_scenario *scenario) {
     bool ok = copy != NULL;
     for (size_t i = 0; ok && i < scenario->count; i++) {
         const afe_entry *entry = scenario->given[i];
+        copy->options = entry->options;
         ok = insert(copy, entry->key, entry->value, entry->kind, &entry->place, &fault);
-        if (ok) copy->given[i]->options = entry->options;
     }
     for (afe_comment_level level = AFE_COMMENT_REMARK; ok && level <= AFE_COMMENT_WARNING; level++)
         for (size_t i = 0; afe_scenario_comment_at(scenario, level, i); i++)
