@@ -1,4 +1,4 @@
-/* The register map is Tables I to VI of the sheet. */
+/* The AD9845B, and the AD9824, its 14-bit sibling. The register map is Tables I to VI of the AD9845B's sheet. */
 #include "models/chips/parts.h"
 
 static const afe_register registers[] = {
@@ -24,7 +24,7 @@ static const afe_field fields[] = {
     AFE_FIELD("must_be_one", 0, 7, 1, AFE_R_REQUIRED, "must be set to 1", .expected = 1),
     AFE_FIELD("test1", 0, 8, 3, AFE_R_TEST, "must be 0"),
     AFE_FIELD("vga_gain", 1, 0, 10, AFE_R_VGA_GAIN, "0.0353 dB a code; for AUX2, from code 512"),
-    AFE_FIELD("clamp_level", 2, 0, 8, AFE_R_CLAMP_LEVEL, "the black level, LSB"),
+    AFE_FIELD("clamp_level", 2, 0, 8, AFE_R_CLAMP_LEVEL, "the black level, in steps of clamp_step"),
     AFE_FIELD("steering", 3, 0, 3, AFE_R_STEERING,
               "0 off, 1 mosaic separate, 2 interlace, 3 three-colour, 4 four-colour, 5 VD selected, 6 mosaic repeat, "
               "7 user specified"),
@@ -88,34 +88,62 @@ static const afe_limit limits[] = {
     {0},
 };
 
-static const afe_family family = {
-    .channels = 1,
-    .inputs =
-        AFE_PIXEL_PINS | AFE_SERIAL_PINS | AFE_BIT(AFE_CLPDM) | AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD) | AFE_BIT(AFE_STBY),
-    .outputs = AFE_BIT(AFE_SDATA),
-    .analog_inputs = 1U << AFE_CCDIN | 1U << AFE_AUX1IN | 1U << AFE_AUX2IN,
-    .serial = {.read_bits = 1,
-               .address_bits = 3,
-               .test_bits = 1,
-               .word_bits = 11,
-               .exact_length = true,
-               .grade = AFE_SIBLING},
-    .registers = registers,
-    .fields = fields,
-    .params = params,
-    .limits = limits,
-};
+/* The AD9845B's sheet has no figure of the serial frame; the AD9824's has. */
+#define FAMILY(frame_grade)                                                                                            \
+    {                                                                                                                  \
+        .channels = 1,                                                                                                 \
+        .inputs = AFE_PIXEL_PINS | AFE_SERIAL_PINS | AFE_BIT(AFE_CLPDM) | AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD) |          \
+                  AFE_BIT(AFE_STBY),                                                                                   \
+        .outputs = AFE_BIT(AFE_SDATA), .analog_inputs = 1U << AFE_CCDIN | 1U << AFE_AUX1IN | 1U << AFE_AUX2IN,         \
+        .serial = {.read_bits = 1,                                                                                     \
+                   .address_bits = 3,                                                                                  \
+                   .test_bits = 1,                                                                                     \
+                   .word_bits = 11,                                                                                    \
+                   .exact_length = true,                                                                               \
+                   .grade = (frame_grade)},                                                                            \
+        .registers = registers, .fields = fields, .params = params, .limits = limits,                                  \
+    }
+
+static const afe_family ad9845b_family = FAMILY(AFE_SIBLING), ad9824_family = FAMILY(AFE_DOCUMENTED);
 
 const afe_part afe_ad9845b = {
     .name = "ad9845b",
     .title = "12-bit, 30 MHz CCD signal processor with PxGA and AUX inputs",
     .sheet = "Analog Devices AD9845B, Rev. A",
-    .family = &family,
+    .family = &ad9845b_family,
     .bits = 12,
     .rated_hz = 30e6,
     .low_gain_code = 77,
     .low_gain_db = {5.5, 6, 6.5},
     .high_gain_db = {38.2, 39.5, 40.2},
     .max_clamp_level = {NAN, 255, NAN},
+    .dnl_max = 1,
+};
+
+const afe_part afe_ad9824 = {
+    .name = "ad9824",
+    .title = "14-bit, 30 MHz CCD signal processor with PxGA and AUX inputs",
+    .sheet = "Analog Devices AD9824, Rev. 0",
+    .family = &ad9824_family,
+    .bits = 14,
+    .rated_hz = 30e6,
+    .params =
+        (const afe_param[]){
+            {AFE_P_PBLK_LATENCY, AFE_DOCUMENTED, 9, "the timing figures"},
+            {AFE_P_CLAMP_STEP, AFE_DOCUMENTED, 4, "the clamp level register"},
+            {AFE_P_AUX1_R, AFE_DOCUMENTED, 5e3, "the figure of the AUX1 circuit"},
+            {AFE_P_NOISE, AFE_DOCUMENTED, 2.0, "CCD Mode Specifications; the curve in TPC 3 is 1.7 times this"},
+            {0},
+        },
+    .limits =
+        (const afe_limit[]){
+            {"tINH", AFE_ERROR, 10, AFE_DOCUMENTED, "Timing Specifications, and the timing figures"},
+            {"tDH", AFE_ERROR, 10, AFE_DOCUMENTED, "Timing Specifications; from SCK rising, as in the serial figures"},
+            {0},
+        },
+    .low_gain_code = 77,
+    .low_gain_db = {5.5, 6, 6.5},
+    .high_gain_db = {38.2, 39.4, 40.2},
+    .max_clamp_level = {NAN, 1020, NAN},
     .dnl_max = 1,
 };

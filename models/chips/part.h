@@ -153,7 +153,7 @@ typedef struct {
     const char *help;
     afe_coding coding;
     const uint8_t *meaning;  /* the role's value for each value of the field; NULL where they are the same */
-    uint8_t expected;        /* for AFE_R_TEST and AFE_R_REQUIRED */
+    uint16_t expected;       /* for AFE_R_TEST and AFE_R_REQUIRED */
     uint8_t test_values;     /* a bit for each value that is a test mode */
     uint8_t unlisted_values; /* a bit for each value that the sheet does not describe */
 } afe_field;
@@ -197,6 +197,7 @@ typedef struct {
     double rated_hz;
     const afe_param *params; /* these add to the family's, or replace them */
     const afe_limit *limits; /* the same */
+    afe_grade best_grade;    /* AFE_SIBLING where its pins, registers and figures are taken from another part's sheet */
     /* For `afesim characterize`. The typical noise, DNL, nonlinearity and supply rejection are parameters. */
     int low_gain_code;
     afe_spec low_gain_db, high_gain_db, max_clamp_level;
@@ -221,6 +222,11 @@ const char *afe_pin_name(const afe_part *part, afe_pin pin);
 const char *afe_input_name(const afe_part *part, afe_input input); /* NULL where the part has none */
 const char *afe_grade_name(afe_grade grade);
 const char *afe_severity_name(afe_severity severity);
+
+/* The grade on this part of something that its tables grade `grade`. */
+static inline const char *afe_part_grade(const afe_part *part, afe_grade grade) {
+    return afe_grade_name(grade > part->best_grade ? grade : part->best_grade);
+}
 
 static inline bool afe_has_timing_core(const afe_part *part) { return (part->family->inputs & AFE_BIT(AFE_CLI)) != 0; }
 

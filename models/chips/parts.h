@@ -12,13 +12,15 @@
     X(ad9944) \
     X(ms9945) \
     X(ad9845b) \
-    X(ad9942)
+    X(ad9942) \
+    X(ad9945) \
+    X(ad9824)
 // clang-format on
 
 #define AFE_DECLARE_PART(name) extern const afe_part afe_##name;
 AFE_PARTS(AFE_DECLARE_PART)
 
-extern const afe_family afe_ad9943_family;
+extern const afe_family afe_ad9943_family, afe_ad9945_family;
 
 /* What every family has, unless it says otherwise. */
 extern const afe_param afe_common_params[];

@@ -10,8 +10,9 @@
 
 enum { FORMAT = 1 };
 
-static bool add_pin(json_t *pins, const char *name, const char *kind) {
-    return afe_json_add(pins, json_pack("{ss ss ss}", "name", name, "kind", kind, "grade", "documented"));
+static bool add_pin(const afe_part *part, json_t *pins, const char *name, const char *kind) {
+    return afe_json_add(
+        pins, json_pack("{ss ss ss}", "name", name, "kind", kind, "grade", afe_part_grade(part, AFE_DOCUMENTED)));
 }
 
 static json_t *pins_json(const afe_part *part) {
@@ -20,17 +21,17 @@ static json_t *pins_json(const afe_part *part) {
     bool ok = true;
     for (int input = 0; input < AFE_INPUT_COUNT; input++)
         if (afe_input_name(part, (afe_input)input))
-            ok &= add_pin(pins, afe_input_name(part, (afe_input)input), "analog input");
+            ok &= add_pin(part, pins, afe_input_name(part, (afe_input)input), "analog input");
     for (int channel = 0; channel < family->channels; channel++) {
         for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++) {
             const bool in = family->inputs & AFE_BIT(pin), out = family->outputs & AFE_BIT(pin);
             const char *kind = in && out ? "input and output" : in ? "input" : out ? "output" : "internal";
             if (in || out || family->internal & AFE_BIT(pin))
-                ok &= add_pin(pins, afe_pin_name(part, pin + channel * AFE_CHANNEL_B), kind);
+                ok &= add_pin(part, pins, afe_pin_name(part, pin + channel * AFE_CHANNEL_B), kind);
         }
         char kind[32];
         snprintf(kind, sizeof kind, "output, %d bits", part->bits);
-        ok &= add_pin(pins, family->channels == 1 ? "d" : channel ? "d_b" : "d_a", kind);
+        ok &= add_pin(part, pins, family->channels == 1 ? "d" : channel ? "d_b" : "d_a", kind);
     }
     return afe_json_if(ok, pins);
 }
@@ -54,11 +55,11 @@ static json_t *registers_json(const afe_part *part) {
         char address[16], reset[16];
         snprintf(address, sizeof address, "0x%02X", reg->address);
         snprintf(reset, sizeof reset, "0x%X", reg->reset);
-        ok &= afe_json_add(registers,
-                           json_pack("{ss si ss si si ss ss ss}", "name", reg->name, "address", reg->address,
-                                     "address_text", address, "bits", reg->bits, "default", (int)reg->reset,
-                                     "default_text", reset, "update",
-                                     reg->deferred ? "on the update line" : "when SL rises", "grade", "documented"));
+        ok &= afe_json_add(registers, json_pack("{ss si ss si si ss ss ss}", "name", reg->name, "address", reg->address,
+                                                "address_text", address, "bits", reg->bits, "default", (int)reg->reset,
+                                                "default_text", reset, "update",
+                                                reg->deferred ? "on the update line" : "when SL rises", "grade",
+                                                afe_part_grade(part, AFE_DOCUMENTED)));
     }
     return afe_json_if(ok, registers);
 }
@@ -73,10 +74,11 @@ static json_t *fields_json(const afe_part *part) {
         snprintf(key, sizeof key, "%s%s%s", reg->name, is_whole ? "" : ".", is_whole ? "" : field->name);
         snprintf(place, sizeof place, "%d:%d", field->shift + field->bits - 1, field->shift);
         if (field->bits == 1) place[strcspn(place, ":")] = '\0';
-        ok &= afe_json_add(fields, json_pack("{ss ss ss si si ss si ss ss}", "name", field->name, "register", reg->name,
-                                             "key", key, "shift", field->shift, "bits", field->bits, "place", place,
-                                             "default", (int)afe_field_value(field, reg->reset), "help",
-                                             field->help ? field->help : "", "grade", "documented"));
+        ok &= afe_json_add(fields,
+                           json_pack("{ss ss ss si si ss si ss ss}", "name", field->name, "register", reg->name, "key",
+                                     key, "shift", field->shift, "bits", field->bits, "place", place, "default",
+                                     (int)afe_field_value(field, reg->reset), "help", field->help ? field->help : "",
+                                     "grade", afe_part_grade(part, AFE_DOCUMENTED)));
     }
     return afe_json_if(ok, fields);
 }
@@ -92,7 +94,7 @@ static json_t *params_json(const afe_part *part) {
         ok &= afe_json_add(
             params, json_pack("{ss so ss ss ss ss ss?}", "name", kind->name, "value", afe_json_number(param->value),
                               "unit", unit, "text", afe_show_quantity(param->value, unit).text, "grade",
-                              afe_grade_name(param->grade), "help", kind->help, "source", param->source));
+                              afe_part_grade(part, param->grade), "help", kind->help, "source", param->source));
     }
     return afe_json_if(ok, params);
 }
@@ -109,11 +111,11 @@ static json_t *checks_json(const afe_part *part) {
         if (!isnan(figure))
             snprintf(text, sizeof text, "%s %s %s", kind->is_maximum ? "max" : "min", afe_show_number(figure, 6).text,
                      check.unit);
-        ok &=
-            afe_json_add(checks, json_pack("{ss so ss sb ss ss ss ss ss?}", "name", check.id, "limit",
-                                           afe_json_number(figure), "unit", check.unit, "is_maximum", kind->is_maximum,
-                                           "text", text, "severity", afe_severity_name(limit->severity), "grade",
-                                           afe_grade_name(limit->grade), "rule", kind->rule, "source", limit->source));
+        ok &= afe_json_add(checks,
+                           json_pack("{ss so ss sb ss ss ss ss ss?}", "name", check.id, "limit",
+                                     afe_json_number(figure), "unit", check.unit, "is_maximum", kind->is_maximum,
+                                     "text", text, "severity", afe_severity_name(limit->severity), "grade",
+                                     afe_part_grade(part, limit->grade), "rule", kind->rule, "source", limit->source));
     }
     return afe_json_if(ok, checks);
 }

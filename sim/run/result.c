@@ -34,7 +34,7 @@ static json_t *check_json(const afe_part *part, const afe_check *check) {
     const double margin = round(1e6 * (check->is_maximum ? check->limit - check->worst : check->worst - check->limit));
     ok &= afe_json_put(json, "severity", json_string(afe_severity_name(check->severity)));
     ok &= afe_json_put(json, "rule", json_string(check->rule));
-    ok &= afe_json_put(json, "grade", json_string(afe_grade_name(afe_tally_of(check)->source->grade)));
+    ok &= afe_json_put(json, "grade", json_string(afe_part_grade(part, afe_tally_of(check)->source->grade)));
     ok &= afe_json_put(json, "evaluated", count_json(check->evaluated));
     ok &= afe_json_put(json, "violations", count_json(check->violations));
     ok &= afe_json_put(json, "expected", json_false());
@@ -85,8 +85,9 @@ static json_t *param_json(const afe_run_context *run, const afe_param *param) {
     bool ok = afe_json_put(json, "value", afe_json_number(value));
     ok &= afe_json_put(json, "unit", json_string(unit));
     ok &= afe_json_put(json, "text", json_string(afe_show_quantity(value, unit).text));
-    ok &= afe_json_put(json, "grade",
-                       json_string(afe_scenario_has(run->scenario, key) ? "set" : afe_grade_name(param->grade)));
+    ok &= afe_json_put(
+        json, "grade",
+        json_string(afe_scenario_has(run->scenario, key) ? "set" : afe_part_grade(run->part, param->grade)));
     return afe_json_if(ok, json);
 }
 

@@ -36,7 +36,7 @@ static void every_command_has_help_with_examples_and_json(void **state) {
 static void chips_shows_figures_with_their_grades(void **state) {
     (void)state;
     json_t *json = parse_json(shell("afesim chips --json -")->out);
-    assert_int_equal(json_array_size(member(json, "chips")), 5);
+    assert_int_equal(json_array_size(member(json, "chips")), 7);
     json_decref(json);
     json = parse_json(shell("afesim chips MS9945 --json -")->out);
     assert_string_equal(text_at(json, "params.0.name"), "latency");
@@ -55,8 +55,8 @@ static void a_wrong_command_or_option_is_named(void **state) {
     assert_bad_input("run --chip", "--chip needs a value");
     assert_bad_input("run --chip ad9944 --json --quiet", "--json needs a file of its own, or -");
     assert_bad_input("run", "no chip is named");
-    assert_bad_input("run --chip ad9945", "there is no chip 'ad9945'; choose ad9943,");
-    assert_bad_input("chips ad9945", "there is no chip 'ad9945'");
+    assert_bad_input("run --chip ad9946", "there is no chip 'ad9946'; choose ad9943,");
+    assert_bad_input("chips ad9946", "there is no chip 'ad9946'");
     assert_bad_input("run --chip ad9944 --set analog", "'analog' is not KEY=VALUE");
     assert_bad_input("run a.yaml b.yaml", "'b.yaml' follows 'a.yaml'");
 }
