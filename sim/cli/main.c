@@ -24,7 +24,8 @@ static const struct {
 
 static void print_help(FILE *to) {
     fputs("Usage: afesim COMMAND [options]\n"
-          "Cycle-accurate models of CCD analog front ends: AD9943, AD9944, MS9945, AD9845B and AD9942.\n\n",
+          "Cycle-accurate models of CCD analog front ends:\nAD9943, AD9944, MS9945, AD9945, AD9845B, AD9824 and "
+          "AD9942.\n\n",
           to);
     for (size_t i = 0; i < AFE_COUNT(commands); i++) fprintf(to, "  %-14s%s\n", commands[i].name, commands[i].purpose);
     fputs("\n`afesim COMMAND --help` lists a command's options, and `afesim --version` prints the version.\n"

@@ -1,4 +1,4 @@
-/* afesim: cycle-accurate models of CCD analog front ends (AD9943, AD9944, MS9945, AD9845B, AD9942).
+/* afesim: cycle-accurate models of CCD analog front ends (AD9943, AD9944, MS9945, AD9945, AD9845B, AD9824, AD9942).
  *
  *              +---------------------------------------------------------------------+
  *   CCDIN ---->| DC restore -> CDS -> (PxGA) -> VGA -> + -> ADC -> pipeline -> latch |----> D
