@@ -23,7 +23,10 @@ static bool create_channel(afe_chip *chip, int index) {
                                .port = &channel->port,
                                .sampler = &channel->sampler,
                                .sensor = &channel->sensor,
-                               .path = &channel->path};
+                               .path = &channel->path,
+                               .analog = chip->analog,
+                               .monitors = channel->monitors.observer,
+                               .other_monitors = chip->channels > 1 ? chip->channel[!index].monitors.observer : NULL};
     afe_steering_start(&channel->steering);
     afe_registers_reset(&channel->registers, chip->config.part->family);
     afe_registers_decode(&channel->registers, chip->config.part->family);
@@ -65,6 +68,14 @@ const afe_options *afe_options_of(const afe_chip *chip) { return &chip->config.o
 afe_time afe_now(const afe_chip *chip) { return chip->now; }
 int64_t afe_word_count(const afe_chip *chip, int channel) { return chip->channel[channel].clocks.cycles; }
 
+afe_time afe_last_update(const afe_chip *chip, int channel) { return chip->channel[channel].last_update; }
+void afe_note_moving_input(afe_chip *chip, afe_input input) { chip->analog[input].motion.turns = AFE_MOVING_TURNS; }
+
+bool afe_any_pixel_clock_ran(const afe_chip *chip) {
+    return afe_pixel_clocks_ran(&chip->channel[0].view) ||
+           afe_pixel_clocks_ran(&chip->channel[chip->channels - 1].view);
+}
+
 void afe_prepare(afe_chip *chip) {
     afe_config *config = &chip->config;
     if (chip->started) return;
@@ -101,15 +112,12 @@ void afe_finish(afe_chip *chip) {
     if (chip->finished) return;
     if (!chip->started) afe_start_run(chip);
     afe_commit(chip);
+    afe_disconnect_sensors(chip);
     /* The pixels that still wait for a sample never leave, so their values do not matter. */
     afe_flush(chip);
     for (int i = 0; i < chip->channels; i++) afe_notify_finish(&chip->channel[i].monitors, &chip->now);
     chip->finished = true;
     chip->horizon = -1;
-}
-
-void afe_attach_sensor(afe_chip *chip, int channel, const afe_sensor_ops *ops, void *sensor, bool wired) {
-    chip->channel[channel].sensor = (afe_sensor_port){.ops = ops, .sensor = sensor, .wired = ops && wired};
 }
 
 void afe_on_words(afe_chip *chip, afe_words_fn *listener, void *user, bool detail) {

@@ -33,6 +33,7 @@ typedef struct {
     afe_datapath path;
     afe_registers registers;
     afe_serial_port port;
+    afe_time last_update; /* of waiting writes */
 } afe_channel;
 
 /* The samples of a block of repeated periods. Those of CDS and position follow the one held from before. */
@@ -91,6 +92,10 @@ struct afe_chip {
 
 #define afe_refuse(chip, ...) (afe_fault_set(&(chip)->fault, __VA_ARGS__), AFE_INVALID)
 
+AFE_INLINE afe_pins afe_all_high(const afe_chip *chip) {
+    return (chip->levels.high & ~chip->own_driven) | chip->own_high;
+}
+
 /* Notifies the change listener, if there is one, of something at this moment. */
 AFE_INLINE void afe_emit_change(const afe_chip *chip, afe_change change) {
     if (!AFE_UNLIKELY(chip->on.change)) return;
@@ -115,6 +120,7 @@ void afe_begin_checks(afe_chip *chip);
 
 /* pixel_edges.c, core_edges.c and serial_edges.c: what each group of pins does */
 void afe_pixel_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges);
+void afe_window_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges);
 void afe_restart_pins(afe_channel *channel, afe_time time, uint32_t pins);
 void afe_cli_edge(afe_channel *channel, const afe_pin_change *at);
 void afe_core_sync(afe_channel *channel, const afe_pin_change *at);
@@ -141,7 +147,11 @@ void afe_bus_configure(afe_channel *channel, afe_time time);
 void afe_drive_own(afe_channel *channel, afe_time time, uint32_t pins, uint32_t driven, uint32_t high);
 void afe_emit_pins(const afe_chip *chip);
 void afe_emit_bus(const afe_channel *channel);
+
+/* sensor_events.c */
 void afe_clock_sensor(const afe_channel *channel, afe_time time);
+void afe_reach_sensors(afe_chip *chip);
+void afe_disconnect_sensors(afe_chip *chip);
 
 /* fast_path.c */
 void afe_find_periodic_state(afe_chip *chip);

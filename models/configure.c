@@ -42,6 +42,7 @@ static void set_timer(afe_chip *chip, afe_time time) {
 void afe_configure(afe_channel *channel, afe_time time) {
     afe_chip *chip = channel->chip;
     const bool stby = chip->levels.high & ~chip->levels.unknown & chip->config.part->family->inputs & AFE_BIT(AFE_STBY);
+    if (chip->started) afe_reach_sensors(chip); /* what they did so far, they did in the old mode */
     const uint32_t redefined = afe_mode_update(&channel->mode, &chip->config, &channel->registers, stby, time);
     if (redefined && !chip->has_core) afe_restart_pins(channel, time, redefined);
     configure_path(channel, time);
@@ -55,4 +56,5 @@ AFE_NOINLINE void afe_timer_expires(afe_chip *chip, afe_time time) {
     for (int i = 0; i < chip->channels; i++) configure_path(&chip->channel[i], time);
     if (!chip->checking && time >= chip->config.options.checks_from) afe_begin_checks(chip);
     set_timer(chip, time);
+    for (int i = 0; i < chip->channels && time; i++) afe_notify_configured(&chip->channel[i].monitors, &time);
 }

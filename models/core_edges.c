@@ -22,7 +22,7 @@ static void cli_rise(afe_channel *channel, afe_time time) {
     afe_chip *chip = channel->chip;
     afe_timing_core *core = &channel->core;
     const bool first = !core->cli_edges;
-    const afe_edge edge = core_edge(channel, time, afe_count_edge(&core->cli_edges));
+    const afe_edge edge = core_edge(channel, time, afe_count_edge(&core->cli_edges) && channel->mode.running);
     afe_notify_cli_rise(&channel->monitors, &edge);
     afe_core_measure(core, time, first);
     const uint32_t levels = afe_sequencer_step(&channel->sequencer, &channel->registers, &chip->config);
@@ -38,7 +38,8 @@ AFE_NOINLINE void afe_cli_edge(afe_channel *channel, const afe_pin_change *at) {
     if (at->rose & AFE_PIN(AFE_CLI)) {
         cli_rise(channel, at->time);
     } else if (at->fell & AFE_PIN(AFE_CLI)) {
-        const afe_edge edge = core_edge(channel, at->time, core->cli_edges == AFE_CHECKED_EDGE);
+        const afe_edge edge =
+            core_edge(channel, at->time, core->cli_edges == AFE_CHECKED_EDGE && channel->mode.running);
         afe_notify_cli_fall(&channel->monitors, &edge);
         core->cli_fall = at->time;
     } else {
@@ -50,6 +51,7 @@ void afe_core_sync(afe_channel *channel, const afe_pin_change *at) {
     afe_registers *registers = &channel->registers;
     if (!afe_sequencer_sync(&channel->sequencer, registers, at) || !registers->any_waits) return;
     afe_registers_update(registers);
+    channel->last_update = at->time;
     afe_registers_decode(registers, channel->chip->config.part->family);
     afe_configure(channel, at->time);
 }
@@ -70,11 +72,10 @@ static void core_shd(afe_channel *channel, const afe_event *event) {
 
 static void core_word(afe_channel *channel, const afe_event *event) {
     afe_chip *chip = channel->chip;
-    afe_edge edge = core_edge(channel, event->time, afe_conversion_is_checked(&channel->view));
+    const uint32_t before = channel->core.windows;
     channel->core.windows = event->data & (AFE_PERIOD_CLPOB | AFE_PERIOD_PBLK);
-    edge.edges = edge.active ^ channel->core.windows;
-    if (edge.edges) afe_notify_windows(&channel->monitors, &edge);
-    afe_clocks_convert(&channel->clocks, true);
+    if (before != channel->core.windows) afe_window_edges(channel, event->time, before, before ^ channel->core.windows);
+    afe_clocks_convert(&channel->clocks, event->time, true);
     const afe_record record = {.edge_time = event->time,
                                .word_time = event->time + chip->config.tOD,
                                .sample_time = event->time + event->span,

@@ -12,9 +12,7 @@ static AFE_NOINLINE void act_on_other_pins(afe_channel *channel, afe_levels befo
     if (chip->has_core && edges & AFE_SYNC_PINS) afe_core_sync(channel, &at);
     if (channel->mode.steerable) afe_steering_first_levels(&channel->steering, &at);
     if (edges & AFE_WINDOW_PINS & channel->mode.in_use)
-        afe_notify_windows(&channel->monitors,
-                           &(afe_edge){at.time, active, edges & channel->mode.in_use,
-                                       afe_conversion_is_checked(&channel->view), &channel->clocks});
+        afe_window_edges(channel, at.time, active, edges & channel->mode.in_use);
     if (changed & AFE_PIN(AFE_SCK)) afe_serial_clock(channel, &at);
     afe_notify_pins(&channel->monitors, &at);
     if (changed & ~edges && !chip->has_core) afe_restart_pins(channel, at.time, changed & ~edges);

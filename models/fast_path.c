@@ -15,9 +15,9 @@ static void add_figure(afe_periodic_state *state, int64_t *figure) {
 
 static void add_state(afe_periodic_state *state, void *start, afe_state_layout layout) {
     for (size_t i = 0; i < layout.moving / sizeof(int64_t); i++) add_figure(state, (int64_t *)start + i);
-    if (layout.size == layout.moving || state->parts++ >= AFE_MAX_STEADY_PARTS) return;
+    if (layout.proved == layout.moving || state->parts++ >= AFE_MAX_STEADY_PARTS) return;
     state->part[state->parts - 1].start = (unsigned char *)start + layout.moving;
-    state->bytes += state->part[state->parts - 1].size = layout.size - layout.moving;
+    state->bytes += state->part[state->parts - 1].size = layout.proved - layout.moving;
 }
 
 static void add_channel_state(afe_periodic_state *state, afe_channel *channel) {
@@ -61,6 +61,7 @@ typedef struct {
 
 static bool take_snapshot(afe_chip *chip, snapshot *to) {
     const afe_periodic_state *state = &chip->periodic;
+    afe_reach_sensors(chip);
     to->events = chip->queue.end - chip->queue.first;
     if (to->events > MOST_EVENTS || state->figures > AFE_MAX_FIGURES || state->parts > AFE_MAX_STEADY_PARTS ||
         state->bytes > AFE_MAX_STEADY_BYTES)
@@ -133,7 +134,7 @@ static int64_t channel_repeats(const afe_channel *channel, const snapshot *befor
     const int64_t most = chip->has_core ? afe_sequencer_steady(&channel->sequencer) : INT64_MAX;
     if (!pixels) return port->ops && !chip->has_core ? 0 : most;
     const afe_time lead = path->sample_time[path->count - 1] - path->held.time;
-    if (times->reference_taken >= times->data_taken || path->held.flags ||
+    if (times->reference_taken >= times->data_taken || path->held.flags & AFE_WORD_INVALID ||
         path->flags[path->count - 1] & AFE_WORD_INVALID || path->count - path->ready != (lead > 0) ||
         (lead != 0 && lead != period && lead != -period))
         return 0;
@@ -143,6 +144,7 @@ static int64_t channel_repeats(const afe_channel *channel, const snapshot *befor
 
 /* How many more times the period just driven would do the same. */
 static int64_t repeats(afe_chip *chip, const snapshot *before, afe_time period, period_steps *steps) {
+    afe_reach_sensors(chip);
     if (!afe_findings_can_repeat(&chip->findings) || !queue_repeats(&chip->queue, before, period) ||
         !state_repeats(&chip->periodic, before, period, steps))
         return 0;
@@ -153,26 +155,24 @@ static int64_t repeats(afe_chip *chip, const snapshot *before, afe_time period, 
 
 /* ---- The repeated periods ---- */
 
-/* Continues each kind of time from the last record, leaving out the first `omitted`. */
-AFE_INLINE void count_up_loop(afe_datapath *records, size_t omitted, size_t groups, afe_time step) {
-    const size_t first = records->count;
-    afe_time *const kinds[] = {records->edge_time, records->word_time, records->sample_time};
-    for (size_t kind = 0; kind < AFE_COUNT(kinds); kind++) {
-        afe_time *time = kinds[kind] + first + omitted, next = kinds[kind][first - 1] + (afe_time)omitted * step;
-        for (size_t i = 0; i < groups * AFE_LANES; i++) time[i] = next += step;
-    }
+AFE_INLINE void count_up_loop(afe_time *restrict time, afe_time last, size_t groups, afe_time step) {
+    for (size_t i = 0; i < groups * AFE_LANES; i++) time[i] = last += step;
 }
-AFE_VECTORISE(count_up, (afe_datapath * records, size_t omitted, size_t groups, afe_time step),
-              (records, omitted, groups, step))
+AFE_VECTORISE(count_up, (afe_time *restrict time, afe_time last, size_t groups, afe_time step),
+              (time, last, groups, step))
 
-/* With no listener and no clamp, only the ends of a run are ever asked for their times. */
+/* Without a listener, a word's time and its sample's are asked for only at the two ends of a run. */
 static void add_times(afe_channel *channel, size_t count, afe_time period) {
     afe_datapath *path = &channel->path;
-    const size_t ends = AFE_HISTORY / 2 + AFE_HISTORY;
-    const bool all = count <= ends || channel->chip->on.words ||
-                     path->flags[path->count - 1] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM);
-    count_up(path->vector, path, 0, afe_groups(all ? count : AFE_HISTORY / 2), period);
-    if (!all) count_up(path->vector, path, count - AFE_HISTORY, AFE_HISTORY / AFE_LANES, period);
+    afe_time *const kinds[] = {path->edge_time, path->word_time, path->sample_time};
+    for (size_t kind = 0; kind < AFE_COUNT(kinds); kind++) {
+        afe_time *time = kinds[kind] + path->count;
+        const bool all = !kind || count <= AFE_HISTORY / 2 + AFE_HISTORY || channel->chip->on.words;
+        const size_t omitted = all ? 0 : count - AFE_HISTORY;
+        if (!all) count_up(path->vector, time, time[-1], afe_groups(AFE_HISTORY / 2), period);
+        count_up(path->vector, time + omitted, time[-1] + (afe_time)omitted * period, afe_groups(count - omitted),
+                 period);
+    }
 }
 
 AFE_INLINE void couple_loop(double *restrict to, const double *restrict own, const double *restrict other, double share,
@@ -219,7 +219,7 @@ static void add_records(afe_channel *channel, size_t count, afe_time period, con
     uint32_t *position = channel->chip->scratch.position[channel->index];
     const size_t first = path->count;
     add_times(channel, count, period);
-    memset(path->flags + first, path->flags[first - 1], count);
+    memset(path->flags + first, path->flags[first - 1] & ~AFE_RECORD_NO_CHARGE, count);
     repeat_colours(channel, first, count);
     path->count += count;
 
@@ -227,8 +227,9 @@ static void add_records(afe_channel *channel, size_t count, afe_time period, con
     position[0] = path->held.position;
     memcpy(path->cds + path->ready, cds + from, count * sizeof *cds);
     memcpy(path->position + path->ready, position + from, count * sizeof *position);
+    for (size_t i = 0; i < count && path->held.flags; i++) path->flags[path->ready + i] |= path->held.flags;
     path->ready += count;
-    path->held = (afe_held){cds[count], path->held.time + (afe_time)count * period, position[count], 0};
+    path->held = (afe_held){cds[count], path->held.time + (afe_time)count * period, position[count], path->held.flags};
 }
 
 static void skip(afe_chip *chip, const snapshot *before, const period_steps *steps, afe_time period, int64_t periods) {

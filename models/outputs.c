@@ -13,21 +13,11 @@ void afe_emit_bus(const afe_channel *channel) {
     afe_emit_change(channel->chip, change);
 }
 
-static afe_pins all_high(const afe_chip *chip) { return (chip->levels.high & ~chip->own_driven) | chip->own_high; }
-
 AFE_NOINLINE void afe_emit_pins(const afe_chip *chip) {
     if (!chip->on.change || !chip->started) return;
     afe_emit_change(chip, (afe_change){.kind = AFE_CHANGE_PINS,
-                                       .high = all_high(chip),
+                                       .high = afe_all_high(chip),
                                        .unknown = chip->levels.unknown & ~chip->own_driven});
-}
-
-void afe_clock_sensor(const afe_channel *channel, afe_time time) {
-    const afe_chip *chip = channel->chip;
-    const afe_sensor_port *port = &channel->sensor;
-    if (!port->wired || !chip->started) return;
-    port->ops->clock(port->sensor, time, afe_pins_of(channel->index, all_high(chip)) & AFE_SENSOR_PINS,
-                     afe_pins_of(channel->index, chip->levels.unknown & ~chip->own_driven) & AFE_SENSOR_PINS);
 }
 
 /* Of `pins`, the chip now drives those in `driven`. */

@@ -5,10 +5,10 @@ static void dataclk_edge(afe_channel *channel, afe_edge edge) {
     afe_chip *chip = channel->chip;
     afe_pixel_clocks *clocks = &channel->clocks;
     const afe_mode *mode = &channel->mode;
-    edge.checked = afe_count_edge(&clocks->dataclk_edges);
+    edge.checked = afe_count_edge(&clocks->dataclk_edges) & mode->running;
     afe_notify_dataclk_edge(&channel->monitors, &edge);
-    clocks->dataclk_edge = edge.time;
-    afe_clocks_convert(clocks, clocks->fresh);
+    const bool stale = !clocks->fresh && mode->ccd;
+    afe_clocks_convert(clocks, edge.time, clocks->fresh);
     if (AFE_UNLIKELY(!mode->ccd)) {
         clocks->data_due = edge.time + chip->config.tID;
         afe_queue_add(&chip->queue,
@@ -18,14 +18,14 @@ static void dataclk_edge(afe_channel *channel, afe_edge edge) {
                                .word_time = (mode->transparent ? clocks->dataclk_return : edge.time) + chip->config.tOD,
                                .sample_time = clocks->data_due,
                                .colour = mode->steered ? afe_steering_colour(&channel->steering) : 0,
-                               .flags = afe_record_flags(edge.active)};
+                               .flags = afe_record_flags(edge.active) | (stale ? AFE_RECORD_STALE : 0)};
     if (AFE_UNLIKELY(afe_path_add(&channel->path, record))) afe_flush(chip);
     if (chip->bus_read && (!mode->transparent || channel->bus.shown < clocks->cycles))
         afe_show_word(channel, channel->path.count - 1, edge.time);
 }
 
 static void dataclk_return(afe_channel *channel, afe_edge edge) {
-    edge.checked = channel->clocks.dataclk_edges == AFE_CHECKED_EDGE;
+    edge.checked = channel->clocks.dataclk_edges == AFE_CHECKED_EDGE && channel->mode.running;
     afe_notify_dataclk_return(&channel->monitors, &edge);
     channel->clocks.dataclk_return = edge.time;
     if (channel->mode.transparent && channel->chip->bus_read) afe_show_word(channel, channel->path.count, edge.time);
@@ -38,7 +38,7 @@ static void shp_start(afe_channel *channel, afe_edge edge) {
 
 static void shp_edge(afe_channel *channel, afe_edge edge) {
     afe_chip *chip = channel->chip;
-    edge.checked = afe_count_edge(&channel->clocks.shp_edges);
+    edge.checked = afe_count_edge(&channel->clocks.shp_edges) & channel->mode.running;
     afe_notify_shp_edge(&channel->monitors, &edge);
     if (channel->mode.steerable)
         afe_steering_shp(&channel->steering, (afe_steering_mode)channel->registers.role[AFE_R_STEERING], edge.active);
@@ -55,7 +55,7 @@ static void shd_start(afe_channel *channel, afe_edge edge) {
 
 static void shd_edge(afe_channel *channel, afe_edge edge) {
     afe_chip *chip = channel->chip;
-    edge.checked = afe_count_edge(&channel->clocks.shd_edges);
+    edge.checked = afe_count_edge(&channel->clocks.shd_edges) & channel->mode.running;
     afe_notify_shd_edge(&channel->monitors, &edge);
     afe_clocks_shd_edge(&channel->clocks, edge.time, chip->config.tID);
     if (channel->mode.steerable) afe_steering_shd(&channel->steering);
@@ -83,6 +83,12 @@ inline void afe_pixel_edges(afe_channel *channel, afe_time time, uint32_t active
         else
             shd_start(channel, edge);
     }
+}
+
+void afe_window_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
+    const afe_edge edge = {time, active, edges, afe_conversion_is_checked(&channel->view), &channel->clocks};
+    afe_notify_windows(&channel->monitors, &edge);
+    if (edges & active & AFE_PIN(AFE_PBLK)) channel->clocks.pblk_end = time;
 }
 
 AFE_NOINLINE void afe_restart_pins(afe_channel *channel, afe_time time, uint32_t pins) {

@@ -15,7 +15,7 @@ void afe_begin_checks(afe_chip *chip) {
     chip->checking = true;
     for (int i = 0; i < chip->channels; i++) {
         const afe_monitors *monitors = &chip->channel[i].monitors;
-        for (size_t r = 0; r < monitors->rules; r++) afe_rule_begin(&monitors->rule[r]);
+        for (size_t r = 0; r < monitors->rules; r++) afe_rule_begin(&monitors->rule[r], chip->config.options.tolerance);
     }
 }
 

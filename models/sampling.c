@@ -7,19 +7,21 @@ static double ccd_volts(const afe_channel *channel, afe_time time) {
     return afe_analog_volts(&channel->chip->analog[ccd_input(channel)], time);
 }
 
-static AFE_NOINLINE double read_sensor(afe_channel *channel, afe_time time, afe_ccd_level wanted, uint32_t *position) {
+static AFE_NOINLINE double read_sensor(afe_channel *channel, afe_time time, afe_ccd_level wanted, afe_held *held) {
     afe_sensor_port *port = &channel->sensor;
-    afe_sensed sensed;
+    afe_sensed sensed = {0};
     port->ops->sample(port->sensor, time, wanted, &sensed);
     if (sensed.earlier.judged) afe_notify_placement(&channel->monitors, &sensed.earlier);
     if (sensed.now.judged) afe_notify_placement(&channel->monitors, &sensed.now);
     port->reset_transient = sensed.reset_transient;
-    *position = sensed.position;
+    held->position = sensed.position;
+    if (port->ops->connect && sensed.level != AFE_DATA_LEVEL) held->flags = AFE_RECORD_NO_CHARGE;
+    afe_notify_sensor_sample(&channel->monitors, &(afe_sensor_sample){time, wanted, sensed.level});
     return port->wired ? sensed.volts : ccd_volts(channel, time);
 }
 
-static double read_ccd(afe_channel *channel, afe_time time, afe_ccd_level wanted, uint32_t *position) {
-    return channel->sensor.ops ? read_sensor(channel, time, wanted, position) : ccd_volts(channel, time);
+static double read_ccd(afe_channel *channel, afe_time time, afe_ccd_level wanted, afe_held *held) {
+    return channel->sensor.ops ? read_sensor(channel, time, wanted, held) : ccd_volts(channel, time);
 }
 
 static void emit_sample(const afe_channel *channel, afe_change_kind kind, afe_input input, double volts, double pin) {
@@ -30,8 +32,7 @@ static void emit_sample(const afe_channel *channel, afe_change_kind kind, afe_in
 
 void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse) {
     afe_sampler *sampler = &channel->sampler;
-    uint32_t position = 0;
-    const double input = read_ccd(channel, time, AFE_REFERENCE_LEVEL, &position);
+    const double input = read_ccd(channel, time, AFE_REFERENCE_LEVEL, &(afe_held){0});
     afe_sampler_reference(sampler, input, pulse);
     sampler->times.restore_pulse = pulse;
     sampler->times.reference_taken = time;
@@ -64,11 +65,12 @@ static double crosstalk_into(const afe_channel *channel, afe_time time) {
 
 void afe_take_data(afe_channel *channel, afe_time time) {
     const afe_sampler *sampler = &channel->sampler;
-    uint32_t position = 0;
-    const double input = read_ccd(channel, time, AFE_DATA_LEVEL, &position);
+    afe_held held = {.time = time};
+    const double input = read_ccd(channel, time, AFE_DATA_LEVEL, &held);
     const bool referenced = sampler->times.references;
     const double pin = referenced ? correlate(channel, time, input) : sampler->restore.level;
-    afe_held held = {sampler->cds, time, position, referenced ? 0 : AFE_WORD_INVALID};
+    held.cds = sampler->cds;
+    if (!referenced) held.flags |= AFE_WORD_INVALID;
     if (channel->chip->crosstalk > 0) held.cds += crosstalk_into(channel, time);
     emit_sample(channel, AFE_CHANGE_SAMPLE, ccd_input(channel), input, pin);
     hold_sample(channel, held);

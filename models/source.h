@@ -50,6 +50,15 @@ uint32_t afe_active_low_pins(const afe_chip *chip, int index);
  * functions of checks/tally.h once the chip has been driven. NULL if the part has no such check. */
 struct afe_rule_state *afe_rule_named(afe_chip *chip, int channel, const char *id);
 
+/* A pulled input moves between the times at which the chip asks for it. */
+void afe_note_moving_input(afe_chip *chip, afe_input input);
+
+/* Whether SHP, SHD, DATACLK or CLI has run on any channel. */
+bool afe_any_pixel_clock_ran(const afe_chip *chip);
+
+/* When waiting writes last took effect; 0 if they never did. */
+afe_time afe_last_update(const afe_chip *chip, int channel);
+
 /* The latest time given, and the words that have left so far. */
 afe_time afe_now(const afe_chip *chip);
 int64_t afe_word_count(const afe_chip *chip, int channel);

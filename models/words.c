@@ -1,10 +1,12 @@
 /* What comes out of the datapath, for the monitors and the listeners. */
 #include "models/chip.h"
 
-static void on_feedback(void *user, size_t first, size_t count) {
+static void on_converted(void *user, size_t first, size_t count, bool feedback) {
     afe_channel *channel = user;
     const afe_datapath *path = &channel->path;
-    afe_notify_feedback(&channel->monitors, &(afe_records){first, count});
+    const afe_records records = {first, count, feedback};
+    afe_notify_converted(&channel->monitors, &records);
+    if (feedback) afe_notify_feedback(&channel->monitors, &records);
     for (size_t i = first; i < first + count && channel->chip->on.change; i++) {
         const double gain_db = path->converting.gain_db[path->colour[i]];
         afe_emit_change(channel->chip,
@@ -19,7 +21,7 @@ static void on_words(void *user, size_t first, size_t count) {
     afe_channel *channel = user;
     const afe_chip *chip = channel->chip;
     const afe_datapath *path = &channel->path;
-    afe_notify_words(&channel->monitors, &(afe_records){first, count});
+    afe_notify_words(&channel->monitors, &(afe_records){first, count, false});
     if (!chip->on.words) return;
     afe_words words = {.channel = channel->index,
                        .count = count,
@@ -46,7 +48,7 @@ static void on_clamp_line(void *user, const afe_clamp_line *line) {
 void afe_listen_to_path(afe_channel *channel) {
     const afe_chip *chip = channel->chip;
     channel->path.listener =
-        (afe_path_listener){channel, on_feedback, on_words, on_clamp_line, chip->on.change != NULL, chip->on.detail};
+        (afe_path_listener){channel, on_converted, on_words, on_clamp_line, chip->on.change != NULL, chip->on.detail};
 }
 
 AFE_NOINLINE void afe_flush(afe_chip *chip) {

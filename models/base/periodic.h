@@ -8,14 +8,16 @@
 #include <stddef.h>
 
 typedef struct {
-    size_t moving, size; /* bytes of timestamps and counters; bytes in all */
+    size_t moving; /* bytes of timestamps and counters */
+    size_t proved; /* with the rest that must repeat. What follows changes only when something else does too. */
+    size_t size;
 } afe_state_layout;
 
 #define AFE_STATE(type, first_steady_member)                                                                           \
-    { offsetof(type, first_steady_member), sizeof(type) }
+    { offsetof(type, first_steady_member), sizeof(type), sizeof(type) }
 #define AFE_MOVING_STATE(type)                                                                                         \
-    { sizeof(type), sizeof(type) }
+    { sizeof(type), sizeof(type), sizeof(type) }
 #define AFE_STEADY_STATE(type)                                                                                         \
-    { 0, sizeof(type) }
+    { 0, sizeof(type), sizeof(type) }
 
 #endif

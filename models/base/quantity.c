@@ -202,7 +202,10 @@ static bool unit_is_obvious(const char *text, double value, const char *unit) {
 
 static bool parse_ratio(const char *text, const char *rest, double *value, afe_fault *fault) {
     double divisor = 1;
-    if (*rest == '%') {
+    if (afe_after_prefix(rest, "ppm")) {
+        divisor = 1e6;
+        rest += strlen("ppm");
+    } else if (*rest == '%') {
         divisor = 100;
         rest++;
     } else if (*rest == '/') {

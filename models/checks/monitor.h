@@ -3,6 +3,7 @@
 #define AFE_CHECKS_MONITOR_H
 
 #include "models/checks/tally.h"
+#include "models/control/analog_input.h"
 #include "models/control/core/timing_core.h"
 #include "models/control/mode.h"
 #include "models/control/pixel_clocks.h"
@@ -26,10 +27,13 @@ typedef struct {
     const afe_sampler *sampler;
     const afe_sensor_port *sensor;
     const afe_datapath *path;
+    const afe_analog *analog; /* by afe_input */
+    /* For what one monitor learns and others use: this channel's, and the other's or NULL. */
+    const struct afe_observer *monitors, *other_monitors;
 } afe_view;
 
 /* One monitor on one channel. */
-typedef struct {
+typedef struct afe_observer {
     afe_rule_state *rule; /* one for each row of its table */
     void *state;          /* its own, zeroed at first */
     const afe_view *view;
@@ -48,9 +52,10 @@ typedef struct {
 /* Records of the datapath, by index. */
 typedef struct {
     size_t first, count;
+    bool feedback; /* see afe_path_listener */
 } afe_records;
 
-/* Every function may be NULL. Those of one instant are called in this order. */
+/* Every function may be NULL. */
 typedef struct {
     const afe_rule *rules;
     size_t rule_count;
@@ -69,8 +74,12 @@ typedef struct {
     void (*cli_fall)(afe_observer *o, const afe_edge *edge);
     void (*core_shd)(afe_observer *o, const afe_edge *edge);
     void (*placement)(afe_observer *o, const afe_placement *placement); /* of a sample of the sensor model */
+    void (*sensor_sample)(afe_observer *o, const afe_sensor_sample *sample);
+    void (*sensor_reset)(afe_observer *o, const afe_time *time);
+    void (*sensor_charge)(afe_observer *o, const afe_sensor_charge *charge);
 
     /* Now and then. */
+    void (*sensor_line)(afe_observer *o, const afe_sensor_line *line);
     void (*windows)(afe_observer *o, const afe_edge *edge);        /* CLPOB, CLPDM or PBLK; a timing core's too */
     void (*serial_bit)(afe_observer *o, const afe_pin_change *at); /* before it is latched */
     void (*pins)(afe_observer *o, const afe_pin_change *at);       /* any change but an edge of a pixel-rate clock */
@@ -80,7 +89,8 @@ typedef struct {
 
     /* For every pixel, alone or in blocks. A monitor with one of these has none of the first group. */
     void (*signals)(afe_observer *o, const afe_signals *signals);
-    void (*feedback)(afe_observer *o, const afe_records *records); /* see afe_path_listener */
+    void (*converted)(afe_observer *o, const afe_records *records);
+    void (*feedback)(afe_observer *o, const afe_records *records); /* those of the converted that had it */
     void (*words)(afe_observer *o, const afe_records *records);
 
     void (*start)(afe_observer *o, const afe_time *time);
@@ -92,7 +102,33 @@ typedef struct {
 
 /* Whether the clock that converts is past its first edges. */
 static inline bool afe_conversion_is_checked(const afe_view *view) {
-    return view->clocks->dataclk_edges == AFE_CHECKED_EDGE || view->core->cli_edges == AFE_CHECKED_EDGE;
+    return view->mode->running &&
+           (view->clocks->dataclk_edges == AFE_CHECKED_EDGE || view->core->cli_edges == AFE_CHECKED_EDGE);
+}
+
+static inline bool afe_is_judged(const afe_view *view, afe_pin pin) { return view->mode->judged & AFE_PIN(pin); }
+static inline bool afe_has_sensor(const afe_view *view) { return view->sensor->geometry.field_lines > 0; }
+
+/* So far: CLI's rises, or DATACLK's active edges. */
+static inline int64_t afe_pixel_periods(const afe_view *view) {
+    return view->core->cli_rises ? view->core->cli_rises : view->clocks->cycles;
+}
+
+/* Leaving reset may give an edge or two. */
+static inline bool afe_pixel_clocks_ran(const afe_view *view) {
+    return afe_pixel_periods(view) >= AFE_CHECKED_EDGE || view->clocks->shp_count >= AFE_CHECKED_EDGE ||
+           view->clocks->shd_count >= AFE_CHECKED_EDGE;
+}
+
+/* The inputs that are at their active level now, and a timing core's CLPOB and PBLK. */
+static inline uint32_t afe_active_pins(const afe_view *view) {
+    const uint32_t known = ~afe_pins_of(view->channel, view->levels->unknown) & view->mode->readable;
+    return ((afe_pins_of(view->channel, view->levels->high) ^ view->mode->active_low) & known) | view->core->windows;
+}
+
+/* At an SHD edge: whether PBLK has been active since the one before. */
+static inline bool afe_was_blanked(const afe_edge *edge) {
+    return (edge->active | edge->edges) & AFE_PIN(AFE_PBLK) || edge->clocks->pblk_end >= edge->clocks->shd_edge;
 }
 
 static inline afe_pin_label afe_label(const afe_observer *o, afe_pin pin) {

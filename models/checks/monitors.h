@@ -1,4 +1,5 @@
-/* The table of monitors, and how an event reaches them. A new monitor is one file, and one line here. */
+/* The table of monitors, and how an event reaches them. A new monitor is one file, and one line here. They are
+ * notified in this order. */
 #ifndef AFE_CHECKS_MONITORS_H
 #define AFE_CHECKS_MONITORS_H
 
@@ -21,7 +22,21 @@
     X(sample_window, hook) \
     X(input_range, hook) \
     X(clamp_range, hook) \
-    X(clamp_on_light, hook)
+    X(signal_levels, hook) \
+    X(lines, hook) \
+    X(clock_rhythm, hook) \
+    X(stops, hook) \
+    X(census, hook) \
+    X(delivery, hook) \
+    X(channels, hook) \
+    X(window_use, hook) \
+    X(lost_writes, hook) \
+    X(conflicts, hook) \
+    X(late_polarity, hook) \
+    X(clamp_position, hook) \
+    X(packets, hook) \
+    X(pixels, hook) \
+    X(scoreboard, hook)
 // clang-format on
 
 #define AFE_DECLARE_MONITOR(name, hook) extern const afe_monitor afe_##name##_monitor;
@@ -77,6 +92,10 @@ AFE_NOTIFIER(cli_rise, afe_edge)
 AFE_NOTIFIER(cli_fall, afe_edge)
 AFE_NOTIFIER(core_shd, afe_edge)
 AFE_NOTIFIER(placement, afe_placement)
+AFE_NOTIFIER(sensor_sample, afe_sensor_sample)
+AFE_NOTIFIER(sensor_reset, afe_time)
+AFE_NOTIFIER(sensor_charge, afe_sensor_charge)
+AFE_NOTIFIER(sensor_line, afe_sensor_line)
 AFE_NOTIFIER(windows, afe_edge)
 AFE_NOTIFIER(serial_bit, afe_pin_change)
 AFE_NOTIFIER(pins, afe_pin_change)
@@ -84,6 +103,7 @@ AFE_NOTIFIER(restart, afe_span)
 AFE_NOTIFIER(serial_frame, afe_frame)
 AFE_NOTIFIER(configured, afe_time)
 AFE_NOTIFIER(signals, afe_signals)
+AFE_NOTIFIER(converted, afe_records)
 AFE_NOTIFIER(feedback, afe_records)
 AFE_NOTIFIER(words, afe_records)
 AFE_NOTIFIER(start, afe_time)

@@ -14,8 +14,8 @@ typedef enum {
     AFE_STAGE_CLOCKS, /* they run */
     AFE_STAGE_DELIVERY,
     AFE_STAGE_TIMING,
-    AFE_STAGE_WINDOWS, /* clamps and blanking */
     AFE_STAGE_PICTURE,
+    AFE_STAGE_WINDOWS, /* clamps and blanking */
     AFE_STAGE_SIGNAL
 } afe_stage;
 
@@ -25,6 +25,8 @@ typedef struct {
     afe_stage stage;
     const char *unit; /* "ns", "pixels" or "V"; NULL where the check has no figure */
     bool is_maximum;
+    bool tolerant; /* checks.tolerance comes off its limit */
+    bool intended; /* a design may intend it, so its message says how to declare that */
     /* For a check that no part's table of limits names. Without a severity, only the parts that name it have it. */
     afe_limit limit;
 } afe_check_kind;
@@ -42,5 +44,7 @@ typedef struct {
 
 /* A check that follows from how the chip works, and has no figure in a data sheet. */
 #define AFE_INFERRED(how_bad, why) .limit = {.severity = (how_bad), .grade = AFE_ASSUMED, .source = (why)}
+
+#define AFE_MAY_BE_INTENDED(why) .intended = true, AFE_INFERRED(AFE_WARNING, why)
 
 #endif

@@ -16,7 +16,7 @@ afe_tally *afe_findings_named(const afe_findings *findings, const char *id) {
 
 static bool is_time(const afe_tally *tally) { return strcmp(tally->check.unit, "ns") == 0; }
 
-void afe_rule_begin(afe_rule_state *state) {
+void afe_rule_begin(afe_rule_state *state, double tolerance) {
     const afe_tally *tally = state->tally;
     state->on = tally && tally->check.severity != AFE_OFF;
     state->evaluated = 0;
@@ -24,7 +24,8 @@ void afe_rule_begin(afe_rule_state *state) {
     state->highest = -INFINITY;
     state->threshold = state->on ? INT64_MAX : INT64_MIN;
     if (state->on && !isnan(tally->check.limit))
-        state->limit = llround(tally->check.limit * (is_time(tally) ? (double)AFE_NS : 1));
+        state->limit = llround(tally->check.limit * (is_time(tally) ? (double)AFE_NS : 1) *
+                               (tally->kind->tolerant ? 1 - tolerance : 1));
 }
 
 void afe_rule_new_worst(afe_rule_state *state, int64_t figure) {
@@ -40,7 +41,7 @@ double afe_rule_worst(const afe_rule_state *state) {
 }
 
 /* Once the table is full, the last kind takes the rest. */
-static afe_message_kind *message_kind_of(afe_tally *tally, const afe_rule *rule, const char *format) {
+static afe_message_kind *message_kind_of(afe_tally *tally, afe_rule_state *rule, const char *format) {
     afe_message_kind *kind = tally->message_kind;
     for (; kind < tally->message_kind + tally->message_kinds; kind++)
         if (kind->rule == rule && kind->format == format) return kind;
@@ -55,13 +56,14 @@ static bool wants_message(const afe_findings *findings, const afe_tally *tally) 
 }
 
 /* Counts it. NULL if nobody will read its message. */
-static afe_message_kind *count_violation(const afe_rule_state *state, uint32_t pins, const char *format) {
+static afe_message_kind *count_violation(afe_rule_state *state, uint32_t pins, const char *format) {
     if (!state->on) return NULL;
     afe_findings *findings = state->findings;
     afe_tally *tally = state->tally;
-    afe_message_kind *kind = message_kind_of(tally, state->rule, format);
+    afe_message_kind *kind = message_kind_of(tally, state, format);
     tally->check.violations++;
     kind->count++;
+    kind->provisional = state->provisional;
     kind->pins |= (afe_pins)pins << state->channel * AFE_CHANNEL_B;
     if (state->periodic && findings->recents++ < AFE_MAX_RECENT)
         findings->recent[findings->recents - 1] = (afe_recent){tally, kind};
@@ -79,7 +81,10 @@ static void deliver_violation(const afe_rule_state *state, afe_message_kind *kin
     afe_tally *tally = state->tally;
     const char *channel = findings->part->family->channels == 1 ? "" : state->channel ? "channel B: " : "channel A: ";
     char message[AFE_MESSAGE_SIZE] = "";
-    snprintf(message, sizeof message, "%s%s", channel, text);
+    const int length = snprintf(message, sizeof message, "%s%s", channel, text);
+    if (tally->kind->intended && tally->check.severity == AFE_WARNING && (size_t)length < sizeof message)
+        snprintf(message + length, sizeof message - (size_t)length, ". If that is intended, set checks.severity.%s=off",
+                 tally->check.id);
     const afe_violation violation = {.check = tally->check.id,
                                      .severity = tally->check.severity,
                                      .channel = state->channel,
@@ -91,9 +96,9 @@ static void deliver_violation(const afe_rule_state *state, afe_message_kind *kin
     if (kind->count == 1) keep_violation(&kind->first, kind->message, &violation);
     if (tally->check.kept < AFE_KEPT) {
         keep_violation(&tally->first[tally->check.kept], tally->message[tally->check.kept], &violation);
-        tally->check.kept++;
+        tally->kind_of_first[tally->check.kept++] = (uint8_t)(kind - tally->message_kind);
     }
-    if (findings->listener) findings->listener(findings->user, &violation);
+    if (findings->listener && !state->provisional) findings->listener(findings->user, &violation);
 }
 
 enum { VIOLATION_TEXT_SIZE = AFE_MESSAGE_SIZE - 16 };
@@ -119,6 +124,55 @@ void afe_violate_interval(afe_rule_state *state, afe_time since, afe_time time) 
     snprintf(text, sizeof text, "%s %s ns, minimum %s ns", rule->interval, afe_show_number(measured, 9).text,
              afe_show_number(state->tally->check.limit, 9).text);
     deliver_violation(state, kind, place, measured, text);
+}
+
+void afe_rule_reconsider(afe_rule_state *state, afe_severity severity) {
+    afe_tally *tally = state->tally;
+    if (!state->on || tally->severity_given) return;
+    tally->check.severity = severity;
+    for (size_t i = 0; i < tally->check.kept; i++) tally->first[i].severity = severity;
+    for (size_t i = 0; i < tally->message_kinds; i++) tally->message_kind[i].first.severity = severity;
+}
+
+/* Keeps the first violations that still count, and where none is left, the first of another kind. */
+static void refill_kept(afe_tally *tally) {
+    size_t kept = 0;
+    for (size_t i = 0; i < tally->check.kept; i++) {
+        if (!tally->message_kind[tally->kind_of_first[i]].count) continue;
+        if (kept != i) keep_violation(&tally->first[kept], tally->message[kept], &tally->first[i]);
+        tally->kind_of_first[kept++] = tally->kind_of_first[i];
+    }
+    for (size_t i = 0; i < tally->message_kinds && !kept; i++) {
+        if (!tally->message_kind[i].count) continue;
+        keep_violation(&tally->first[0], tally->message[0], &tally->message_kind[i].first);
+        tally->kind_of_first[kept++] = (uint8_t)i;
+    }
+    tally->check.kept = kept;
+}
+
+static uint64_t withdraw(afe_tally *tally, afe_message_kind *kind) {
+    const uint64_t count = kind->count;
+    tally->check.violations -= count;
+    kind->count = kind->pins = 0;
+    kind->rule->threshold = kind->rule->worst = INT64_MAX;
+    kind->rule->highest = -INFINITY;
+    refill_kept(tally);
+    return count;
+}
+
+void afe_withdraw_provisional(afe_findings *findings, int channel) {
+    for (afe_tally *tally = findings->tally; tally < findings->tally + findings->count; tally++)
+        for (afe_message_kind *kind = tally->message_kind; kind < tally->message_kind + tally->message_kinds; kind++)
+            if (kind->provisional && kind->count && kind->rule->channel == channel) withdraw(tally, kind);
+}
+
+/* A level or a write that was wrong is so at any polarity. */
+uint64_t afe_withdraw_pins(afe_findings *findings, afe_pins pins) {
+    uint64_t count = 0;
+    for (afe_tally *tally = findings->tally; tally < findings->tally + findings->count; tally++)
+        for (afe_message_kind *kind = tally->message_kind; kind < tally->message_kind + tally->message_kinds; kind++)
+            if (tally->kind->stage > AFE_STAGE_SETUP && kind->pins & pins) count += withdraw(tally, kind);
+    return count;
 }
 
 bool afe_findings_can_repeat(const afe_findings *findings) {

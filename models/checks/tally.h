@@ -4,14 +4,17 @@
 
 #include "models/checks/rule.h"
 
-enum { AFE_MAX_CHECKS = 128, AFE_KEPT = 10, AFE_MAX_MESSAGE_KINDS = 8, AFE_MESSAGE_SIZE = 400 };
+#include <math.h>
+
+enum { AFE_MAX_CHECKS = 128, AFE_KEPT = 10, AFE_MAX_MESSAGE_KINDS = 16, AFE_MESSAGE_SIZE = 400 };
 
 /* The violations of one check that have the same message, but for its figures. */
 typedef struct {
-    const afe_rule *rule;
+    struct afe_rule_state *rule;
     const char *format;
     uint64_t count;
     afe_pins pins; /* of them all */
+    bool provisional;
     afe_violation first;
     char message[AFE_MESSAGE_SIZE];
 } afe_message_kind;
@@ -23,6 +26,7 @@ typedef struct {
     bool severity_given;
     afe_violation first[AFE_KEPT];
     char message[AFE_KEPT][AFE_MESSAGE_SIZE];
+    uint8_t kind_of_first[AFE_KEPT];
     size_t message_kinds;
     afe_message_kind message_kind[AFE_MAX_MESSAGE_KINDS];
 } afe_tally;
@@ -61,7 +65,8 @@ typedef struct afe_rule_state {
     int64_t limit, worst; /* in femtoseconds or pixels */
     double highest;       /* the worst figure of a rule in volts */
     bool on;
-    bool periodic; /* its violations repeat when a period does */
+    bool periodic;    /* its violations repeat when a period does */
+    bool provisional; /* they may be withdrawn, so the listener does not get them */
     int channel;
     const afe_rule *rule;
     afe_tally *tally; /* NULL where the part has no such check */
@@ -77,7 +82,14 @@ typedef struct {
 static inline afe_span afe_at(afe_time time, uint32_t pins) { return (afe_span){time, time, pins}; }
 
 /* Forgets what came before, and checks from now on. */
-void afe_rule_begin(afe_rule_state *state);
+void afe_rule_begin(afe_rule_state *state, double tolerance);
+
+/* Later events have shown how serious the check's violations are. A severity that the user gave stays. */
+void afe_rule_reconsider(afe_rule_state *state, afe_severity severity);
+
+/* Later events have shown that these were no faults. The second returns how many there were. */
+void afe_withdraw_provisional(afe_findings *findings, int channel);
+uint64_t afe_withdraw_pins(afe_findings *findings, afe_pins pins);
 
 /* The worst figure in the check's unit, or NAN. */
 double afe_rule_worst(const afe_rule_state *state);

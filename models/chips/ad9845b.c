@@ -82,8 +82,10 @@ static const afe_limit limits[] = {
     {"tCDM", AFE_ERROR, 4, AFE_DOCUMENTED, "Timing Specifications"},
     {"clamp_no_sample", AFE_WARNING, NAN, AFE_ASSUMED, "follows from how the loop works"},
     {"sync_width", AFE_ERROR, 5, AFE_DOCUMENTED, "Figure 9, note 1"},
+    {"sync_race", AFE_WARNING, NAN, AFE_ASSUMED, "follows from Figure 9, note 2"},
     {"sync_setup", AFE_ERROR, 3, AFE_DOCUMENTED, "Figure 9, note 2"},
     {"required_bits", AFE_WARNING, NAN, AFE_DOCUMENTED, "Table II"},
+    {"recovery_clocks", AFE_WARNING, NAN, AFE_DOCUMENTED, "CCD Mode Specifications"},
     {"power_on_write", AFE_ERROR, NAN, AFE_DOCUMENTED, "Internal Power-On Reset Circuitry"},
     {0},
 };

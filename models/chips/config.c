@@ -2,6 +2,8 @@
 
 #include "models/base/quantity.h"
 
+#include <math.h>
+
 #define OPTION(member) offsetof(afe_options, member)
 
 const afe_key afe_option_keys[] = {
@@ -17,6 +19,8 @@ const afe_key afe_option_keys[] = {
     {"vector", AFE_KEY_CHOICE, OPTION(vector), "auto", "auto|portable|avx2|avx512", 0, 0,
      "the widest instructions to use; no word changes"},
     {"checks.from", AFE_KEY_TIME, OPTION(checks_from), "0", "s", 0, 9000, "when checking starts"},
+    {"checks.tolerance", AFE_KEY_REAL, OPTION(tolerance), "200 ppm", "", 0, 0.1,
+     "by how much a clock may be faster than tCONV and fSCLK allow"},
     {"supply.step", AFE_KEY_REAL, OPTION(supply_step), "0", "V", -3, 3, "a step in the supply, under analog: typical"},
     {"supply.at", AFE_KEY_TIME, OPTION(supply_at), "0", "s", 0, 9000, "when it comes"},
     {0},
@@ -43,4 +47,14 @@ void afe_config_set_delays(afe_config *config) {
     if (config->tH > config->tOD) config->tH = config->tOD;
     config->tDV = afe_from_seconds(config->param[AFE_P_TDV]);
     config->tCLIDLY = afe_from_seconds(config->param[AFE_P_TCLIDLY]);
+}
+
+/* "Max CCD Black Pixel Amplitude". An input clamp takes up more. The AD9942's figure falls as the gain rises, and is
+ * then its loop's range. */
+double afe_largest_black(const afe_config *config, double vga_db) {
+    const double usual = 0.1;
+    const afe_param *input_clamp = afe_part_param(config->part, AFE_P_INPUT_CLAMP_RANGE);
+    const afe_param *loop = afe_part_param(config->part, AFE_P_CLAMP_RANGE);
+    if (input_clamp) return input_clamp->value;
+    return afe_has_timing_core(config->part) ? fmin(usual, loop->value / pow(10, vga_db / 20)) : usual;
 }

@@ -15,6 +15,7 @@ typedef struct {
     int64_t block;
     int vector; /* an afe_vector */
     afe_time checks_from;
+    double tolerance;
     double supply_step;
     afe_time supply_at;
 } afe_options;
@@ -31,5 +32,8 @@ typedef struct {
 
 void afe_config_default(afe_config *config, const afe_part *part);
 void afe_config_set_delays(afe_config *config);
+
+/* The largest black level at the input that the data sheet allows at this gain, in volts. */
+double afe_largest_black(const afe_config *config, double vga_db);
 
 #endif

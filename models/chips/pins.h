@@ -35,6 +35,7 @@ AFE_INLINE afe_pins afe_edges(afe_levels before, afe_levels after) {
 typedef struct {
     afe_time time;
     uint32_t was_high, was_low, high, low;
+    uint32_t was_x;
     uint32_t floating;   /* the unknown pins that are Z */
     uint32_t rose, fell; /* edges */
     uint32_t changed;    /* in any way */
@@ -46,6 +47,7 @@ AFE_INLINE afe_pin_change afe_pin_change_of(int channel, afe_time time, afe_leve
                          .was_low = afe_pins_of(channel, ~before.high & ~before.unknown),
                          .high = afe_pins_of(channel, after.high & ~after.unknown),
                          .low = afe_pins_of(channel, ~after.high & ~after.unknown),
+                         .was_x = afe_pins_of(channel, ~before.high & before.unknown),
                          .floating = afe_pins_of(channel, after.high & after.unknown)};
     at.rose = at.was_low & at.high;
     at.fell = at.was_high & at.low;

@@ -49,7 +49,11 @@ uint32_t afe_mode_update(afe_mode *mode, const afe_config *config, const afe_reg
     mode->readable = (uint32_t)part->family->inputs & ~(mode->ccd ? 0 : AFE_SAMPLING_CLOCKS | AFE_CLAMP_PINS);
     mode->in_use = mode->readable & ~(mode->steered || afe_has_timing_core(part) ? 0 : AFE_SYNC_PINS);
     update_power(mode, config, stby ? AFE_POWER_SHUTDOWN : (afe_power)role[AFE_R_POWER], time);
-    return (before.active_low ^ mode->active_low) | (before.in_use ^ mode->in_use);
+    mode->running = mode->power == AFE_POWER_NORMAL && !role[AFE_R_OUTPUTS_OFF];
+    mode->judged = (mode->in_use | (uint32_t)part->family->internal) &
+                   ~(role[AFE_R_CLAMP_OFF] ? AFE_PIN(AFE_CLPOB) : 0) &
+                   (mode->running ? UINT32_MAX : AFE_PORT_PINS | AFE_PIN(AFE_STBY));
+    return (before.active_low ^ mode->active_low) | (before.in_use ^ mode->in_use) | (mode->judged & ~before.judged);
 }
 
 static void set_gains(afe_path_settings *settings, const afe_config *config, const int32_t *role, int channel) {
@@ -63,6 +67,7 @@ static void set_gains(afe_path_settings *settings, const afe_config *config, con
     for (int colour = 0; colour < AFE_COLOURS; colour++) {
         double db = settings->vga_db;
         if (has_pxga) db += role[AFE_R_PXGA_ON] ? afe_pxga_db(role[AFE_R_PXGA_GAIN + colour]) : AFE_PXGA_OFF_DB;
+        settings->pxga_gain[colour] = has_pxga ? afe_ratio_of_db(db - settings->vga_db) : 0;
         const double more_gain = afe_ratio_of_db(db - NOISE_SPECIFIED_DB);
         settings->gain_db[colour] = db;
         settings->coloured |= db != settings->gain_db[0];

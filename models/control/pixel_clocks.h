@@ -16,32 +16,39 @@ typedef struct {
     afe_time shp_start, shp_edge, shd_start, shd_edge;
     afe_time dataclk_edge, dataclk_return; /* its active and its inactive edge */
     afe_time data_due;                     /* when the latest sample is, or was, read */
-    int64_t cycles;                        /* converting edges */
-    int64_t fresh_cycles;                  /* those that took a new sample */
+    afe_time pblk_end;
+    int64_t shp_count, shd_count; /* sampling edges */
+    int64_t cycles;               /* converting edges */
+    int64_t fresh_cycles;         /* those that took a new sample */
 
+    afe_time dataclk_period;                     /* the latest */
     uint8_t shp_edges, shd_edges, dataclk_edges; /* up to AFE_CHECKED_EDGE */
     bool referenced;                             /* an SHP since the last SHD */
     bool fresh;                                  /* a sample that no edge has converted */
 } afe_pixel_clocks;
 
-#define AFE_PIXEL_CLOCKS_STATE AFE_STATE(afe_pixel_clocks, shp_edges)
+#define AFE_PIXEL_CLOCKS_STATE AFE_STATE(afe_pixel_clocks, dataclk_period)
 
 /* True from the clock's AFE_CHECKED_EDGE on. */
 AFE_INLINE bool afe_count_edge(uint8_t *edges) { return *edges == AFE_CHECKED_EDGE || ++*edges == AFE_CHECKED_EDGE; }
 
 AFE_INLINE void afe_clocks_shp_edge(afe_pixel_clocks *clocks, afe_time time) {
     clocks->shp_edge = time;
+    clocks->shp_count++;
     clocks->referenced = true;
 }
 
 AFE_INLINE void afe_clocks_shd_edge(afe_pixel_clocks *clocks, afe_time time, afe_time tID) {
     clocks->shd_edge = time;
+    clocks->shd_count++;
     clocks->data_due = time + tID;
     clocks->referenced = false;
     clocks->fresh = true;
 }
 
-AFE_INLINE void afe_clocks_convert(afe_pixel_clocks *clocks, bool fresh) {
+AFE_INLINE void afe_clocks_convert(afe_pixel_clocks *clocks, afe_time time, bool fresh) {
+    clocks->dataclk_period = time - clocks->dataclk_edge;
+    clocks->dataclk_edge = time;
     clocks->cycles++;
     clocks->fresh_cycles += fresh;
     clocks->fresh = false;
@@ -61,6 +68,7 @@ static inline void afe_clocks_restart(afe_pixel_clocks *clocks, afe_time time, u
         clocks->dataclk_edges = 0;
         clocks->dataclk_return = time;
     }
+    if (pins & AFE_PIN(AFE_PBLK)) clocks->pblk_end = time;
 }
 
 #endif

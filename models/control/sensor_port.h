@@ -4,7 +4,52 @@
 
 #include "afesim/afesim.h"
 
-typedef enum { AFE_REFERENCE_LEVEL, AFE_DATA_LEVEL } afe_ccd_level;
+typedef enum { AFE_REFERENCE_LEVEL, AFE_DATA_LEVEL, AFE_RESET_LEVEL } afe_ccd_level;
+
+typedef struct {
+    int64_t from, to; /* `to` is the first that is not in it */
+} afe_range;
+
+/* Rows are those of one field. `columns` and `rows` count the sensor's own, dummy and shielded ones too. */
+typedef struct {
+    int64_t dummy_columns, columns, line_clocks;
+    int64_t rows, field_lines; /* 0 with no sensor */
+    afe_range lit_columns, lit_rows;
+    afe_range window_columns, window_rows; /* the lit ones that the design means to deliver */
+    bool sync_falling;
+} afe_sensor_geometry;
+
+/* H1 brings a packet of charge to the output. */
+typedef struct {
+    afe_time time;
+    int64_t column;
+    bool drained;        /* RG is high */
+    bool rg_mostly_high; /* it was so for over half of its last period */
+} afe_sensor_charge;
+
+/* A line ends, and the next is in the horizontal register. */
+typedef struct {
+    afe_time time;
+    int64_t clocks; /* of H1 in the line that ends */
+    int64_t line;   /* of its field, counted on past the last */
+    uint32_t row;   /* as in AFE_SPOT_ROW() */
+    bool lit, begins_frame;
+    bool has_vd;         /* something marks the start of each frame */
+    bool unsynchronised; /* HD or VD has a level but has not pulsed yet, so the sensor counts for itself */
+} afe_sensor_line;
+
+typedef struct {
+    afe_time time;
+    afe_ccd_level wanted, found;
+} afe_sensor_sample;
+
+/* The sensor reports its events in order with the samples, but perhaps only when it is next clocked or sampled. */
+typedef struct {
+    void *user;
+    void (*reset)(void *user, afe_time time); /* RG rises */
+    void (*charge)(void *user, const afe_sensor_charge *charge);
+    void (*line)(void *user, const afe_sensor_line *line);
+} afe_sensor_listener;
 
 /* How well a sample was placed. */
 typedef struct {
@@ -12,13 +57,15 @@ typedef struct {
     afe_ccd_level wanted;
     bool late;
     afe_time time;
-    afe_time margin; /* inside the settled level; negative outside it */
+    afe_time margin;       /* inside the settled level; negative outside it */
+    afe_time other_margin; /* to the level's other end; AFE_NEVER if that is unknown */
 } afe_placement;
 
 /* What a sensor model knows of a sample. */
 typedef struct {
     double volts;
     uint32_t position; /* see AFE_SPOT_* */
+    afe_ccd_level level;
     double reset_transient;
     afe_placement now;
     afe_placement earlier; /* a data sample is known to be early only once its charge has arrived */
@@ -40,6 +87,9 @@ typedef struct {
     size_t (*steady)(void *sensor, afe_time now, afe_time period);
     /* Repeats it, at most that often. It may write on to the next multiple of 16 samples. */
     void (*repeat)(void *sensor, const afe_sensed_run *run);
+    /* These two may be NULL, and then the picture is not checked. A NULL listener disconnects. */
+    afe_sensor_geometry (*connect)(void *sensor, const afe_sensor_listener *listener);
+    void (*reach)(void *sensor, afe_time time); /* reports the events before that time */
 } afe_sensor_ops;
 
 typedef struct {
@@ -47,6 +97,8 @@ typedef struct {
     void *sensor;
     bool wired;
     double reset_transient; /* at the latest sample */
+    bool charge_came;
+    afe_sensor_geometry geometry;
 } afe_sensor_port;
 
 #endif

@@ -149,7 +149,7 @@ static void convert_records(afe_datapath *path, size_t index, size_t count, bool
                              .groups = groups};
     convert_run(path->vector, &these, path->conversion + index);
     path->converted += count;
-    if (feedback) path->listener.feedback(path->listener.user, index, count);
+    path->listener.converted(path->listener.user, index, count, feedback);
 }
 
 AFE_INLINE uint8_t needs_feedback(const uint8_t *flags, size_t latency) {

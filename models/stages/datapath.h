@@ -19,15 +19,22 @@ enum {
     AFE_PATH_SIZE = AFE_PATH_END + 64 /* with room for a vector loop to run on */
 };
 
-/* A record's flags are AFE_WORD_CLAMPED (CLPOB), AFE_WORD_BLANKED (PBLK), AFE_WORD_INVALID (no sample yet) and this. */
-enum { AFE_RECORD_CLPDM = 128 };
+/* A record's flags are AFE_WORD_CLAMPED (CLPOB), AFE_WORD_BLANKED (PBLK), AFE_WORD_INVALID (no sample yet) and these.
+ */
+enum {
+    AFE_RECORD_PBLK = 16,      /* even where a clamp cancels it */
+    AFE_RECORD_NO_CHARGE = 32, /* the sensor model had none on its output */
+    AFE_RECORD_STALE = 64,     /* an earlier record has the same sample */
+    AFE_RECORD_CLPDM = 128
+};
 
 /* What the registers and the power state mean to the datapath. */
 typedef struct {
     double gain[AFE_COLOURS]; /* LSB a volt */
     double gain_db[AFE_COLOURS];
-    float noise[AFE_COLOURS]; /* LSB rms */
-    bool coloured;            /* the gains differ */
+    double pxga_gain[AFE_COLOURS]; /* as a ratio; 0 with no PxGA */
+    float noise[AFE_COLOURS];      /* LSB rms */
+    bool coloured;                 /* the gains differ */
     double vga_db;
     int vga_code;
     double level;  /* LSB */
@@ -42,14 +49,14 @@ typedef struct {
     double cds;
     afe_time time;
     uint32_t position;
-    uint8_t flags; /* AFE_WORD_INVALID until there is a sample */
+    uint8_t flags; /* for its records; AFE_WORD_INVALID until there is a sample */
 } afe_held;
 
 /* Whom the datapath notifies. Records are given by their indices, which hold for the call. */
 typedef struct {
     void *user;
-    /* These records were converted pixel by pixel, as those around a clamp are. */
-    void (*feedback)(void *user, size_t first, size_t count);
+    /* With `feedback` they went pixel by pixel, as those around a clamp do. Without, all have the first's offset. */
+    void (*converted)(void *user, size_t first, size_t count, bool feedback);
     void (*words)(void *user, size_t first, size_t count); /* a word left at each */
     void (*clamp_line)(void *user, const afe_clamp_line *line);
     bool every_pixel;      /* convert all pixel by pixel, and at once */
@@ -112,7 +119,7 @@ AFE_INLINE void afe_path_hold(afe_datapath *path, afe_held held) {
 AFE_INLINE uint8_t afe_record_flags(uint32_t active) {
     const int clamps =
         (active & AFE_BIT(AFE_CLPOB) ? AFE_WORD_CLAMPED : 0) | (active & AFE_BIT(AFE_CLPDM) ? AFE_RECORD_CLPDM : 0);
-    return (uint8_t)(clamps ? clamps : active & AFE_BIT(AFE_PBLK) ? AFE_WORD_BLANKED : 0);
+    return (uint8_t)(clamps | (active & AFE_BIT(AFE_PBLK) ? AFE_RECORD_PBLK | (clamps ? 0 : AFE_WORD_BLANKED) : 0));
 }
 
 /* A converting edge. It takes the sample that is read at `sample_time`, which may be yet to come. */

@@ -25,6 +25,22 @@ static json_t *violation_json(const afe_part *part, const afe_violation *violati
     return afe_json_if(ok, json);
 }
 
+/* Each kind of message with its count and its first occurrence, the commonest first. */
+static json_t *messages_json(const afe_part *part, const afe_tally *tally) {
+    json_t *messages = json_array();
+    bool ok = messages != NULL;
+    for (const afe_message_kind *kind = tally->message_kind; ok && kind < tally->message_kind + tally->message_kinds;
+         kind++) {
+        if (!kind->count) continue;
+        json_t *json = violation_json(part, &kind->first);
+        size_t at = json_array_size(messages);
+        while (at && (uint64_t)afe_json_count_at(json_array_get(messages, at - 1), "count") < kind->count) at--;
+        ok = afe_json_put(json, "count", count_json(kind->count));
+        ok &= json_array_insert_new(messages, at, json) == 0;
+    }
+    return afe_json_if(ok, messages);
+}
+
 static json_t *check_json(const afe_part *part, const afe_check *check) {
     json_t *first = json_array(), *json = json_object();
     bool ok = true;
@@ -43,7 +59,9 @@ static json_t *check_json(const afe_part *part, const afe_check *check) {
     ok &= afe_json_put(json, "worst", afe_json_number(check->worst));
     ok &= afe_json_put(json, "margin", afe_json_number(margin / 1e6));
     ok &= afe_json_put(json, "unit", json_string(check->unit));
+    ok &= afe_json_put(json, "stage", json_integer(afe_tally_of(check)->kind->stage));
     ok &= afe_json_put(json, "first", first);
+    ok &= afe_json_put(json, "messages", messages_json(part, afe_tally_of(check)));
     return afe_json_if(ok, json);
 }
 
@@ -101,6 +119,11 @@ static json_t *params_json(const afe_run_context *run) {
     return afe_json_if(ok, json);
 }
 
+static const char *what_was_checked(afe_chip *chip) {
+    if (!afe_any_pixel_clock_ran(chip)) return "serial port";
+    return afe_check_named(chip, "pixel_integrity")->evaluated ? "picture" : "timing";
+}
+
 json_t *afe_result_create(const afe_run_context *run) {
     static const char *const starts[] = {"unstated", "warm", "cold"};
     const afe_options *options = afe_options_of(run->chip);
@@ -114,6 +137,7 @@ json_t *afe_result_create(const afe_run_context *run) {
     ok &= afe_json_put(json, "chip", json_string(run->part->name));
     ok &= afe_json_put(json, "verdict", json_null());
     ok &= afe_json_put(json, "reason", json_null());
+    ok &= afe_json_put(json, "checked", json_string(what_was_checked(run->chip)));
     ok &= afe_json_put(json, "words", json_integer(words));
     ok &= afe_json_put(json, "end_ns", time_json(afe_now(run->chip)));
     ok &= afe_json_put(json, "analog", json_string(options->ideal ? "ideal" : "typical"));
@@ -143,4 +167,15 @@ json_t *afe_result_write(const afe_part *part, const afe_write *write) {
     ok &= afe_json_put(json, "deferred", json_boolean(write->deferred));
     ok &= afe_json_put(json, "fields", fields);
     return afe_json_if(ok, json);
+}
+
+void afe_result_settle_writes(const afe_chip *chip, json_t *writes) {
+    size_t i = 0;
+    json_t *write = NULL;
+    json_array_foreach(writes, i, write) {
+        const int channel = strcmp(afe_json_text_at(write, "channel"), "B") == 0;
+        if (json_is_true(json_object_get(write, "deferred")) &&
+            afe_json_number_at(write, "time_ns") >= afe_nanoseconds(afe_last_update(chip, channel)))
+            json_object_set_new(write, "applied", json_false());
+    }
 }

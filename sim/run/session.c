@@ -220,7 +220,9 @@ static bool complete(const afe_session *session, json_t *result, afe_fault *faul
 }
 
 json_t *afe_session_finish(afe_session *session, afe_fault *fault) {
+    afe_sources_finish(session->sources);
     afe_finish(session->run.chip);
+    afe_result_settle_writes(session->run.chip, session->writes);
     if (!may_go_on(session, 1, fault)) return NULL;
     json_t *result = afe_result_create(&session->run);
     return afe_json_if(complete(session, result, fault), result);

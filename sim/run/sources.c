@@ -307,6 +307,12 @@ bool afe_sources_step(afe_sources *sources, double *done, bool *more, afe_fault 
     return status == AFE_OK || afe_fail(fault, "%s", afe_error(chip));
 }
 
+void afe_sources_finish(const afe_sources *sources) {
+    for (int input = 0; input < AFE_INPUT_COUNT; input++)
+        if (sources->waveform[input] && afe_waveform_moves(sources->waveform[input]))
+            afe_note_moving_input(sources->run->chip, (afe_input)input);
+}
+
 bool afe_sources_ok(const afe_sources *sources, afe_fault *fault) {
     for (int input = 0; input < AFE_INPUT_COUNT; input++) {
         if (!sources->waveform[input] || afe_waveform_ok(sources->waveform[input], fault)) continue;

@@ -23,4 +23,7 @@ bool afe_sources_ok(const afe_sources *sources, afe_fault *fault);
 /* Adds "sources" and "bindings". False if memory ran out. */
 bool afe_sources_describe(const afe_sources *sources, json_t *result);
 
+/* Call it just before the chip finishes. */
+void afe_sources_finish(const afe_sources *sources);
+
 #endif

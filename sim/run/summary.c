@@ -1,6 +1,7 @@
 /* A result as text for people. */
 #include "sim/run/result.h"
 
+#include "models/base/names.h"
 #include "models/base/quantity.h"
 #include "sim/io/json.h"
 #include "sim/run/session.h"
@@ -9,9 +10,9 @@
 #include <math.h>
 #include <string.h>
 
-enum { WIDTH = 100, WRITES_SHOWN = 24, VIOLATIONS_SHOWN = 3 };
+enum { WIDTH = 100, WRITES_SHOWN = 24 };
 
-/* Items apart by commas, on as many lines as they need. The label is printed with the first. */
+/* Items separated by commas, on as many lines as they need. The label is printed with the first. */
 typedef struct {
     FILE *to;
     const char *label;
@@ -84,7 +85,9 @@ static void print_write(const json_t *write, bool with_channel, FILE *to) {
         separator = ", ";
     }
     if (json_is_true(json_object_get(write, "deferred")))
-        fputs(" (waits for the update line)", to);
+        fputs(json_is_true(json_object_get(write, "applied")) ? " (waits for the update line)"
+                                                              : " (not applied: it still waits for the update line)",
+              to);
     else if (!json_is_true(json_object_get(write, "applied")))
         fputs(" (not applied)", to);
     fputc('\n', to);
@@ -132,7 +135,7 @@ static check_group group_of(const json_t *check) {
 
 static void print_check(const char *id, const json_t *check, FILE *to) {
     const int64_t violations = afe_json_count_at(check, "violations");
-    fprintf(to, "  %-16s %11" PRId64 " %14s %14s %14s", id, afe_json_count_at(check, "evaluated"),
+    fprintf(to, "  %-17s %10" PRId64 " %14s %14s %14s", id, afe_json_count_at(check, "evaluated"),
             figure(check, "worst").text, figure(check, "limit").text, figure(check, "margin").text);
     if (violations > 0)
         fprintf(to, "  %" PRId64 " %s%s%s", violations, afe_json_text_at(check, "severity"), violations == 1 ? "" : "s",
@@ -167,53 +170,58 @@ void afe_violation_text(const json_t *result, const char *id, const json_t *viol
              afe_json_text_at(check, "severity"), id, afe_json_text_at(violation, "message"));
 }
 
-static bool differ_only_in_figures(const char *a, const char *b) {
-    static const char figures[] = "0123456789.-";
-    for (;; a++, b++) {
-        a += strspn(a, figures);
-        b += strspn(b, figures);
-        if (*a != *b || !*a) return *a == *b;
-    }
-}
-
-static bool repeats_earlier(const json_t *violations, size_t index) {
-    const char *message = afe_json_text_at(json_array_get(violations, index), "message");
-    for (size_t i = 0; i < index; i++)
-        if (differ_only_in_figures(afe_json_text_at(json_array_get(violations, i), "message"), message)) return true;
-    return false;
-}
-
-static void print_first_violations(const json_t *result, const char *id, const json_t *check, FILE *to) {
-    const json_t *first = json_object_get(check, "first");
-    int64_t left = afe_json_count_at(check, "violations");
-    for (size_t i = 0, shown = 0; i < json_array_size(first) && shown < VIOLATIONS_SHOWN; i++) {
-        if (repeats_earlier(first, i)) continue;
+static void print_messages(const json_t *result, const char *id, const json_t *check, FILE *to) {
+    size_t i = 0;
+    const json_t *message = NULL;
+    json_array_foreach(json_object_get(check, "messages"), i, message) {
         char text[1024];
-        afe_violation_text(result, id, json_array_get(first, i), text, sizeof text);
+        const int64_t more = afe_json_count_at(message, "count") - 1;
+        afe_violation_text(result, id, message, text, sizeof text);
         fprintf(to, "  %s\n", text);
-        shown++;
-        left--;
+        if (more > 0) fprintf(to, "    and %" PRId64 " more of %s like it\n", more, id);
     }
-    if (left > 0) fprintf(to, "    and %" PRId64 " more of %s\n", left, id);
 }
 
-/* Errors come first. Returns the number of warnings that nobody expected. */
+/* Returns the number of warnings that nobody expected. */
 static int64_t print_violations(const json_t *result, FILE *to) {
-    const char *heading = "\nViolations\n", *id = NULL;
-    const json_t *check = NULL;
+    const char *ids[AFE_MAX_CHECKS];
+    const size_t count = afe_findings_in_order(result, ids);
     int64_t warnings = 0;
-    for (int severity = AFE_ERROR; severity > AFE_OFF; severity--) {
-        json_object_foreach(json_object_get(result, "checks"), id, check) {
-            const int64_t count = afe_json_count_at(check, "violations");
-            if (!count || strcmp(afe_json_text_at(check, "severity"), afe_severity_name((afe_severity)severity)) != 0)
-                continue;
-            fputs(heading, to);
-            heading = "";
-            print_first_violations(result, id, check, to);
-            if (severity == AFE_WARNING && !json_is_true(json_object_get(check, "expected"))) warnings += count;
-        }
+    if (count) fputs("\nViolations\n", to);
+    for (size_t i = 0; i < count; i++) {
+        const json_t *check = json_object_get(json_object_get(result, "checks"), ids[i]);
+        print_messages(result, ids[i], check, to);
+        if (strcmp(afe_json_text_at(check, "severity"), afe_severity_name(AFE_WARNING)) == 0 &&
+            !json_is_true(json_object_get(check, "expected")))
+            warnings += afe_json_count_at(check, "violations");
     }
     return warnings;
+}
+
+static void print_cause(const json_t *result, FILE *to) {
+    const char *ids[AFE_MAX_CHECKS];
+    if (afe_result_exit(result) == AFE_EXIT_PASS) return;
+    const json_t *check =
+        afe_findings_in_order(result, ids) ? json_object_get(json_object_get(result, "checks"), ids[0]) : NULL;
+    const json_t *message = json_array_get(json_object_get(check, "messages"), 0);
+    if (check && afe_check_fails(check))
+        fprintf(to, "Fix first: %s at %s: %s\n\n", ids[0], time_at(message, "time_ns").text,
+                afe_json_text_at(message, "message"));
+    else
+        fprintf(to, "Fix first: %s\n\n", afe_json_text_at(result, "reason"));
+}
+
+/* What a pass leaves out, where a user might not expect that. */
+static const char *limits_of_pass(const json_t *result) {
+    const char *checked = afe_json_text_at(result, "checked"), *name = NULL;
+    const json_t *source = NULL;
+    if (strcmp(checked, "serial port") == 0) return ": only the serial port was checked";
+    json_object_foreach(json_object_get(result, "sources"), name, source) {
+        if (strcmp(checked, "timing") == 0 && afe_after_prefix(json_string_value(source), "sensor model"))
+            return ": the picture was not checked, because no lit pixel came in a frame that began once the chip was "
+                   "ready";
+    }
+    return "";
 }
 
 static void print_notes_and_outputs(const json_t *result, FILE *to) {
@@ -230,6 +238,7 @@ static void print_notes_and_outputs(const json_t *result, FILE *to) {
 }
 
 void afe_result_summary(const json_t *result, afe_listener_kinds listeners, FILE *to) {
+    print_cause(result, to);
     print_heading(result, to);
     print_writes(result, to);
     print_checks(json_object_get(result, "checks"), to);
@@ -241,7 +250,7 @@ void afe_result_summary(const json_t *result, afe_listener_kinds listeners, FILE
     if (afe_result_exit(result) != AFE_EXIT_PASS)
         fprintf(to, "FAIL: %s\n", afe_json_text_at(result, "reason"));
     else if (warnings)
-        fprintf(to, "PASS, with %" PRId64 " warning%s\n", warnings, warnings == 1 ? "" : "s");
+        fprintf(to, "PASS, with %" PRId64 " warning%s%s\n", warnings, warnings == 1 ? "" : "s", limits_of_pass(result));
     else
-        fputs("PASS\n", to);
+        fprintf(to, "PASS%s\n", limits_of_pass(result));
 }

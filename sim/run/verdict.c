@@ -26,6 +26,37 @@ bool afe_check_fails(const json_t *check) {
            strcmp(afe_json_text_at(check, "severity"), afe_severity_name(AFE_ERROR)) == 0;
 }
 
+static int64_t rank_of(const json_t *check) {
+    const bool error = strcmp(afe_json_text_at(check, "severity"), afe_severity_name(AFE_ERROR)) == 0;
+    return afe_json_count_at(check, "stage") + (afe_check_fails(check) ? 0
+                                                : error                ? AFE_MAX_CHECKS
+                                                                       : 2 * AFE_MAX_CHECKS);
+}
+
+size_t afe_findings_in_order(const json_t *result, const char **ids) {
+    json_t *checks = json_object_get(result, "checks"), *check = NULL;
+    const char *id = NULL;
+    size_t count = 0;
+    json_object_foreach(checks, id, check) {
+        if (afe_json_count_at(check, "violations") <= 0 || count == AFE_MAX_CHECKS) continue;
+        size_t at = count++;
+        for (; at && rank_of(json_object_get(checks, ids[at - 1])) > rank_of(check); at--) ids[at] = ids[at - 1];
+        ids[at] = id;
+    }
+    return count;
+}
+
+static void name_failed_checks(const json_t *result, reason *why) {
+    const char *ids[AFE_MAX_CHECKS];
+    for (size_t i = 0, count = afe_findings_in_order(result, ids); i < count; i++) {
+        const json_t *check = json_object_get(json_object_get(result, "checks"), ids[i]);
+        const int64_t violations = afe_json_count_at(check, "violations");
+        if (afe_check_fails(check) && next_cause(why))
+            afe_fault_append(&why->text, "%" PRId64 " violation%s of %s", violations, violations == 1 ? "" : "s",
+                             ids[i]);
+    }
+}
+
 static bool is_expected(const json_t *expectations, const char *id) {
     size_t i = 0;
     const json_t *expectation = NULL;
@@ -52,9 +83,8 @@ bool afe_result_judge(json_t *result) {
         const int64_t violations = afe_json_count_at(item, "violations");
         evaluated |= afe_json_count_at(item, "evaluated") > 0;
         if (violations > 0 && is_expected(expectations, id)) ok &= afe_json_put(item, "expected", json_true());
-        if (afe_check_fails(item) && next_cause(&why))
-            afe_fault_append(&why.text, "%" PRId64 " violation%s of %s", violations, violations == 1 ? "" : "s", id);
     }
+    name_failed_checks(result, &why);
     size_t i = 0;
     json_array_foreach(expectations, i, item) {
         const char *name = afe_json_text_at(item, "name");

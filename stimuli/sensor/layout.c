@@ -1,6 +1,10 @@
 /* The sensor model's settings, and the layout of its rows and columns. */
 #include "stimuli/sensor/sensor.h"
 
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
 #define AT(member) offsetof(afe_sensor_settings, member)
 #define LINES(name, member, fallback, least, help)                                                                     \
     { name, AFE_KEY_INTEGER, AT(member), fallback, "", least, AFE_SENSOR_MOST, help }
@@ -46,6 +50,9 @@ const afe_key afe_sensor_keys[] = {
      "even rows in one field, odd rows in the next"},
     {"sensor.sync", AFE_KEY_CHOICE, AT(sync_falling), "rising", "rising|falling", 0, 0,
      "the edges of HD and VD that start a line and a frame"},
+    {"sensor.window.columns", AFE_KEY_TEXT, AT(window_columns), NULL, "", 0, 0,
+     "FIRST..LAST of the line: the design crops the other lit columns"},
+    {"sensor.window.rows", AFE_KEY_TEXT, AT(window_rows), NULL, "", 0, 0, "the same for the rows of a field"},
     {0},
 };
 
@@ -78,4 +85,35 @@ bool afe_sensor_layout_fits(const afe_sensor_settings *settings, afe_fault *faul
                         AFE_SENSOR_MOST);
     return lines <= AFE_SENSOR_MOST ||
            afe_fail(fault, "sensor.rows: a frame has %lld lines; the limit is %d", (long long)lines, AFE_SENSOR_MOST);
+}
+
+static bool find_window(const char *key, const char *text, afe_range lit, afe_range *window, afe_fault *fault) {
+    *window = lit;
+    if (!text) return true;
+    char *end = NULL, *after = NULL;
+    const int64_t first = strtoll(text, &end, 10);
+    const char *dots = end + strspn(end, " ");
+    const int64_t last = strncmp(dots, "..", 2) == 0 ? strtoll(dots + 2, &after, 10) : -1;
+    if (end == text || !after || after == dots + 2 || *after || last < first)
+        return afe_fail(fault, "%s: '%.80s' is not FIRST..LAST, such as %" PRId64 "..%" PRId64, key, text, lit.from,
+                        lit.to - 1);
+    *window = (afe_range){first > lit.from ? first : lit.from, last < lit.to ? last + 1 : lit.to};
+    return window->from < window->to ||
+           afe_fail(fault, "%s: '%.80s' holds no lit pixel; they are %" PRId64 "..%" PRId64, key, text, lit.from,
+                    lit.to - 1);
+}
+
+bool afe_sensor_find_geometry(const afe_sensor_settings *settings, afe_sensor_geometry *geometry, afe_fault *fault) {
+    const int64_t column = settings->columns.dummy + settings->columns.black_before, row = settings->rows.black_before;
+    *geometry = (afe_sensor_geometry){.dummy_columns = settings->columns.dummy,
+                                      .columns = afe_sensor_line_clocks(settings) - settings->columns.blanking,
+                                      .line_clocks = afe_sensor_line_clocks(settings),
+                                      .rows = afe_sensor_field_lines(settings) - settings->rows.blanking,
+                                      .field_lines = afe_sensor_field_lines(settings),
+                                      .lit_columns = {column, column + settings->columns.active},
+                                      .lit_rows = {row, row + afe_sensor_active_lines(settings)},
+                                      .sync_falling = settings->sync_falling};
+    return find_window("sensor.window.columns", settings->window_columns, geometry->lit_columns,
+                       &geometry->window_columns, fault) &&
+           find_window("sensor.window.rows", settings->window_rows, geometry->lit_rows, &geometry->window_rows, fault);
 }

@@ -12,13 +12,13 @@ static void place(const afe_sensor *sensor, afe_sensor_state *state, afe_verdict
     afe_placement *placement = &verdict->placement;
     const afe_time elapsed = placement->time - state->since;
     const bool data = placement->wanted == AFE_DATA_LEVEL;
-    if (state->phase == (int)placement->wanted) {
+    if (state->phase == placement->wanted) {
         placement->margin = elapsed - sensor->settling;
         if (placement->margin >= 0)
             verdict->progress = AFE_IN_LEVEL;
         else
             *now = *placement;
-    } else if (state->phase == (data ? AFE_REFERENCE_LEVEL : AFE_RESET_PHASE)) {
+    } else if (state->phase == (data ? AFE_REFERENCE_LEVEL : AFE_RESET_LEVEL)) {
         verdict->progress = AFE_BEFORE_LEVEL;
     } else if (!data || state->transfer_at > state->reset_before) {
         placement->margin = -elapsed;
@@ -27,22 +27,32 @@ static void place(const afe_sensor *sensor, afe_sensor_state *state, afe_verdict
     }
 }
 
+/* A sample outside its settled level is judged before the level's other end is known. The last such level stands in. */
+static void infer_other_margin(const afe_sensor *sensor, afe_placement *placement) {
+    const afe_time length = sensor->state.level_length[placement->wanted];
+    if (placement->margin < 0 && length) placement->other_margin = length - sensor->settling - placement->margin;
+}
+
 static void on_sample(void *user, afe_time time, afe_ccd_level wanted, afe_sensed *sensed) {
     afe_sensor *sensor = user;
     afe_sensor_state *state = &sensor->state;
     afe_verdict *verdict = &state->verdict[wanted];
     afe_sensor_reach(sensor, time);
     *sensed = (afe_sensed){.volts = afe_sensor_output(sensor, state, time),
+                           .level = state->phase,
                            .reset_transient = state->resets ? sensor->settings.reset_feedthrough : 0};
     /* A sample that misses its charge still has a place in the picture, so that the damage shows there. */
     if (state->transfers)
         sensed->position = state->phase == AFE_DATA_LEVEL    ? state->position
-                           : state->phase == AFE_RESET_PHASE ? state->position & ~AFE_LIT_POSITION
+                           : state->phase == AFE_RESET_LEVEL ? state->position & ~AFE_LIT_POSITION
                                                              : afe_sensor_position(sensor, state, state->column);
     if (verdict->progress >= AFE_IN_LEVEL) sensed->earlier = verdict->placement;
     const bool clocked = state->reset_at && state->reset_at >= verdict->placement.time;
-    *verdict = (afe_verdict){AFE_NO_VERDICT, {.judged = true, .wanted = wanted, .time = time}};
+    *verdict =
+        (afe_verdict){AFE_NO_VERDICT, {.judged = true, .wanted = wanted, .time = time, .other_margin = AFE_NEVER}};
     if (clocked) place(sensor, state, verdict, &sensed->now);
+    infer_other_margin(sensor, &sensed->earlier);
+    infer_other_margin(sensor, &sensed->now);
 }
 
 static bool has_settled(const afe_sensor *sensor, afe_time edge, afe_time sample) {
@@ -140,7 +150,15 @@ static void repeat(void *user, const afe_sensed_run *run) {
     for (size_t i = 0; i < AFE_COUNT(moving); i++) *moving[i] += (afe_time)run->count * run->period;
 }
 
+static afe_sensor_geometry on_connect(void *user, const afe_sensor_listener *listener) {
+    afe_sensor *sensor = user;
+    sensor->listener = listener ? *listener : (afe_sensor_listener){0};
+    return sensor->geometry;
+}
+
+static void on_reach(void *sensor, afe_time time) { afe_sensor_reach(sensor, time); }
+
 void afe_sensor_attach(afe_sensor *sensor, afe_chip *chip, int channel, bool wired) {
-    static const afe_sensor_ops ops = {on_clock, on_sample, steady, repeat};
+    static const afe_sensor_ops ops = {on_clock, on_sample, steady, repeat, on_connect, on_reach};
     afe_attach_sensor(chip, channel, &ops, sensor, wired);
 }

@@ -22,10 +22,12 @@ static double black_at(const afe_sensor_settings *settings, afe_time time) {
 
 afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_options *options, int channel,
                               afe_fault *fault) {
-    if (!afe_sensor_layout_fits(settings, fault)) return NULL;
+    afe_sensor_geometry geometry;
+    if (!afe_sensor_layout_fits(settings, fault) || !afe_sensor_find_geometry(settings, &geometry, fault)) return NULL;
     afe_sensor *sensor = afe_aligned_create(sizeof *sensor);
     if (!sensor) return (void)afe_fail_memory(fault), NULL;
     sensor->settings = *settings;
+    sensor->geometry = geometry;
     sensor->line_clocks = afe_sensor_line_clocks(settings);
     sensor->field_lines = afe_sensor_field_lines(settings);
     sensor->settling = SETTLING_CONSTANTS * settings->time_constant;
@@ -103,22 +105,23 @@ double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state
     return state->level + (state->from - state->level) * left;
 }
 
-static void finish_verdict(const afe_sensor *sensor, afe_verdict *verdict, int phase, afe_time time) {
+static void finish_verdict(const afe_sensor *sensor, afe_verdict *verdict, afe_ccd_level phase, afe_time time) {
     afe_placement *placement = &verdict->placement;
     if (verdict->progress == AFE_IN_LEVEL) {
-        if (time - placement->time < placement->margin) {
-            placement->margin = time - placement->time;
-            placement->late = true;
-        }
+        const afe_time early = placement->margin, late = time - placement->time;
+        placement->late = late < early;
+        placement->margin = placement->late ? late : early;
+        placement->other_margin = placement->late ? early : late;
         verdict->progress = AFE_VERDICT_READY;
     } else if (verdict->progress == AFE_BEFORE_LEVEL) {
         placement->margin = placement->time - (time + sensor->settling);
         /* With H1 stopped there was no data level to miss. */
-        verdict->progress = phase == (int)placement->wanted ? AFE_VERDICT_READY : AFE_NO_VERDICT;
+        verdict->progress = phase == placement->wanted ? AFE_VERDICT_READY : AFE_NO_VERDICT;
     }
 }
 
-static void begin(const afe_sensor *sensor, afe_sensor_state *state, afe_time time, int phase, double level) {
+static void begin(const afe_sensor *sensor, afe_sensor_state *state, afe_time time, afe_ccd_level phase, double level) {
+    if (phase == state->phase + 1) state->level_length[state->phase] = time - state->since;
     state->from = afe_sensor_output(sensor, state, time);
     state->level = level;
     state->since = time;
@@ -130,7 +133,28 @@ static float gaussian(const afe_sensor *sensor, afe_noise *noise, uint64_t index
     return sensor->noisy ? *afe_noise_at(noise, index, 1) : 0;
 }
 
-static void start_line(const afe_sensor *sensor, afe_sensor_state *state, afe_time time) {
+/* Events on a copy of the state have not happened yet. */
+static bool has_listener(const afe_sensor *sensor, const afe_sensor_state *state) {
+    return sensor->listener.user && state == &sensor->state;
+}
+
+static void announce_line(const afe_sensor *sensor, afe_sensor_state *state, afe_time time, int64_t clocks) {
+    const bool has_hd = !(state->unknown & AFE_BIT(AFE_HD)), has_vd = !(state->unknown & AFE_BIT(AFE_VD));
+    const int64_t row = position_row(sensor, state);
+    const afe_sensor_line line = {.time = time,
+                                  .clocks = clocks,
+                                  .line = state->line,
+                                  .row = (uint32_t)row,
+                                  .lit = afe_sensor_picture_row(&sensor->settings, row) >= 0,
+                                  .begins_frame = !state->line,
+                                  .has_vd = has_vd || state->framed,
+                                  .unsynchronised = (has_hd && !state->hd_seen) || (has_vd && !state->framed)};
+    state->announced = true;
+    if (has_listener(sensor, state)) sensor->listener.line(sensor->listener.user, &line);
+}
+
+static void start_line(const afe_sensor *sensor, afe_sensor_state *state, afe_time time, bool by_hd) {
+    const int64_t clocks = state->column;
     const bool interlaced = sensor->settings.interlaced, first = !state->hd_seen && !state->column;
     const bool counted_out = !state->vd_seen && state->line + 1 >= sensor->field_lines;
     if (state->vd_started || (interlaced && state->vd_ended) || counted_out) {
@@ -141,16 +165,24 @@ static void start_line(const afe_sensor *sensor, afe_sensor_state *state, afe_ti
     } else if (!first && state->line < AFE_SENSOR_MOST) {
         state->line++;
     }
+    state->framed |= state->vd_started || (interlaced && state->vd_ended);
+    state->hd_seen |= by_hd;
     state->vd_started = state->vd_ended = false;
     state->column = 0;
     state->black = black_at(&sensor->settings, time);
     if (sensor->settings.black_step != 0 && time >= sensor->settings.black_step_at && time < state->black_stepped)
         state->black_stepped = time;
+    announce_line(sensor, state, time, clocks);
 }
 
 static void transfer(afe_sensor *sensor, afe_sensor_state *state, afe_time time) {
     const afe_sensor_settings *settings = &sensor->settings;
-    if (!state->hd_seen && state->column == sensor->line_clocks) start_line(sensor, state, time);
+    if (!state->hd_seen && state->column == sensor->line_clocks) start_line(sensor, state, time, false);
+    if (!state->announced) announce_line(sensor, state, time, 0);
+    if (has_listener(sensor, state))
+        sensor->listener.charge(
+            sensor->listener.user,
+            &(afe_sensor_charge){time, state->column, state->phase == AFE_RESET_LEVEL, state->rg_mostly_high});
     const afe_sensor_row *row = afe_sensor_row_of(sensor, state);
     const int64_t column = state->column < sensor->line_clocks ? state->column : sensor->line_clocks;
     const int64_t across = column - settings->columns.dummy - settings->columns.black_before;
@@ -160,7 +192,7 @@ static void transfer(afe_sensor *sensor, afe_sensor_state *state, afe_time time)
     state->transfer_at = time;
     const float noise = gaussian(sensor, &sensor->video_noise, state->transfers++);
     /* While RG is high the charge drains away. With no reset between them, two pixels add up. */
-    if (state->phase != AFE_RESET_PHASE)
+    if (state->phase != AFE_RESET_LEVEL)
         begin(sensor, state, time, AFE_DATA_LEVEL,
               afe_data_level(state->level, state->black, row->light[column], row->noise[column], noise));
 }
@@ -174,11 +206,13 @@ static void act(afe_sensor *sensor, afe_sensor_state *state) {
     const bool resetting = high & AFE_BIT(AFE_RG);
     state->high = high;
     state->unknown = sensor->next_unknown;
-    if (resetting && state->phase != AFE_RESET_PHASE) {
+    if (resetting && state->phase != AFE_RESET_LEVEL) {
+        state->rg_mostly_high = state->released_at - state->reset_at > time - state->released_at;
+        if (has_listener(sensor, state)) sensor->listener.reset(sensor->listener.user, time);
         state->reset_before = state->reset_at;
         state->reset_at = time;
-        begin(sensor, state, time, AFE_RESET_PHASE, settings->dc_level + settings->reset_feedthrough);
-    } else if (!resetting && state->phase == AFE_RESET_PHASE) {
+        begin(sensor, state, time, AFE_RESET_LEVEL, settings->dc_level + settings->reset_feedthrough);
+    } else if (!resetting && state->phase == AFE_RESET_LEVEL) {
         const float noise = gaussian(sensor, &sensor->reset_noise, state->resets++);
         state->released_at = time;
         begin(sensor, state, time, AFE_REFERENCE_LEVEL,
@@ -189,10 +223,7 @@ static void act(afe_sensor *sensor, afe_sensor_state *state) {
         *(starts & AFE_BIT(AFE_VD) ? &state->vd_started : &state->vd_ended) = true;
         state->vd_seen = true;
     }
-    if (starts & AFE_BIT(AFE_HD)) {
-        start_line(sensor, state, time);
-        state->hd_seen = true;
-    }
+    if (starts & AFE_BIT(AFE_HD)) start_line(sensor, state, time, true);
 }
 
 void afe_sensor_reach(afe_sensor *sensor, afe_time time) {

@@ -28,6 +28,7 @@ typedef struct {
     bool bayer, interlaced;
     double response[3]; /* red, green, blue */
     int sync_falling;
+    const char *window_columns, *window_rows; /* "FIRST..LAST", or NULL */
 } afe_sensor_settings;
 
 enum { AFE_SENSOR_MOST = 32767 }; /* clocks in a line, and lines in a frame */
@@ -59,6 +60,7 @@ afe_time afe_sensor_black_stepped(const afe_sensor *sensor);
 bool afe_scene_is_pattern(const char *scene);
 
 bool afe_sensor_layout_fits(const afe_sensor_settings *settings, afe_fault *fault);
+bool afe_sensor_find_geometry(const afe_sensor_settings *settings, afe_sensor_geometry *geometry, afe_fault *fault);
 int64_t afe_sensor_active_lines(const afe_sensor_settings *settings); /* of a field */
 int64_t afe_sensor_line_clocks(const afe_sensor_settings *settings);
 int64_t afe_sensor_field_lines(const afe_sensor_settings *settings); /* an interlaced frame has two fields */

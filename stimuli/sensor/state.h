@@ -1,12 +1,10 @@
-/* What sensor.c, which makes the waveform, shares with sensor_samples.c, which serves a chip. */
+/* What sensor.c, which makes the waveform, shares with samples.c, which serves a chip. */
 #ifndef AFE_SENSOR_STATE_H
 #define AFE_SENSOR_STATE_H
 
 #include "models/base/noise.h"
 #include "models/chips/part.h"
 #include "stimuli/sensor/scene.h"
-
-enum { AFE_RESET_PHASE = AFE_DATA_LEVEL + 1 }; /* the other two phases are the afe_ccd_level values */
 
 /* The latest sample of one kind. Its margin is known only once its level has begun and ended. */
 typedef struct {
@@ -16,7 +14,7 @@ typedef struct {
 
 typedef struct {
     afe_pins high, unknown;
-    int phase;
+    afe_ccd_level phase;
     afe_time since;     /* the phase began */
     double from, level; /* where the output was then, and where it goes */
     afe_time reset_at, reset_before, released_at, transfer_at, transfer_before;
@@ -27,6 +25,9 @@ typedef struct {
     afe_time black_stepped;
     uint32_t position; /* of the last transfer */
     bool hd_seen, vd_seen, vd_started, vd_ended;
+    bool announced, framed; /* a line has begun; a frame, by VD */
+    bool rg_mostly_high;
+    afe_time level_length[2]; /* of the latest reference and data levels; 0 until one has ended */
     afe_verdict verdict[2];
 } afe_sensor_state;
 
@@ -39,6 +40,8 @@ typedef struct {
 
 struct afe_sensor {
     afe_sensor_settings settings;
+    afe_sensor_geometry geometry;
+    afe_sensor_listener listener; /* `user` is NULL for none */
     int64_t line_clocks, field_lines;
     afe_time settling;
     bool noisy;

@@ -1,6 +1,7 @@
 #include "stimuli/waveform/waveform.h"
 
 #include "models/base/names.h"
+#include "models/control/analog_input.h"
 #include "stimuli/waveform/samples.h"
 
 #include <math.h>
@@ -35,6 +36,7 @@ struct afe_waveform {
     point before, after; /* the time asked for last is from `before` on, and short of `after` */
     bool ended, failed;  /* once ended, `before` is the last point */
     bool begun, told_hole;
+    afe_motion motion;
     afe_notes notes;
     afe_fault fault;
 };
@@ -161,6 +163,7 @@ double afe_waveform_volts(void *user, afe_time time) {
     const point *before = &waveform->before, *after = &waveform->after;
     while (!waveform->failed && !waveform->ended && after->time <= time) {
         waveform->before = *after;
+        afe_motion_follow(&waveform->motion, before->volts);
         waveform->failed = !read_point(waveform, &waveform->fault);
     }
     if (waveform->failed || time == before->time) return before->volts;
@@ -169,6 +172,8 @@ double afe_waveform_volts(void *user, afe_time time) {
         (double)((uint64_t)time - (uint64_t)before->time) / (double)((uint64_t)after->time - (uint64_t)before->time);
     return before->volts + share * (after->volts - before->volts);
 }
+
+bool afe_waveform_moves(const afe_waveform *waveform) { return waveform->motion.turns >= AFE_MOVING_TURNS; }
 
 bool afe_waveform_ok(const afe_waveform *waveform, afe_fault *fault) {
     if (waveform->failed) *fault = waveform->fault;

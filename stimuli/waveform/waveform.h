@@ -23,6 +23,9 @@ void afe_waveform_close(afe_waveform *waveform);
 /* An afe_input_fn, whose `user` is the afe_waveform. */
 double afe_waveform_volts(void *user, afe_time time);
 
+/* Whether it has gone up and down, between the samples too. */
+bool afe_waveform_moves(const afe_waveform *waveform);
+
 /* False once the file turned out to be bad, or a sample was asked for outside it. */
 bool afe_waveform_ok(const afe_waveform *waveform, afe_fault *fault);
 

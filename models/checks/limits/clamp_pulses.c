@@ -1,4 +1,5 @@
 /* The widths of CLPOB and CLPDM, counted in converting edges. */
+#include "models/base/quantity.h"
 #include "models/checks/monitor.h"
 
 #include <inttypes.h>
@@ -14,8 +15,8 @@ static const afe_rule pulse_rules[] = {
 };
 
 typedef struct {
-    bool timed; /* it began with an edge */
-    afe_time start;
+    bool timed;             /* it began with an edge */
+    afe_time start, period; /* the pixel period then */
     int64_t cycle, fresh_cycle;
 } clamp_pulse;
 
@@ -30,15 +31,26 @@ static void check_width(afe_rule_state *rule, afe_span place, int64_t pixels, co
                 pixels ? "" : ": DATACLK has no edge in it. The pixel clocks must not be stopped while it clamps");
 }
 
+/* A short pulse can span one edge more than it lasts pixels, so its time counts as well. */
+static void check_minimum(afe_rule_state *rule, afe_span place, int64_t pixels, afe_time period, const char *name) {
+    const double lasts = (double)(place.time - place.since) / (double)period;
+    check_width(rule, place, pixels, name, "minimum");
+    if (pixels >= rule->limit && lasts < (double)rule->limit - 0.5)
+        afe_violate(rule, place, lasts, "%s lasts %s pixel periods, minimum %" PRId64, name,
+                    afe_show_number(lasts, 3).text, rule->limit);
+}
+
 static void check_pulse(afe_observer *o, const afe_edge *edge, const clamp_pulse *pulse, afe_pin pin) {
     const int64_t pixels = edge->clocks->cycles - pulse->cycle;
     const int64_t stale = pixels - (edge->clocks->fresh_cycles - pulse->fresh_cycle);
     const afe_span place = {pulse->start, edge->time, AFE_PIN(pin)};
+    const afe_time latest = edge->clocks->dataclk_period,
+                   period = pulse->period && pulse->period < latest ? pulse->period : latest;
     if (pin == AFE_CLPDM) {
-        check_width(&o->rule[TCDM], place, pixels, "CLPDM", "minimum");
+        check_minimum(&o->rule[TCDM], place, pixels, period, "CLPDM");
         return;
     }
-    check_width(&o->rule[TCOB], place, pixels, "CLPOB", "minimum");
+    check_minimum(&o->rule[TCOB], place, pixels, period, "CLPOB");
     check_width(&o->rule[CLPOB_SHORT], place, pixels, "CLPOB", "recommended");
     if (afe_breaks(&o->rule[CLAMP_NO_SAMPLE], 2 * stale > pixels))
         afe_violate(&o->rule[CLAMP_NO_SAMPLE], (afe_span){place.since, place.time, place.pins | AFE_SAMPLING_CLOCKS},
@@ -51,8 +63,9 @@ static void check_pulse(afe_observer *o, const afe_edge *edge, const clamp_pulse
 static void follow_pulse(afe_observer *o, const afe_edge *edge, clamp_pulse *pulse, afe_pin pin) {
     if (!(edge->edges & AFE_PIN(pin))) return;
     const bool ends = edge->active & AFE_PIN(pin);
-    if (ends && pulse->timed && edge->checked) check_pulse(o, edge, pulse, pin);
-    *pulse = (clamp_pulse){!ends, edge->time, edge->clocks->cycles, edge->clocks->fresh_cycles};
+    if (ends && pulse->timed && edge->checked && afe_is_judged(o->view, pin)) check_pulse(o, edge, pulse, pin);
+    *pulse = (clamp_pulse){!ends, edge->time, edge->clocks->dataclk_period, edge->clocks->cycles,
+                           edge->clocks->fresh_cycles};
 }
 
 static void pulse_windows(afe_observer *o, const afe_edge *edge) {

@@ -5,13 +5,15 @@
 enum { DATACLK_PERIOD, SHP_PERIOD, SHD_PERIOD, CLI_PERIOD, DATACLK_HIGH, DATACLK_LOW, CLI_HIGH, CLI_LOW, CLI_DUTY };
 
 static const afe_rule period_rules[] = {
-    [DATACLK_PERIOD] = {"tCONV", AFE_CHECK(AFE_STAGE_TIMING, "period of each pixel clock", .unit = "ns"),
+    [DATACLK_PERIOD] = {"tCONV",
+                        AFE_CHECK(AFE_STAGE_TIMING, "period of each pixel clock", .unit = "ns", .tolerant = true),
                         AFE_INTERVAL(AFE_DATACLK, AFE_DATACLK, "DATACLK period")},
     [SHP_PERIOD] = {"tCONV", AFE_INTERVAL(AFE_SHP, AFE_SHP, "SHP period")},
     [SHD_PERIOD] = {"tCONV", AFE_INTERVAL(AFE_SHD, AFE_SHD, "SHD period")},
     [CLI_PERIOD] = {"tCONV", AFE_INTERVAL(AFE_CLI, AFE_CLI, "CLI period")},
     [DATACLK_HIGH] = {"tADC",
-                      AFE_CHECK(AFE_STAGE_TIMING, "high and low time of DATACLK; of CLI, with a duty of 40 to 60 %",
+                      AFE_CHECK(AFE_STAGE_TIMING,
+                                "high and low time of DATACLK; of CLI, with a duty of 40 to 60 % (assumed)",
                                 .unit = "ns"),
                       AFE_INTERVAL(AFE_DATACLK, AFE_DATACLK, "DATACLK high for")},
     [DATACLK_LOW] = {"tADC", AFE_INTERVAL(AFE_DATACLK, AFE_DATACLK, "DATACLK low for")},
@@ -53,7 +55,9 @@ static void period_cli_rise(afe_observer *o, const afe_edge *edge) {
     /* A phase that is too short outright has been reported already. */
     if (5 * shorter < 2 * period && shorter >= o->rule[CLI_DUTY].limit && !afe_core_was_paused(core, edge->time))
         afe_violate(&o->rule[CLI_DUTY], (afe_span){core->cli_rise, edge->time, AFE_PIN(AFE_CLI)},
-                    afe_nanoseconds(shorter), "CLI is high for %s %% of its period; the duty must be 40 to 60 %%",
+                    afe_nanoseconds(shorter),
+                    "CLI is high for %s %% of its period; the duty must be 40 to 60 %% (assumed, from Table 5's 15 ns "
+                    "maximum at 40 MHz)",
                     afe_show_number(100 * (double)high / (double)period, 6).text);
 }
 

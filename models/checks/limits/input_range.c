@@ -4,10 +4,22 @@
 
 #define LARGEST_RESET_TRANSIENT 0.5 /* volts; every sheet's CDS specifications */
 
+enum { INPUT_RANGE, NO_SIGNAL };
+
 static const afe_rule range_rules[] = {
     {"input_range", AFE_CHECK(AFE_STAGE_SIGNAL, "the signal, the rails and the reset transient are within range",
                               .unit = "V", .is_maximum = true)},
+    {"no_signal", AFE_CHECK(AFE_STAGE_SIGNAL, "if the analog input moves, some pixel has a signal",
+                            AFE_MAY_BE_INTENDED("follows from how the CDS works"))},
 };
+
+#define FAR_BELOW_BLACK 0.1   /* volts, beyond the largest black level; assumed */
+#define SMALLEST_SIGNAL 0.005 /* the same */
+
+typedef struct {
+    double lowest_allowed;
+    bool any_signal;
+} range_state;
 
 /* A microvolt over, since 1 V seldom survives a waveform file's rounding exactly. */
 static bool is_too_large(const afe_rule_state *rule, double cds) { return cds > rule->tally->check.limit + 1e-6; }
@@ -28,6 +40,10 @@ static AFE_COLD void report_range(afe_observer *o, const afe_signals *signals) {
         else if (is_too_large(o->rule, cds))
             afe_violate(o->rule, place, cds, "the signal is %s V, maximum %s V", afe_show_number(cds, 7).text,
                         afe_show_number(o->rule->tally->check.limit, 6).text);
+        else if (cds < ((const range_state *)o->state)->lowest_allowed)
+            afe_violate(o->rule, place, cds,
+                        "the signal is %s V, far below black: the waveform is inverted, or SHP and SHD are swapped",
+                        afe_show_number(cds, 4).text);
         else if (transient > LARGEST_RESET_TRANSIENT)
             afe_violate(o->rule, place, transient, "the reset transient is %s, maximum %s",
                         afe_show_quantity(transient, "V").text, afe_show_quantity(LARGEST_RESET_TRANSIENT, "V").text);
@@ -35,11 +51,34 @@ static AFE_COLD void report_range(afe_observer *o, const afe_signals *signals) {
 }
 
 static void range_signals(afe_observer *o, const afe_signals *signals) {
+    range_state *state = o->state;
+    if (!o->view->mode->running) return;
+    if (AFE_UNLIKELY(!state->any_signal))
+        state->any_signal = signals->highest > SMALLEST_SIGNAL || signals->lowest < -SMALLEST_SIGNAL;
     o->rule->evaluated += (int64_t)signals->count;
     afe_note_volts(o->rule, signals->highest);
-    if (AFE_UNLIKELY(signals->railed || is_too_large(o->rule, signals->highest) ||
+    if (AFE_UNLIKELY(signals->railed || signals->lowest < state->lowest_allowed ||
+                     is_too_large(o->rule, signals->highest) ||
                      o->view->sensor->reset_transient > LARGEST_RESET_TRANSIENT))
         report_range(o, signals);
 }
 
-const afe_monitor afe_input_range_monitor = {AFE_RULES(range_rules), .signals = range_signals};
+static void range_start(afe_observer *o, const afe_time *time) {
+    (void)time;
+    ((range_state *)o->state)->lowest_allowed = -afe_largest_black(o->view->config, 0) - FAR_BELOW_BLACK;
+}
+
+/* With the sensor model, the scoreboard knows better. */
+static void range_finish(afe_observer *o, const afe_time *time) {
+    const afe_view *view = o->view;
+    const afe_input input = view->channel ? AFE_CCDIN_B : AFE_CCDIN;
+    if (o->rule->evaluated && !afe_has_sensor(view) && view->analog[input].motion.turns >= AFE_MOVING_TURNS &&
+        afe_breaks(&o->rule[NO_SIGNAL], !((const range_state *)o->state)->any_signal))
+        afe_violate(&o->rule[NO_SIGNAL], afe_at(*time, AFE_SAMPLING_CLOCKS), NAN,
+                    "the analog input moves, but no pixel has any signal: SHP and SHD read the same level");
+}
+
+const afe_monitor afe_input_range_monitor = {
+    AFE_RULES(range_rules), .state = AFE_STEADY_STATE(range_state), .signals = range_signals, .start = range_start,
+    .finish = range_finish,
+};

@@ -10,7 +10,7 @@
 enum { FSCLK, TLS, TLH, TDS, TDH };
 
 static const afe_rule port_rules[] = {
-    [FSCLK] = {"fSCLK", AFE_CHECK(AFE_STAGE_SERIAL, "SCK period", .unit = "ns"),
+    [FSCLK] = {"fSCLK", AFE_CHECK(AFE_STAGE_SERIAL, "SCK period", .unit = "ns", .tolerant = true),
                AFE_INTERVAL(AFE_SCK, AFE_SCK, "SCK period")},
     [TLS] = {"tLS", AFE_CHECK(AFE_STAGE_SERIAL, "SL falling to the first SCK rise", .unit = "ns"),
              AFE_INTERVAL(AFE_SL, AFE_SCK, "SL falling to SCK rising")},

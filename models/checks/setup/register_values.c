@@ -9,7 +9,8 @@ static const afe_rule value_rules[] = {
     [RESERVED_BITS] = {"reserved_bits",
                        AFE_CHECK(AFE_STAGE_SETUP, "test bits and test modes are written as the sheet says")},
     [UNDEFINED_BITS] = {"undefined_bits",
-                        AFE_CHECK(AFE_STAGE_SETUP, "bits and values that the sheet does not define are not used")},
+                        AFE_CHECK(AFE_STAGE_SETUP, "bits and values that the sheet does not define are not used",
+                                  .limit = {.severity = AFE_WARNING, .source = "the register map"})},
     [EDGE_CODE] = {"edge_code", AFE_CHECK(AFE_STAGE_SETUP, "an edge position is not in a gap between quadrants")},
 };
 
@@ -42,16 +43,33 @@ static void check_test_bits(afe_rule_state *rule, const register_value *v) {
                     v->word, wrong->shift, wrong->shift + wrong->bits - 1, wrong->expected);
 }
 
+/* A negative number may fill the rest of the word with its sign. */
+static uint32_t described_bits(const register_value *v) {
+    uint32_t bits = 0;
+    for (const afe_field *field = v->fields; field->name; field++) {
+        if (field->address != v->reg->address) continue;
+        const uint32_t above = v->word >> v->reg->bits;
+        const bool extended =
+            field->coding == AFE_SIGNED && afe_field_value(field, v->word) < 0 && !(above & (above + 1));
+        bits |= extended ? UINT32_MAX : afe_field_mask(field);
+    }
+    return bits;
+}
+
 static void check_defined(afe_rule_state *rule, const register_value *v) {
     const afe_register *reg = v->reg;
     const afe_field *unlisted = NULL;
     for (const afe_field *field = v->fields; field->name; field++)
         if (field->address == reg->address && is_one_of(field->unlisted_values, afe_field_value(field, v->word)))
             unlisted = field;
-    if (!afe_breaks(rule, unlisted || v->word >> reg->bits)) return;
+    const uint32_t stray = v->word & ~described_bits(v);
+    if (!afe_breaks(rule, unlisted || stray)) return;
     if (unlisted)
         afe_violate(rule, v->place, NAN, "%s = 0x%X sets %s to %d, which the data sheet does not describe", reg->name,
                     v->word, unlisted->name, afe_field_value(unlisted, v->word));
+    else if (!(v->word >> reg->bits))
+        afe_violate(rule, v->place, NAN, "%s = 0x%X sets the bits 0x%X, which the data sheet does not describe",
+                    reg->name, v->word, stray);
     else
         afe_violate(rule, v->place, NAN, "0x%X is written to %s, which keeps only %d bits (0x%X)", v->word, reg->name,
                     reg->bits, v->word & ((1U << reg->bits) - 1));
@@ -84,6 +102,8 @@ static void values_start(afe_observer *o, const afe_time *time) {
     const uint32_t *word = o->view->registers->word;
     for (const afe_register *reg = o->view->config->part->family->registers; reg->name; reg++)
         if (word[reg->address] != reg->reset) check_value(o, reg, word[reg->address], *time, *time);
+    /* Settings are not stimulus. */
+    for (size_t i = 0; i < AFE_COUNT(value_rules); i++) o->rule[i].evaluated = 0;
 }
 
 const afe_monitor afe_register_values_monitor = {AFE_RULES(value_rules), .serial_frame = values_serial_frame,

@@ -45,9 +45,17 @@ static void report_test_frame(afe_rule_state *rule, const afe_frame *frame) {
                             : "Frames go LSB first; MSB first, or a header with no test bit, puts data there");
 }
 
+/* A continuous write may cross a gap in the register map with zeros. */
+static bool is_padding(const afe_frame *frame, const afe_frame_word *word) {
+    bool later_register = false;
+    for (const afe_register *reg = frame->part->family->registers; reg->name; reg++)
+        later_register |= reg->address > word->write.address;
+    return frame->words > 1 && !word->sent && later_register;
+}
+
 static void check_addresses(afe_rule_state *rule, const afe_frame *frame) {
     for (afe_frame_word word = {0}; afe_frame_next(frame, &word);)
-        if (afe_breaks(rule, !word.reg))
+        if (afe_breaks(rule, !word.reg && !is_padding(frame, &word)))
             afe_violate(rule, frame_place(frame), NAN,
                         "0x%X is written to address 0x%02X%s, where the %s has no register", word.sent,
                         word.write.address, word.write.address == frame->address ? "" : " by a continuous write",

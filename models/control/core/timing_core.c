@@ -46,6 +46,7 @@ void afe_core_measure(afe_timing_core *core, afe_time time, bool first) {
     if (measured && !afe_core_was_paused(core, time)) core->period = measured;
     core->cli_period = measured;
     core->cli_rise = time;
+    core->cli_rises++;
 }
 
 static afe_time position_offset(afe_time period, int position) {

@@ -21,6 +21,7 @@ enum {
 
 typedef struct {
     afe_time cli_rise, cli_fall, shp_edge;
+    int64_t cli_rises;
 
     afe_time cli_period; /* the last, even if it was a pause */
     afe_time period;     /* 0 until one has been measured */

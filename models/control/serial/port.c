@@ -22,9 +22,9 @@ void afe_port_latch(afe_serial_port *port, const afe_serial_format *format, cons
 }
 
 bool afe_port_read_bit(afe_serial_port *port) {
-    const bool bit = port->readback & 1;
+    port->driving = port->readback & 1;
     port->readback >>= 1;
-    return bit;
+    return port->driving;
 }
 
 void afe_port_clear(afe_serial_port *port) {

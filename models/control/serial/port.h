@@ -10,8 +10,8 @@ enum { AFE_FRAME_BITS = 8192 }; /* more than a write to every address needs; lat
 typedef struct {
     int64_t clocks;
     afe_time sl_change;
-    bool reading;
-    uint32_t readback; /* the bits still to go */
+    bool reading, driving; /* the bit that is being read */
+    uint32_t readback;     /* the bits still to go */
     uint8_t bit[AFE_FRAME_BITS / 8];
 } afe_serial_port;
 

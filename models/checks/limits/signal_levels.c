@@ -1,0 +1,90 @@
+/* The parts of input_range that depend on how a pixel is converted: the PxGA's output, the AUX inputs, and black. */
+#include "models/base/quantity.h"
+#include "models/checks/monitor.h"
+
+static const afe_rule level_rules[] = {{.id = "input_range"}};
+
+#define LARGEST_PXGA_OUTPUT 1.6 /* volts; AD9845B, CCD Mode Specifications */
+#define LARGEST_AUX_SWING 1.0   /* AUX1 Mode Specifications */
+#define ROUNDING_VOLTS 1e-6     /* a limit seldom survives a waveform file exactly */
+#define BLACK_NOISE_VOLTS 1e-3  /* nor the mean of a few noisy pixels */
+
+typedef struct {
+    double lowest_aux, highest_aux;
+    double black_sum;
+    int64_t black_pixels;
+    bool black_is_lit;
+} level_state;
+
+static void check_aux(afe_observer *o, const afe_records *records) {
+    const afe_datapath *path = o->view->path;
+    level_state *state = o->state;
+    for (size_t i = records->first; i < records->first + records->count; i++) {
+        state->lowest_aux = fmin(state->lowest_aux, path->cds[i]);
+        state->highest_aux = fmax(state->highest_aux, path->cds[i]);
+        const double swing = fmax(path->cds[i] - state->lowest_aux, state->highest_aux - path->cds[i]);
+        if (afe_breaks(o->rule, swing > LARGEST_AUX_SWING + ROUNDING_VOLTS))
+            afe_violate(o->rule, afe_at(path->edge_time[i], AFE_PIN(AFE_DATACLK)), swing,
+                        "the AUX input swings by %s V, maximum %s V", afe_show_number(swing, 4).text,
+                        afe_show_number(LARGEST_AUX_SWING, 4).text);
+    }
+}
+
+static void check_pxga(afe_observer *o, const afe_records *records) {
+    const afe_datapath *path = o->view->path;
+    const double *gain = path->converting.pxga_gain;
+    for (size_t i = records->first; i < records->first + records->count; i++) {
+        const double volts =
+            (path->cds[i] - path->offset[records->feedback ? i : records->first]) * gain[path->colour[i]];
+        if (AFE_UNLIKELY(volts > LARGEST_PXGA_OUTPUT + ROUNDING_VOLTS))
+            afe_violate(o->rule, afe_at(path->edge_time[i], AFE_SAMPLING_CLOCKS), volts,
+                        "the PxGA's output is %s V, maximum %s V: lower pxga_gain%u or the signal",
+                        afe_show_number(volts, 4).text, afe_show_number(LARGEST_PXGA_OUTPUT, 4).text, path->colour[i]);
+    }
+}
+
+static void end_black(afe_observer *o, afe_time time) {
+    level_state *state = o->state;
+    const double black = state->black_sum / (double)state->black_pixels;
+    const double limit = afe_largest_black(o->view->config, o->view->path->converting.vga_db);
+    if (!state->black_is_lit && fabs(black) > limit + BLACK_NOISE_VOLTS)
+        afe_violate(o->rule, afe_at(time, AFE_PIN(AFE_CLPOB)), black, "the black level under CLPOB is %s, maximum %s",
+                    afe_show_quantity(round(black * 1e4) / 1e4, "V").text,
+                    afe_show_quantity(round(limit * 1e3) / 1e3, "V").text);
+    state->black_sum = 0;
+    state->black_pixels = 0;
+    state->black_is_lit = false;
+}
+
+static void check_black(afe_observer *o, const afe_records *records) {
+    const afe_datapath *path = o->view->path;
+    level_state *state = o->state;
+    for (size_t i = records->first; i < records->first + records->count; i++) {
+        if (path->flags[i] & AFE_WORD_CLAMPED) {
+            state->black_sum += path->cds[i];
+            state->black_pixels++;
+            state->black_is_lit |= AFE_SPOT_LIT(path->position[i]);
+        } else if (state->black_pixels) {
+            end_black(o, path->edge_time[i]);
+        }
+    }
+}
+
+static void levels_converted(afe_observer *o, const afe_records *records) {
+    const afe_path_settings *settings = &o->view->path->converting;
+    const double *gain = settings->pxga_gain;
+    if (settings->output.flags & AFE_WORD_INVALID || !settings->output.driven) return;
+    if (!settings->ccd) {
+        check_aux(o, records);
+        return;
+    }
+    /* With less gain than this, the input's own limit of 1 V comes first. */
+    if (fmax(fmax(gain[0], gain[1]), fmax(gain[2], gain[3])) > LARGEST_PXGA_OUTPUT) check_pxga(o, records);
+    if (records->feedback && settings->loop_on) check_black(o, records);
+}
+
+const afe_monitor afe_signal_levels_monitor = {
+    AFE_RULES(level_rules),
+    .state = AFE_STEADY_STATE(level_state),
+    .converted = levels_converted,
+};

@@ -1,0 +1,74 @@
+#include "models/checks/picture/scoreboard.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+void afe_blanked_add(afe_blanked *blanked, int64_t column, int64_t count, afe_time time) {
+    if (!blanked->count) {
+        blanked->first = column;
+        blanked->time = time;
+    }
+    blanked->last = column + count - 1;
+    blanked->count += count;
+    blanked->column_sum += count * (2 * column + count - 1) / 2;
+}
+
+static void report_blanked(afe_rule_state *lost, const afe_blanked *row) {
+    afe_violate(lost, afe_at(row->time, AFE_PIN(AFE_PBLK)), NAN,
+                "row %u, column %" PRId64 ": PBLK blanks %" PRId64 " lit pixel%s that other lines or frames deliver",
+                row->row, row->first, row->count, afe_plural(row->count));
+}
+
+static void take_whole_row(afe_crop *crop, const afe_blanked *row, afe_rule_state *lost) {
+    if (afe_has_row(&crop->delivered_rows, row->row)) {
+        report_blanked(lost, row);
+        return;
+    }
+    if (!crop->first_whole.count) crop->first_whole = *row;
+    afe_add_row(&crop->blanked_rows, row->row);
+}
+
+void afe_crop_row(afe_crop *crop, const afe_blanked *row, afe_rule_state *lost) {
+    if (row->whole) {
+        take_whole_row(crop, row, lost);
+        return;
+    }
+    if (afe_has_row(&crop->blanked_rows, row->row)) {
+        afe_blanked earlier = crop->first_whole;
+        earlier.row = row->row;
+        report_blanked(lost, &earlier);
+        afe_drop_row(&crop->blanked_rows, row->row);
+    }
+    afe_add_row(&crop->delivered_rows, row->row);
+    const bool same = row->count == crop->usual.count && row->column_sum == crop->usual.column_sum;
+    const bool fewer = row->count < crop->usual.count;
+    if (crop->has_usual && !same) report_blanked(lost, fewer ? &crop->usual : row);
+    if (!crop->has_usual || fewer) crop->usual = *row;
+    crop->has_usual = true;
+}
+
+/* The columns that are left, if the blanked ones are at the two ends. */
+static afe_range columns_left(const afe_blanked *usual, afe_range window) {
+    for (int64_t left = 0; left <= usual->count; left++) {
+        const int64_t right = usual->count - left;
+        const int64_t sum = left * (2 * window.from + left - 1) / 2 + right * (2 * window.to - right - 1) / 2;
+        if (sum == usual->column_sum) return (afe_range){window.from + left, window.to - right};
+    }
+    return window;
+}
+
+void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, afe_rule_state *cropped) {
+    afe_range rows = geometry->window_rows;
+    int64_t blanked_rows = 0;
+    for (int64_t row = rows.from; row < rows.to; row++) blanked_rows += afe_has_row(&crop->blanked_rows, (uint32_t)row);
+    while (rows.from < rows.to && afe_has_row(&crop->blanked_rows, (uint32_t)rows.from)) rows.from++;
+    while (rows.from < rows.to && afe_has_row(&crop->blanked_rows, (uint32_t)rows.to - 1)) rows.to--;
+    /* With nothing delivered, that is the finding. */
+    if (!crop->has_usual || !afe_breaks(cropped, crop->usual.count || blanked_rows)) return;
+    const afe_range columns = columns_left(&crop->usual, geometry->window_columns);
+    afe_violate(cropped, afe_at(crop->usual.count ? crop->usual.time : crop->first_whole.time, AFE_PIN(AFE_PBLK)), NAN,
+                "PBLK blanks %" PRId64 " lit column%s and %" PRId64 " lit row%s in every frame. If that crop is "
+                "intended, set sensor.window={columns: %" PRId64 "..%" PRId64 ", rows: %" PRId64 "..%" PRId64 "}",
+                crop->usual.count, afe_plural(crop->usual.count), blanked_rows, afe_plural(blanked_rows), columns.from,
+                columns.to - 1, rows.from, rows.to - 1);
+}

@@ -1,0 +1,277 @@
+#include "models/checks/picture/scoreboard.h"
+
+#include "models/checks/rhythm/cadence.h"
+#include "models/checks/rhythm/census.h"
+#include "models/checks/rhythm/lines.h"
+
+#include <inttypes.h>
+
+enum { LINES_LOST, GEOMETRY };
+
+static const afe_rule scoreboard_rules[] = {
+    [LINES_LOST] = {"pixel_integrity",
+                    AFE_CHECK(AFE_STAGE_PICTURE,
+                              "each lit pixel of the sensor model is sampled once and leaves as a usable word",
+                              AFE_INFERRED(AFE_ERROR, "the sensor model's picture is known"))},
+    [GEOMETRY] = {"sensor_geometry",
+                  AFE_CHECK(AFE_STAGE_PICTURE,
+                            "lines and frames are long enough for the sensor model's lit and shielded pixels",
+                            AFE_MAY_BE_INTENDED("sensor.columns and sensor.rows"))},
+};
+
+/* Lines, or frames, that end before the sensor's pixels do. If all do, the settings may not describe the design. If
+ * others are longer, these were cut short. */
+typedef struct {
+    int64_t most;   /* H1 clocks in a line, or lines in a frame */
+    int64_t length; /* of the short ones that wait for a verdict */
+    int64_t count;
+    afe_time time; /* of the first */
+    uint32_t row;
+} shortfall;
+
+typedef struct {
+    afe_scoring scoring;
+    uint32_t active_low;
+    afe_time unblanked_from; /* when PBLK was first inactive in this line, or AFE_NEVER */
+    shortfall line, frame, dark_line, dark_frame;
+    afe_cadence clocks; /* of H1 in a line */
+    struct {
+        afe_time time;
+        uint32_t row;
+        int64_t clocks;
+        bool in_picture;
+    } odd_line;
+    int64_t frame_lines, open_lines; /* so far in this frame; those with unblanked pixels */
+    bool whole_frame;                /* it was scored from its start */
+    shortfall long_frame;            /* `most` is here the fewest open lines of a whole frame */
+    int64_t lines_when_ready, lit_lines_when_ready;
+} scoreboard_state;
+
+static bool is_ready(const afe_view *view, afe_time time) {
+    return afe_is_judged(view, AFE_SHD) && time >= view->mode->valid_from &&
+           !view->registers->role[AFE_R_THREE_STATE] &&
+           (!afe_has_timing_core(view->config->part) || view->registers->role[AFE_R_CORE_RUNS]);
+}
+
+static void report_cut(afe_observer *o, const shortfall *cut, bool is_frame, int64_t longer) {
+    afe_rule_state *rule = afe_scored_rule(o, LINES_LOST);
+    if (is_frame)
+        afe_violate(rule, afe_at(cut->time, AFE_SYNC_PINS), NAN,
+                    "row %" PRId64 ", column 0: the frame ends after %" PRId64 " lines, where another has %" PRId64
+                    ", so lit rows are lost: VD came early, or an HD is missing",
+                    cut->length, cut->length, longer);
+    else
+        afe_violate(rule, afe_at(cut->time, AFE_PIN(AFE_HD) | AFE_PIN(AFE_H1)), NAN,
+                    "row %u, column %" PRId64 ": the line ends after %" PRId64 " H1 clocks, where others have %" PRId64
+                    ", so lit pixels are lost: HD came in mid-line, or H1 stopped",
+                    cut->row, cut->length, cut->length, longer);
+}
+
+static void note_short(shortfall *s, const shortfall *one) {
+    if (!s->count++) *s = (shortfall){s->most, one->length, 1, one->time, one->row};
+}
+
+static void judge_length(afe_observer *o, shortfall *s, const shortfall *one, int64_t needed, bool is_frame) {
+    if (s->count && one->length > s->length) {
+        report_cut(o, s, is_frame, one->length);
+        s->count = 0;
+    }
+    if (one->length > s->most) s->most = one->length;
+    if (one->length >= needed) return;
+    if (one->length < s->most)
+        report_cut(o, one, is_frame, s->most);
+    else
+        note_short(s, one);
+}
+
+/* A line with another count of H1 clocks than its neighbours, although it has shifted out all its lit pixels. */
+static void follow_clocks(afe_observer *o, const afe_sensor_line *line) {
+    scoreboard_state *state = o->state;
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    const afe_cadence_news news = afe_cadence_step(&state->clocks, line->clocks, 0);
+    if (news == AFE_UPSET_BEGINS) {
+        state->odd_line.time = line->time;
+        state->odd_line.row = state->scoring.row;
+        state->odd_line.clocks = line->clocks;
+        state->odd_line.in_picture = state->frame_lines < geometry->window_rows.to;
+    }
+    if (news == AFE_UPSET_ENDS && state->odd_line.clocks >= geometry->window_columns.to)
+        afe_violate(afe_scored_rule(o, GEOMETRY), afe_at(state->odd_line.time, AFE_PIN(AFE_HD) | AFE_PIN(AFE_H1)), NAN,
+                    "row %u has %" PRId64 " H1 clocks, where the rows around it have %" PRId64, state->odd_line.row,
+                    state->odd_line.clocks, state->clocks.usual);
+    if (news == AFE_UPSET_BEGINS && state->odd_line.in_picture && state->scoring.row_is_wanted &&
+        line->clocks == 2 * state->clocks.usual)
+        afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(line->time, AFE_PIN(AFE_HD)), NAN,
+                    "row %u, column 0: an HD is missing, so an empty line comes in this row's place",
+                    state->scoring.row + 1);
+}
+
+/* PBLK may end a little before the line does, ready for the next. */
+static bool was_unblanked(const afe_observer *o, afe_time end) {
+    return ((const scoreboard_state *)o->state)->unblanked_from < end - 2 * o->view->clocks->dataclk_period;
+}
+
+static void end_line(afe_observer *o, const afe_sensor_line *line) {
+    scoreboard_state *state = o->state;
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    const shortfall one = {.length = line->clocks, .time = line->time, .row = state->scoring.row};
+    const bool of_sensor = state->frame_lines++ < geometry->rows;
+    const bool unblanked = was_unblanked(o, line->time);
+    state->open_lines += unblanked;
+    /* Lines wholly under PBLK may be dumped in any way: that is a crop. */
+    if (!of_sensor || !unblanked) return;
+    o->rule[GEOMETRY].evaluated++;
+    if (state->scoring.row_is_wanted) judge_length(o, &state->line, &one, geometry->window_columns.to, false);
+    const bool loses_light = state->scoring.row_is_wanted && line->clocks < geometry->window_columns.to;
+    if (line->clocks < geometry->columns && !loses_light && geometry->window_columns.to == geometry->lit_columns.to)
+        note_short(&state->dark_line, &one);
+    if (line->clocks && !line->begins_frame) follow_clocks(o, line);
+}
+
+/* A whole second picture's worth of unblanked lines, which are all empty. */
+static void check_long_frame(scoreboard_state *state, const afe_sensor_geometry *geometry, afe_time time) {
+    shortfall *s = &state->long_frame;
+    if (state->open_lines >= geometry->rows + geometry->lit_rows.to && state->open_lines > s->length)
+        *s = (shortfall){s->most, state->open_lines, 1, time, 0};
+}
+
+static void end_frame(afe_observer *o, afe_time time) {
+    scoreboard_state *state = o->state;
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    const shortfall one = {.length = state->frame_lines, .time = time};
+    judge_length(o, &state->frame, &one, geometry->window_rows.to, true);
+    if (one.length >= geometry->window_rows.to && one.length < geometry->rows &&
+        geometry->window_rows.to == geometry->lit_rows.to)
+        note_short(&state->dark_frame, &one);
+    check_long_frame(state, geometry, time);
+    if (!state->long_frame.most || state->open_lines < state->long_frame.most)
+        state->long_frame.most = state->open_lines;
+}
+
+static void start_scoring(afe_observer *o, bool provisional) {
+    scoreboard_state *state = o->state;
+    state->scoring =
+        (afe_scoring){state->scoring.epoch + 1, true, provisional, o->view->clocks->cycles, INT64_MAX, 0, 0, false};
+    state->clocks = (afe_cadence){0};
+    state->whole_frame = false;
+}
+
+static void pause_scoring(afe_observer *o, const afe_time *time) {
+    afe_scoring *scoring = o->state;
+    (void)time;
+    if (scoring->on) scoring->until_cycle = o->view->clocks->cycles;
+    scoring->on = false;
+}
+
+static void forget_provisional(afe_observer *o) {
+    scoreboard_state *state = o->state;
+    afe_withdraw_provisional(o->rule->findings, o->view->channel);
+    state->line = state->frame = state->dark_line = state->dark_frame = state->long_frame = (shortfall){0};
+    state->scoring.on = state->scoring.provisional = false;
+}
+
+static void scoreboard_sensor_line(afe_observer *o, const afe_sensor_line *line) {
+    scoreboard_state *state = o->state;
+    afe_scoring *scoring = &state->scoring;
+    const bool ready = is_ready(o->view, line->time), was_wanted = scoring->row_is_wanted;
+    if (scoring->provisional && !line->unsynchronised) forget_provisional(o);
+    if (scoring->on) end_line(o, line);
+    if (scoring->on && line->begins_frame && state->whole_frame) end_frame(o, line->time);
+    if (!scoring->on && ready && (line->begins_frame || !line->has_vd)) start_scoring(o, line->unsynchronised);
+    if (line->begins_frame) state->open_lines = 0;
+    state->whole_frame |= line->begins_frame;
+    state->frame_lines = line->line;
+    state->lines_when_ready += ready;
+    state->lit_lines_when_ready += ready && was_wanted && state->lines_when_ready > 1;
+    scoring->line = line->line;
+    scoring->row = line->row;
+    scoring->row_is_wanted = line->lit && afe_row_in_window(&o->view->sensor->geometry, line->row);
+    state->unblanked_from = afe_active_pins(o->view) & AFE_PIN(AFE_PBLK) ? AFE_NEVER : line->time;
+}
+
+static void scoreboard_windows(afe_observer *o, const afe_edge *edge) {
+    scoreboard_state *state = o->state;
+    if (edge->edges & edge->active & AFE_PIN(AFE_PBLK) && state->unblanked_from == AFE_NEVER)
+        state->unblanked_from = edge->time;
+}
+
+/* Three-stated outputs do not pause it: the pixels that the sensor shifts out meanwhile are lost. */
+static void scoreboard_configured(afe_observer *o, const afe_time *time) {
+    scoreboard_state *state = o->state;
+    const afe_view *view = o->view;
+    const bool core_stopped = afe_has_timing_core(view->config->part) && !view->registers->role[AFE_R_CORE_RUNS];
+    if (!afe_is_judged(view, AFE_SHD) || core_stopped || state->active_low != view->mode->active_low)
+        pause_scoring(o, time);
+    state->active_low = view->mode->active_low;
+}
+
+static void report_geometry(afe_observer *o, const shortfall *s, bool is_frame, int64_t needed, const char *missed) {
+    if (s->count)
+        afe_violate(afe_scored_rule(o, GEOMETRY),
+                    afe_at(s->time, is_frame ? AFE_SYNC_PINS : AFE_PIN(AFE_HD) | AFE_PIN(AFE_H1)), NAN,
+                    "%" PRId64 " %s%s only %" PRId64 " %s, but sensor.%s has %" PRId64
+                    " before blanking, so %s pixels are missed",
+                    s->count, is_frame ? "frame" : "line", s->count == 1 ? " has" : "s have", s->length,
+                    is_frame ? "lines" : "H1 clocks", is_frame ? "rows" : "columns", needed, missed);
+}
+
+/* A design that uses PBLK, and whose other frames are shorter, means these lines as a picture. */
+static void report_long_frame(afe_observer *o, const shortfall *s) {
+    const bool compared = s->most && s->most <= s->length - o->view->sensor->geometry.lit_rows.to;
+    if (!s->count || (s->most && !compared)) return;
+    afe_violate(afe_scored_rule(o, compared && afe_lines_of(o)->pblk.line ? LINES_LOST : GEOMETRY),
+                afe_at(s->time, AFE_PIN(AFE_VD)), NAN,
+                "%" PRId64 " unblanked lines follow one VD, so a whole picture's lines are empty: a VD is missing",
+                s->length);
+}
+
+static void check_any_light(afe_observer *o, afe_time time) {
+    const scoreboard_state *state = o->state;
+    const afe_view *view = o->view;
+    const afe_sensor_geometry *geometry = &view->sensor->geometry;
+    const afe_census *census = afe_census_in(view->monitors);
+    const int64_t first_light = geometry->line_clocks * (geometry->window_rows.from + 2);
+    const bool due = state->lit_lines_when_ready > 1 || state->lines_when_ready > geometry->field_lines + 1 ||
+                     (state->lines_when_ready < 3 && census->usable_ccd > first_light);
+    if (!census->usable_ccd || afe_lit_words(o) || !due) return;
+    const bool no_charge = !view->sensor->charge_came;
+    const char *cause = no_charge && afe_has_timing_core(view->config->part)
+                            ? "H1 never fell; see its drive strength, its edge positions and HBLK"
+                        : no_charge                    ? "H1 never fell"
+                        : !state->lit_lines_when_ready ? "HD and VD never took the sensor to a lit row"
+                                                       : "see PBLK, H1 and the findings of each pixel";
+    afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(time, AFE_PIN(no_charge ? AFE_H1 : AFE_PBLK)), NAN,
+                "lines were clocked, but no lit pixel ever left the chip: %s", cause);
+}
+
+static void scoreboard_finish(afe_observer *o, const afe_time *time) {
+    scoreboard_state *state = o->state;
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    if (!afe_has_sensor(o->view)) return;
+    state->scoring.provisional = false;
+    if (state->scoring.on && state->whole_frame) {
+        if (state->frame.count && state->frame_lines > state->frame.length) {
+            report_cut(o, &state->frame, true, state->frame_lines + 1);
+            state->frame.count = 0;
+        }
+        state->open_lines += was_unblanked(o, *time);
+        check_long_frame(state, geometry, *time);
+    }
+    check_any_light(o, *time);
+    report_long_frame(o, &state->long_frame);
+    report_geometry(o, &state->line, false, geometry->columns, "lit");
+    report_geometry(o, &state->frame, true, geometry->rows, "lit");
+    report_geometry(o, &state->dark_line, false, geometry->columns, "shielded");
+    report_geometry(o, &state->dark_frame, true, geometry->rows, "shielded");
+}
+
+const afe_monitor afe_scoreboard_monitor = {
+    AFE_RULES(scoreboard_rules),
+    .state = AFE_STEADY_STATE(scoreboard_state),
+    .sensor_line = scoreboard_sensor_line,
+    .windows = scoreboard_windows,
+    .configured = scoreboard_configured,
+    .start = scoreboard_configured,
+    .gap = pause_scoring,
+    .finish = scoreboard_finish,
+};

@@ -1,0 +1,102 @@
+/* From one SHD to the next there are always as many SHP and DATACLK edges, unless PBLK or a pause lies between. */
+#include "models/checks/rhythm/lines.h"
+
+#include <inttypes.h>
+
+static const afe_rule rhythm_rules[] = {
+    {"clock_rhythm", AFE_CHECK(AFE_STAGE_CLOCKS, "no SHP, SHD or DATACLK is dropped or added among unblanked pixels",
+                               AFE_MAY_BE_INTENDED("a generator repeats itself"))},
+};
+
+/* More than this many times the usual number of edges is a pause. */
+enum { LONGEST_UPSET = 4 };
+
+typedef struct {
+    int64_t shp_count, cycles; /* at the latest SHD */
+
+    afe_cadence cadence; /* of both counts, SHP's in the upper half */
+    afe_span upset;
+    int64_t upset_value;
+    /* Short stops of both SHP and SHD. With no PBLK they may be blanking, if they come at even intervals. */
+    int64_t stops, stop_cycle, stop_spacing;
+    afe_span odd_stop;
+    bool uneven;
+} rhythm_state;
+
+static int64_t shp_edges_in(int64_t value) { return value >> 32; }
+static int64_t dataclk_edges_in(int64_t value) { return value & UINT32_MAX; }
+
+static void report_upset(afe_observer *o, afe_span span, int64_t value) {
+    const int64_t usual = ((const rhythm_state *)o->state)->cadence.usual;
+    const int64_t shp = shp_edges_in(value), dataclk = dataclk_edges_in(value);
+    const bool more_shp = shp > shp_edges_in(usual), more_dataclk = dataclk > dataclk_edges_in(usual);
+    const char *cause = more_shp && more_dataclk ? "an SHD pulse is missing"
+                        : more_shp               ? "there is an extra SHP pulse"
+                        : more_dataclk           ? "DATACLK has an extra edge, or SHP and SHD both miss a pulse"
+                                                 : "a pulse is missing";
+    span.pins = more_shp ? AFE_PIN(more_dataclk ? AFE_SHD : AFE_SHP) : AFE_PIXEL_CLOCKS;
+    afe_violate(o->rule, span, NAN,
+                "%s: between two SHDs there are %" PRId64 " SHP and %" PRId64
+                " DATACLK edges, where other pixels have %" PRId64 " and %" PRId64,
+                cause, shp, dataclk, shp_edges_in(usual), dataclk_edges_in(usual));
+}
+
+static void note_stop(rhythm_state *state) {
+    const int64_t spacing = state->cycles - state->stop_cycle;
+    if (!state->uneven) state->odd_stop = state->upset;
+    /* Some lines, as in vertical blanking, may have none. */
+    state->uneven |= state->stops > 1 && spacing % state->stop_spacing != 0;
+    if (state->stops++ == 1) state->stop_spacing = spacing;
+    state->stop_cycle = state->cycles;
+}
+
+static AFE_NOINLINE void follow_rhythm(afe_observer *o, const afe_edge *edge, int64_t shp, int64_t dataclk) {
+    rhythm_state *state = o->state;
+    const int64_t usual = state->cadence.usual;
+    const bool paused =
+        usual ? shp > LONGEST_UPSET * shp_edges_in(usual) || dataclk > LONGEST_UPSET * dataclk_edges_in(usual)
+              : shp > INT16_MAX || dataclk > INT16_MAX;
+    /* With none of either, sample_order or pixel_slip has it. */
+    if (paused || !shp || !dataclk || afe_was_blanked(edge)) return;
+    const afe_cadence_news news = afe_cadence_step(&state->cadence, shp << 32 | dataclk, 0);
+    if (news == AFE_UPSET_BEGINS) {
+        state->upset = (afe_span){edge->clocks->shd_edge, edge->time, 0};
+        state->upset_value = shp << 32 | dataclk;
+    }
+    if (news != AFE_UPSET_ENDS) return;
+    if (shp_edges_in(state->upset_value) == shp_edges_in(usual) && !afe_lines_of(o)->pblk.start)
+        note_stop(state);
+    else
+        report_upset(o, state->upset, state->upset_value);
+}
+
+static void rhythm_shd_edge(afe_observer *o, const afe_edge *edge) {
+    rhythm_state *state = o->state;
+    const int64_t shp = edge->clocks->shp_count - state->shp_count, dataclk = edge->clocks->cycles - state->cycles;
+    state->shp_count = edge->clocks->shp_count;
+    state->cycles = edge->clocks->cycles;
+    if (!edge->checked) return;
+    o->rule->evaluated++;
+    if (AFE_UNLIKELY(!afe_cadence_holds(&state->cadence, (shp & INT32_MAX) << 32 | dataclk)))
+        follow_rhythm(o, edge, shp, dataclk);
+}
+
+static void rhythm_restart(afe_observer *o, const afe_span *span) {
+    if (span->pins & AFE_PIXEL_CLOCKS) ((rhythm_state *)o->state)->cadence = (afe_cadence){0};
+}
+
+/* A lone stop may be the blanking of a trace that holds under two lines. */
+static void rhythm_finish(afe_observer *o, const afe_time *time) {
+    const rhythm_state *state = o->state;
+    const afe_line_marker *marker = afe_best_marker(afe_lines_of(o));
+    const int64_t spacing = state->stops > 1 ? state->stop_spacing : state->cycles / 2;
+    const bool each_line = marker ? state->stops > 1 && spacing <= 2 * marker->line_clocks : state->stops > 2;
+    (void)time;
+    if (state->stops && state->cadence.usual && (state->uneven || !each_line))
+        report_upset(o, state->odd_stop, state->upset_value);
+}
+
+const afe_monitor afe_clock_rhythm_monitor = {
+    AFE_RULES(rhythm_rules),     .needs = AFE_PIN(AFE_SHD), .state = AFE_STATE(rhythm_state, cadence),
+    .shd_edge = rhythm_shd_edge, .restart = rhythm_restart, .finish = rhythm_finish,
+};
