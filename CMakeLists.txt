@@ -3,27 +3,42 @@ project(afesim VERSION 0.1.0 LANGUAGES C DESCRIPTION "Cycle-accurate models of C
 
 option(AFESIM_WERROR "Treat warnings as errors" OFF)
 option(AFESIM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(AFESIM_SANITIZE_THREADS "Build with ThreadSanitizer" OFF)
 option(AFESIM_FUZZ "Build the fuzz targets with libFuzzer and the sanitizers (needs clang)" OFF)
 option(AFESIM_HOSTS "Build the parts that need C++, SystemC or an HDL simulator, where those are found" ON)
-option(BUILD_TESTING "Build the tests" ON)
 
-if(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+# Inside another project, the build type, the tests and the packaging are that project's own.
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" AFESIM_TOP_LEVEL)
+option(AFESIM_INSTALL "Install afesim's files" ${AFESIM_TOP_LEVEL})
+if(AFESIM_TOP_LEVEL)
+  option(BUILD_TESTING "Build the tests" ON)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+else()
+  # `afesim config` looks for the rest beside the program.
+  foreach(kind RUNTIME LIBRARY ARCHIVE)
+    set(CMAKE_${kind}_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  endforeach()
+  add_compile_options($<$<CONFIG:>:-O2>) # with no build type it would not be optimised
 endif()
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_CXX_STANDARD 17) # Debian's SystemC links with no other
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(GNUInstallDirs)
 
 function(afesim_off part reason)
   message(STATUS "Off: ${part} (${reason})")
 endfunction()
 
-if(AFESIM_SANITIZE OR AFESIM_FUZZ)
+if(AFESIM_SANITIZE OR AFESIM_SANITIZE_THREADS OR AFESIM_FUZZ)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  if(AFESIM_SANITIZE_THREADS)
+    set(sanitizers -fsanitize=thread)
+  endif()
   add_compile_options(${sanitizers} -g -fno-omit-frame-pointer $<$<BOOL:${AFESIM_FUZZ}>:-fsanitize=fuzzer-no-link>)
   add_link_options(${sanitizers})
   set(AFESIM_HOSTS OFF)
@@ -43,8 +58,8 @@ endif()
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(DEPS IMPORTED_TARGET sndfile yaml-0.1 jansson libpng zlib)
-if(NOT DEPS_FOUND)
+pkg_check_modules(AFESIM_DEPS IMPORTED_TARGET sndfile yaml-0.1 jansson libpng zlib)
+if(NOT AFESIM_DEPS_FOUND)
   message(FATAL_ERROR "afesim needs libsndfile, libyaml, Jansson, libpng and zlib. On Debian, run scripts/setup.")
 endif()
 
@@ -53,8 +68,9 @@ target_include_directories(afesim_options INTERFACE . models/include sim/hosts/i
 target_compile_definitions(afesim_options INTERFACE _XOPEN_SOURCE=700 AFE_VERSION="${PROJECT_VERSION}")
 # No fused multiply-add, so that every vector path gives the same bits. The SIMD pragmas need no OpenMP library.
 target_compile_options(afesim_options INTERFACE -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd)
-target_link_libraries(afesim_options INTERFACE PkgConfig::DEPS Threads::Threads m)
+target_link_libraries(afesim_options INTERFACE PkgConfig::AFESIM_DEPS Threads::Threads m)
 set(AFESIM_WARNINGS -Wall -Wextra -Wconversion $<$<BOOL:${AFESIM_WERROR}>:-Werror>)
+set(AFESIM_KEEP_LOADED LINKER:-z,nodelete) # a live simulation leaves handlers for the end of the process
 
 # The chip and its parts are compiled as one unit, so that the monitors' rules can be inlined at each edge. Their
 # file-scope names must therefore differ. afesim_models_apart compiles each file alone, for the linter.
@@ -80,7 +96,7 @@ target_link_libraries(afesim_shared PRIVATE afesim_options)
 set_target_properties(afesim_static afesim_shared PROPERTIES OUTPUT_NAME afesim)
 set_target_properties(afesim_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_link_options(afesim_shared PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/sim/packaging/afesim.map
-                    LINKER:-Bsymbolic-functions)
+                    LINKER:-Bsymbolic-functions ${AFESIM_KEEP_LOADED})
 
 file(GLOB cli_sources CONFIGURE_DEPENDS sim/cli/*.c)
 add_executable(afesim ${cli_sources})
@@ -89,6 +105,10 @@ target_compile_options(afesim PRIVATE ${AFESIM_WARNINGS})
 
 add_subdirectory(sim/hosts)
 add_subdirectory(sim/packaging)
+
+if(NOT AFESIM_TOP_LEVEL)
+  return()
+endif()
 
 # All that is installed, without the tests.
 get_directory_property(plugins DIRECTORY sim/hosts BUILDSYSTEM_TARGETS)

@@ -5,6 +5,7 @@
 #include "models/base/names.h"
 #include "sim/io/json.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <limits.h>
 #include <stdarg.h>
@@ -103,7 +104,7 @@ static bool for_linker(const folders *at, arguments *list, afe_fault *fault) {
 static bool for_vvp(const folders *at, arguments *list, afe_fault *fault) {
     add(list, "-M%s", at->plugins);
     add(list, "-mafesim");
-    return has_file(at->plugins, "afesim.vpi", "install Icarus Verilog, then configure and build afesim again", fault);
+    return has_file(at->plugins, "afesim.vpi", "build all of it, with AFESIM_HOSTS on", fault);
 }
 
 /* As a library, so that the modules which a design does not use do not become top levels. */
@@ -139,10 +140,22 @@ static bool for_dpi(const folders *at, arguments *list, afe_fault *fault) {
     return has_bindings(at, "verilog/afesim_core.sv", fault);
 }
 
+static int is_entity(const struct dirent *file) {
+    const char *extension = strrchr(file->d_name, '.');
+    return extension && strcmp(extension, ".vhd") == 0 && strcmp(file->d_name, "afesim_core.vhd") != 0;
+}
+
 static bool for_ghdl(const folders *at, arguments *list, afe_fault *fault) {
     add(list, "%s/vhdl/afesim_core.vhd", at->hdl);
-    add(list, "%s/vhdl/ccd_sensor.vhd", at->hdl);
-    for (size_t i = 0; afe_part_name(i); i++) add(list, "%s/vhdl/%s.vhd", at->hdl, afe_part_name(i));
+    char folder[PATH_MAX];
+    resolve(folder, at->hdl, "vhdl");
+    struct dirent **files = NULL;
+    const int count = scandir(folder, &files, is_entity, alphasort);
+    for (int i = 0; i < count; i++) {
+        add(list, "%s/%s", folder, files[i]->d_name);
+        free(files[i]);
+    }
+    free(files);
     return has_bindings(at, "vhdl/afesim_core.vhd", fault);
 }
 

@@ -159,7 +159,7 @@ int sc_main(int argc, char *argv[]) {
         return AFE_EXIT_BAD_INPUT;
     }
     sc_set_time_resolution(1, SC_FS);
-    bench top("bench", scenario, settings);
+    bench top("bench", scenario, settings + " timing= writes="); // those are the generator's, not the chip's
     sc_start();
     return afesim::finish();
 }

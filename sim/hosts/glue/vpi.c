@@ -1,12 +1,15 @@
 /* $afesim_core, for Icarus Verilog. It watches the core's inputs and writes its outputs through callbacks. */
-#include "sim/hosts/glue/process.h"
+#include "sim/hosts/glue/hdl.h"
+#include "sim/hosts/glue/vpi_subset.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <vpi_user.h>
 
 enum { MODEL, SETTINGS, INPUTS, ANALOG_INPUTS, OUTPUTS, TEXTS };
-enum { PINS, ANALOG0, ANALOG1, ANALOG2, LEVELS, DRIVEN, VOLTS, VIOLATIONS, ERRORS, SIGNALS };
+enum { PINS, ANALOG0, ANALOG1, ANALOG2, LEVELS, DRIVEN, VOLTS, VIOLATIONS, ERRORS, STATUS, SIGNALS };
+
+/* vvp runs one simulation, and VPI has no other place to keep it. */
+static afe_live *simulation;
 
 typedef struct core core;
 
@@ -45,8 +48,8 @@ static afe_time time_now(afe_time tick) {
     return __builtin_mul_overflow(ticks, tick, &now) ? AFE_NEVER : now;
 }
 
-static void call_back(PLI_INT32 reason, PLI_INT32 (*routine)(p_cb_data), void *user, vpiHandle object, int64_t ticks) {
-    s_vpi_time time = {object ? vpiSuppressTime : vpiSimTime, (PLI_UINT32)(ticks >> 32), (PLI_UINT32)ticks, 0};
+static void call_back(int32_t reason, int32_t (*routine)(s_cb_data *), void *user, vpiHandle object, int64_t ticks) {
+    s_vpi_time time = {object ? vpiSuppressTime : vpiSimTime, (uint32_t)(ticks >> 32), (uint32_t)ticks, 0};
     s_vpi_value value = {.format = vpiSuppressVal};
     s_cb_data request = {reason, routine, object, &time, &value, 0, user};
     vpi_register_cb(&request);
@@ -54,8 +57,7 @@ static void call_back(PLI_INT32 reason, PLI_INT32 (*routine)(p_cb_data), void *u
 
 static void put_bits(const core *self, int signal, uint64_t high, uint64_t unknown) {
     high |= unknown;
-    s_vpi_vecval words[] = {{(PLI_INT32)high, (PLI_INT32)unknown},
-                            {(PLI_INT32)(high >> 32), (PLI_INT32)(unknown >> 32)}};
+    s_vpi_vecval words[] = {{(uint32_t)high, (uint32_t)unknown}, {(uint32_t)(high >> 32), (uint32_t)(unknown >> 32)}};
     s_vpi_value value = {.format = vpiVectorVal, .value.vector = words};
     vpi_put_value(self->signal[signal].handle, &value, NULL, vpiNoDelay);
 }
@@ -69,13 +71,14 @@ static void show(core *self, afe_live_state state, bool all) {
     if (all || state.driven != old.driven) put_bits(self, DRIVEN, state.driven, 0);
     if (all || state.violations != old.violations) put_bits(self, VIOLATIONS, state.violations, 0);
     if (all || state.errors != old.errors) put_bits(self, ERRORS, state.errors, 0);
+    if (all || state.status != old.status) put_bits(self, STATUS, (uint32_t)state.status, 0);
     if (all || state.volts != old.volts) {
         s_vpi_value value = {.format = vpiRealVal, .value.real = state.volts};
         vpi_put_value(self->signal[VOLTS].handle, &value, NULL, vpiNoDelay);
     }
 }
 
-static PLI_INT32 on_wake(p_cb_data data);
+static int32_t on_wake(s_cb_data *data);
 
 /* Outputs change only at a wake-up, which follows that instant's nonblocking assignments, so they race with no clock.
  */
@@ -92,8 +95,8 @@ static const afe_live_state *step(core *self, afe_time now) {
     return state;
 }
 
-static PLI_INT32 on_wake(p_cb_data data) {
-    core *self = (core *)data->user_data;
+static int32_t on_wake(s_cb_data *data) {
+    core *self = data->user_data;
     const afe_time now = time_now(self->tick);
     if (self->alarm <= now) self->alarm = AFE_NEVER;
     show(self, *step(self, now), false);
@@ -104,27 +107,27 @@ static void read_input(core *self, ptrdiff_t signal) {
     s_vpi_value value = {.format = signal == PINS ? vpiVectorVal : vpiRealVal};
     vpi_get_value(self->signal[signal].handle, &value);
     if (signal == PINS) {
-        self->unknown = (uint32_t)value.value.vector->bval;
-        self->high = (uint32_t)value.value.vector->aval ^ self->unknown;
+        self->unknown = value.value.vector->bval;
+        self->high = value.value.vector->aval ^ self->unknown;
     } else {
         self->analog[signal - ANALOG0] = value.value.real;
     }
 }
 
-static PLI_INT32 on_change(p_cb_data data) {
-    core_signal *changed = (core_signal *)data->user_data;
+static int32_t on_change(s_cb_data *data) {
+    core_signal *changed = data->user_data;
     core *self = changed->owner;
     const afe_time now = time_now(self->tick);
     read_input(self, changed - self->signal);
     const afe_live_state *state = step(self, now);
-    if (state->violations != self->shown.violations || state->volts != self->shown.volts) wake_at(self, now, now);
+    if (!afe_same_counts_and_volts(state, &self->shown)) wake_at(self, now, now);
     return 0;
 }
 
-static PLI_INT32 begin(PLI_BYTE8 *unused) { // NOLINT(readability-non-const-parameter): VPI's signature
+static int32_t begin(void *unused) {
     (void)unused;
     core *self = vpi_get_userdata(vpi_handle(vpiSysTfCall, NULL));
-    if (!self || !self->instance) {
+    if (!self->instance) {
         vpi_control(vpiFinish, 0);
         return 0;
     }
@@ -136,7 +139,7 @@ static PLI_INT32 begin(PLI_BYTE8 *unused) { // NOLINT(readability-non-const-para
     return 0;
 }
 
-static PLI_INT32 release(p_cb_data data) {
+static int32_t release(s_cb_data *data) {
     free(data->user_data);
     return 0;
 }
@@ -144,37 +147,31 @@ static PLI_INT32 release(p_cb_data data) {
 static char *copy_text(vpiHandle argument) {
     s_vpi_value value = {.format = vpiStringVal};
     vpi_get_value(argument, &value);
-    return strdup(value.value.str);
+    return afe_hdl_need(strdup(value.value.str));
 }
 
 /* Without a `timescale Icarus counts in seconds, and then every limit is met. */
-static void mind_the_time_unit(vpiHandle core_scope) {
-    static bool told;
+static void warn_of_missing_timescale(vpiHandle core_scope) {
+    static bool warned;
     vpiHandle parent = vpi_handle(vpiModule, vpi_handle(vpiModule, core_scope));
-    if (told || !parent || vpi_get(vpiTimeUnit, parent) < 0) return;
-    told = true;
+    if (warned || !parent || vpi_get(vpiTimeUnit, parent) < 0) return;
+    warned = true;
     vpi_printf("afesim: the time unit of %s is a second. Is a `timescale missing?\n", vpi_get_str(vpiFullName, parent));
 }
 
 /* At compile time, so that every instance is known before any starts. */
-static PLI_INT32 add(PLI_BYTE8 *unused) { // NOLINT(readability-non-const-parameter): VPI's signature
+static int32_t add(void *unused) {
     (void)unused;
     vpiHandle call = vpi_handle(vpiSysTfCall, NULL), arguments = vpi_iterate(vpiArgument, call);
-    core *self = calloc(1, sizeof *self);
+    core *self = afe_hdl_need(calloc(1, sizeof *self));
     char *text[TEXTS];
-    bool ok = self != NULL;
-    for (int i = 0; i < TEXTS; i++) ok &= (text[i] = copy_text(vpi_scan(arguments))) != NULL;
-    if (ok) {
-        for (int i = 0; i < SIGNALS; i++) self->signal[i] = (core_signal){self, vpi_scan(arguments)};
-        mind_the_time_unit(vpi_handle(vpiScope, call));
-        self->tick = tick_length();
-        self->alarm = AFE_NEVER;
-        self->instance = afe_process_add(text[MODEL], vpi_get_str(vpiFullName, vpi_handle(vpiScope, call)),
-                                         text[SETTINGS], text[INPUTS], text[ANALOG_INPUTS], text[OUTPUTS]);
-    } else {
-        print(NULL, AFE_LIVE_FAULT, "afesim: out of memory");
-        vpip_set_return_value(2);
-    }
+    for (int i = 0; i < TEXTS; i++) text[i] = copy_text(vpi_scan(arguments));
+    for (int i = 0; i < SIGNALS; i++) self->signal[i] = (core_signal){self, vpi_scan(arguments)};
+    warn_of_missing_timescale(vpi_handle(vpiScope, call));
+    self->tick = tick_length();
+    self->alarm = AFE_NEVER;
+    self->instance = afe_hdl_add(simulation, text[MODEL], vpi_get_str(vpiFullName, vpi_handle(vpiScope, call)),
+                                 text[SETTINGS], text[INPUTS], text[ANALOG_INPUTS], text[OUTPUTS]);
     for (int i = 0; i < TEXTS; i++) free(text[i]);
     vpi_free_object(arguments);
     vpi_put_userdata(call, self);
@@ -182,21 +179,17 @@ static PLI_INT32 add(PLI_BYTE8 *unused) { // NOLINT(readability-non-const-parame
     return 0;
 }
 
-static PLI_INT32 take_plusargs(p_cb_data unused) {
+static int32_t take_plusargs(s_cb_data *unused) {
     (void)unused;
-    static const char plusarg[] = "+afesim=";
-    afe_live *live = afe_process_live(print);
     s_vpi_vlog_info command = {0};
     vpi_get_vlog_info(&command);
-    for (int i = 0; live && i < command.argc; i++)
-        if (strncmp(command.argv[i], plusarg, strlen(plusarg)) == 0)
-            afe_live_extend(live, command.argv[i] + strlen(plusarg));
+    afe_live_arguments(simulation, command.argc, command.argv);
     return 0;
 }
 
-static PLI_INT32 end(p_cb_data unused) {
+static int32_t end(s_cb_data *unused) {
     (void)unused;
-    const int status = afe_process_close(time_now(tick_length()));
+    const int status = afe_live_close(simulation, time_now(tick_length()));
     if (status) vpip_set_return_value(status);
     return 0;
 }
@@ -204,7 +197,7 @@ static PLI_INT32 end(p_cb_data unused) {
 static void install(void) {
     s_vpi_systf_data task = {.type = vpiSysTask, .tfname = "$afesim_core", .calltf = begin, .compiletf = add};
     vpi_register_systf(&task);
-    afe_process_live(print);
+    simulation = afe_hdl_create(print);
     call_back(cbStartOfSimulation, take_plusargs, NULL, NULL, 0);
     call_back(cbEndOfSimulation, end, NULL, NULL, 0);
 }

@@ -5,6 +5,7 @@
 #include "models/base/quantity.h"
 #include "sim/listeners/listeners.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -42,6 +43,19 @@ static bool name_part(const afe_instance *instance, afe_fault *fault) {
     return afe_scenario_blame(instance->scenario, "chip", fault);
 }
 
+/* A scenario file may hold keys for `afesim run` too. In a string, they would only be ignored. */
+static bool check_unused_keys(const afe_instance *instance, bool has_sensor, afe_fault *fault) {
+    const char *key = afe_live_direct_key(instance->scenario, "sensor.");
+    if (key && !has_sensor)
+        afe_live_say(instance->live, AFE_LIVE_TEXT, "afesim: %s is paired with no sensor, so it does not use %s",
+                     instance->name, key);
+    key = afe_live_direct_key(instance->scenario, "timing.");
+    if (!key) key = afe_live_direct_key(instance->scenario, "writes.");
+    if (!key) return true;
+    afe_fault_set(fault, "this cannot act in a live simulation, where the bench drives the pins");
+    return afe_scenario_blame(instance->scenario, key, fault);
+}
+
 bool afe_live_chip_start(afe_instance *instance, afe_fault *fault) {
     afe_live_chip *chip = &instance->chip;
     afe_session_options options = {.listeners = afe_standard_listeners,
@@ -60,7 +74,7 @@ bool afe_live_chip_start(afe_instance *instance, afe_fault *fault) {
         !afe_scenario_take(instance->scenario, "", afe_sensor_keys, &for_the_sensor, fault))
         return false;
     chip->session = afe_session_open(instance->scenario, &options, fault);
-    if (!chip->session) return false;
+    if (!chip->session || !check_unused_keys(instance, options.layout != NULL, fault)) return false;
     chip->chip = afe_session_chip(chip->session);
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++)
         if (options.sensor[channel]) afe_sensor_attach(options.sensor[channel], chip->chip, channel, false);
@@ -117,14 +131,30 @@ AFE_INLINE const afe_live_state *step_pins(afe_instance *instance, afe_time time
     return !which || drive_pins(instance, time, which) ? &instance->state : refused(instance, time);
 }
 
+/* $bitstoreal gives NaN for a bus that is X. That is accepted before the port's first voltage, and for no time at all
+ * as a glitch. False if the chip must be given it, and so refuse it. */
+static AFE_COLD bool accept_nan(afe_instance *instance, size_t port, afe_time time, double volts) {
+    afe_live_chip *chip = &instance->chip;
+    if (!isnan(chip->volts[port])) chip->nan_since[port] = time;
+    if (chip->had_voltage >> port & 1) return time == chip->nan_since[port];
+    if (!isnan(volts) && afe_word_count(chip->chip, 0) > 0)
+        afe_live_say(instance->live, AFE_LIVE_TEXT, "afesim: %s: %s was not a number until %s, and was read as 0 V",
+                     instance->name, afe_input_name(instance->part, instance->ports.analog[port]),
+                     afe_show_time(time).text);
+    return true;
+}
+
 static __attribute__((noinline)) const afe_live_state *step_all(afe_instance *instance, afe_time time, uint32_t changed,
                                                                 const double *volts) {
     afe_live_chip *chip = &instance->chip;
     for (size_t i = 0; i < instance->ports.analogs; i++) {
         if (volts[i] == chip->volts[i]) continue;
-        chip->volts[i] = volts[i];
-        if (afe_drive_input(chip->chip, time, instance->ports.analog[i], volts[i]) != AFE_OK)
-            return refused(instance, time);
+        const bool accepted = !isunordered(volts[i], chip->volts[i]) || accept_nan(instance, i, time, volts[i]);
+        chip->volts[i] = accepted ? volts[i] : NAN;
+        if (accepted && isnan(volts[i])) continue;
+        chip->had_voltage |= 1U << i;
+        if (afe_drive_input(chip->chip, time, instance->ports.analog[i], chip->volts[i]) != AFE_OK)
+            return refused(instance, accepted ? time : chip->nan_since[i]);
     }
     return step_pins(instance, time, changed);
 }
@@ -149,11 +179,30 @@ static bool print_summary(const afe_instance *instance, const json_t *result, af
     return ok || afe_fail_memory(fault);
 }
 
+static bool inputs_had_voltages(const afe_instance *instance, afe_fault *fault) {
+    for (size_t i = 0; i < instance->ports.analogs; i++) {
+        const afe_input input = instance->ports.analog[i];
+        const int channel = input == AFE_CCDIN_B;
+        if (isnan(instance->chip.volts[i]) && !(instance->chip.had_voltage >> i & 1) &&
+            afe_input_in_use(instance->chip.chip, channel) == input && afe_word_count(instance->chip.chip, channel) > 0)
+            return afe_fail(fault, "%s was not a number for the whole run. Is its driver X?",
+                            afe_input_name(instance->part, input));
+    }
+    return true;
+}
+
+static uint32_t as_counter(uint64_t count) { return count < INT32_MAX ? (uint32_t)count : INT32_MAX; }
+
 bool afe_live_chip_finish(afe_instance *instance, afe_time time, afe_fault *fault) {
+    if (!inputs_had_voltages(instance, fault)) return false;
     if (time > afe_now(instance->chip.chip)) afe_advance(instance->chip.chip, time);
     json_t *result = afe_session_finish(instance->chip.session, fault);
     if (!result) return false;
-    instance->status = afe_result_exit(result);
+    /* The finish may have withdrawn findings that were counted as they happened. */
+    const uint64_t errors = afe_violations(instance->chip.chip, AFE_ERROR);
+    instance->state.errors = as_counter(errors);
+    instance->state.violations = as_counter(errors + afe_violations(instance->chip.chip, AFE_WARNING));
+    instance->state.status = (int32_t)afe_result_exit(result);
     const bool ok = print_summary(instance, result, fault);
     json_decref(result);
     return ok;

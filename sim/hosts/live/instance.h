@@ -6,6 +6,8 @@
 #include "models/checks/tally.h"
 #include "sim/run/session.h"
 
+#include <pthread.h>
+
 #define AFE_SENSOR_MODEL "ccd_sensor"
 
 enum { AFE_LIVE_INPUTS = 16, AFE_LIVE_OUTPUTS = 16, AFE_DATA_BUS = -1 };
@@ -23,6 +25,7 @@ typedef struct {
     afe_input analog[AFE_INPUT_COUNT];
     afe_live_output output[AFE_LIVE_OUTPUTS];
     size_t analogs, outputs;
+    uint32_t finish; /* the host's bit that ends the instance, or 0 */
 } afe_live_ports;
 
 static inline afe_pins afe_live_pins(const afe_live_ports *ports, uint32_t bits) {
@@ -34,7 +37,11 @@ typedef struct {
     afe_chip *chip;
     afe_instance *sensor[AFE_MAX_CHANNELS];
     double volts[AFE_INPUT_COUNT];
-    int64_t messages; /* shown for each check */
+    unsigned had_voltage;                /* a bit for each analog port that has left its initial value */
+    afe_time nan_since[AFE_INPUT_COUNT]; /* where `volts` is NaN */
+    json_t *files;                       /* the paths that it writes, by key; NULL until its settings are read */
+    bool owns_files;                     /* no other chip has those paths */
+    int64_t messages;                    /* shown for each check */
     struct {
         const char *check;
         int64_t count;
@@ -62,7 +69,6 @@ struct afe_instance {
     afe_scenario *scenario;
     afe_live_ports ports;
     afe_live_phase phase;
-    afe_exit status;
     uint32_t high, unknown; /* as last given; before that, all Z */
     afe_live_state state;
     afe_live_chip chip;
@@ -84,13 +90,23 @@ struct afe_live {
     void *user;
     afe_instance *first;
     afe_live_group *groups;
+    bool stepped;
     bool faulted;
+    afe_fault fault; /* the first */
+    bool guarded;
+    pthread_t thread; /* that guarded it */
+    afe_live *next_guarded;
 };
 
+void afe_live_print_to_stdout(void *user, afe_live_message kind, const char *text);
 void afe_live_say(const afe_live *live, afe_live_message kind, const char *format, ...) AFE_PRINTF(3, 4);
 
-/* Prints the fault and stops every instance, with no file written. */
+/* Prints the fault and stops every instance. The result files give it as the reason for failing. */
 void afe_live_abort(afe_live *live, const char *name, const afe_fault *fault);
+
+/* Finishes every instance, and returns the worst exit status. */
+int afe_live_finish_all(afe_live *live, afe_time time);
+void afe_live_destroy(afe_live *live);
 
 bool afe_live_map_ports(afe_live_ports *ports, const afe_part *part, const char *inputs, const char *analog_inputs,
                         const char *outputs, afe_fault *fault);
@@ -105,8 +121,26 @@ bool afe_live_is_named(const afe_instance *instance, const char *wanted);
 /* Makes its scenario anew: the settings of `chip` (may be NULL), its own, then those from outside. */
 bool afe_live_read_settings(afe_instance *instance, const afe_instance *chip, afe_fault *fault);
 
-/* Puts the instance's name into each output's that another chip has too. */
-bool afe_live_separate_outputs(afe_live *live, afe_fault *fault);
+/* The sensor's own string and the groups that name it, without those that it shares with its chip. */
+bool afe_live_parse_own_settings(const afe_instance *sensor, afe_scenario *own, afe_fault *fault);
+
+/* The first key that starts with `prefix` and was given in a string, not in a scenario file; or NULL. */
+const char *afe_live_direct_key(const afe_scenario *scenario, const char *prefix);
+
+/* ---- Files ---- */
+
+/* Reads the settings of each chip that has not started, gives it file names of its own, and marks its results as
+ * unfinished. After a fault it still does that as far as it can. */
+void afe_live_prepare_chips(afe_live *live);
+
+bool afe_live_list_files(afe_instance *chip, afe_fault *fault);
+
+/* Renames the listed files that another chip has too, and writes the chips' results as failures. */
+bool afe_live_separate_files(afe_live *live, afe_fault *fault);
+void afe_live_free_file_names(const afe_live *live);
+
+/* Replaces the chip's JSON, JUnit and HTML results with failing ones. */
+void afe_live_write_failure(const afe_instance *chip, const char *reason);
 
 /* ---- Starting and stepping. `changed` is the host's bits that differ from the step before. ---- */
 

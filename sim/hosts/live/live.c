@@ -3,11 +3,12 @@
 
 #include "models/base/names.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void print_to_stdout(void *user, afe_live_message kind, const char *text) {
+void afe_live_print_to_stdout(void *user, afe_live_message kind, const char *text) {
     (void)user;
     (void)kind;
     puts(text);
@@ -25,15 +26,27 @@ void afe_live_say(const afe_live *live, afe_live_message kind, const char *forma
 
 static void stop(afe_instance *instance) {
     instance->phase = AFE_FINISHED;
-    instance->status = AFE_EXIT_BAD_INPUT;
+    instance->state.status = AFE_EXIT_BAD_INPUT;
     instance->state.wake = AFE_NEVER;
     instance->state.stop = true;
 }
 
 void afe_live_abort(afe_live *live, const char *name, const afe_fault *fault) {
-    afe_live_say(live, AFE_LIVE_FAULT, "afesim: %s%s%s", name, *name ? ": " : "", fault->text);
+    afe_fault named = {0};
+    afe_fault_set(&named, "%s%s%s", name, *name ? ": " : "", fault->text);
+    afe_live_say(live, AFE_LIVE_FAULT, "afesim: %s", named.text);
+    if (!live->faulted) live->fault = named;
     live->faulted = true;
-    for (afe_instance *each = live->first; each; each = each->next) stop(each);
+    for (afe_instance *each = live->first; each; each = each->next) {
+        stop(each);
+        afe_live_write_failure(each, live->fault.text);
+    }
+}
+
+void afe_live_fail(afe_live *live, const char *text) {
+    afe_fault fault = {0};
+    afe_fault_set(&fault, "%s", text);
+    afe_live_abort(live, "", &fault);
 }
 
 static void extend(afe_live *live, const char *settings, const char *origin) {
@@ -44,13 +57,26 @@ static void extend(afe_live *live, const char *settings, const char *origin) {
 afe_live *afe_live_create(afe_live_print_fn *print, void *user) {
     afe_live *live = calloc(1, sizeof *live);
     if (!live) return NULL;
-    live->print = print ? print : print_to_stdout;
+    live->print = print ? print : afe_live_print_to_stdout;
     live->user = user;
     extend(live, getenv("AFESIM"), "$AFESIM");
     return live;
 }
 
 void afe_live_extend(afe_live *live, const char *settings) { extend(live, settings, "+afesim"); }
+
+void afe_live_arguments(afe_live *live, int count, const char *const *arguments) {
+    for (int i = 0; i < count; i++) {
+        const char *rest = afe_after_prefix(arguments[i], "+afesim");
+        if (!rest || isalnum((unsigned char)*rest) || *rest == '_') continue; /* the bench's own */
+        afe_fault fault = {0};
+        afe_fault_set(&fault, "%.200s is not understood: the plusarg is +afesim=SETTINGS", arguments[i]);
+        if (strncmp(arguments[i], "+afesim=", strlen("+afesim=")) == 0)
+            afe_live_extend(live, rest + 1);
+        else
+            afe_live_abort(live, "", &fault);
+    }
+}
 
 static afe_instance *append(afe_live *live, const char *name, const char *settings) {
     afe_instance **end = &live->first;
@@ -59,9 +85,14 @@ static afe_instance *append(afe_live *live, const char *name, const char *settin
     if (!instance) return NULL;
     instance->live = live;
     instance->high = instance->unknown = UINT32_MAX;
+    instance->state.status = -1;
     instance->name = strdup(name);
     instance->settings = strdup(settings ? settings : "");
-    return instance->name && instance->settings ? instance : NULL;
+    if (instance->name && instance->settings) return instance;
+    free(instance->name);
+    free(instance->settings);
+    free(instance);
+    return *end = NULL;
 }
 
 static bool find_model(afe_instance *instance, const char *model, afe_fault *fault) {
@@ -70,16 +101,25 @@ static bool find_model(afe_instance *instance, const char *model, afe_fault *fau
     return instance->part || afe_same_name(model, AFE_SENSOR_MODEL) || afe_fail(fault, "there is no model %s", model);
 }
 
+void afe_live_connect(afe_instance *instance, const char *inputs, const char *analog_inputs, const char *outputs) {
+    afe_fault fault = {0};
+    if (instance->phase == AFE_ADDED &&
+        !afe_live_map_ports(&instance->ports, instance->part, inputs, analog_inputs, outputs, &fault))
+        afe_live_abort(instance->live, instance->name, &fault);
+}
+
+/* After a fault the instance is still listed, so that its earlier results are replaced too. */
 afe_instance *afe_live_add(afe_live *live, const char *model, const char *name, const char *settings,
                            const char *inputs, const char *analog_inputs, const char *outputs) {
-    if (live->faulted) return NULL;
     afe_fault fault = {0};
     afe_instance *instance = append(live, name, settings);
-    if (find_model(instance, model, &fault) &&
-        afe_live_map_ports(&instance->ports, instance->part, inputs, analog_inputs, outputs, &fault))
-        return instance;
-    afe_live_abort(live, name, &fault);
-    return NULL;
+    if (!find_model(instance, model, &fault))
+        afe_live_abort(live, name, &fault);
+    else if (live->faulted)
+        stop(instance);
+    else
+        afe_live_connect(instance, inputs, analog_inputs, outputs);
+    return live->faulted ? NULL : instance;
 }
 
 /* Does one part of the start for the chips, or for the sensors, that are waiting for it. */
@@ -93,17 +133,21 @@ static bool start_each(afe_live *live, bool chips, bool (*start)(afe_instance *,
     return true;
 }
 
-static bool read_chip_settings(afe_instance *chip, afe_fault *fault) {
-    return afe_live_read_settings(chip, NULL, fault);
+void afe_live_prepare_chips(afe_live *live) {
+    for (afe_instance *each = live->first; each; each = each->next) {
+        if (!each->part || each->chip.files) continue;
+        afe_fault fault = {0}, unlisted = {0};
+        const bool understood = afe_live_read_settings(each, NULL, &fault);
+        if (!understood && !live->faulted) afe_live_abort(live, each->name, &fault);
+        if (!afe_live_list_files(each, &unlisted) && !live->faulted) afe_live_abort(live, each->name, &unlisted);
+    }
+    afe_fault fault = {0};
+    if (!afe_live_separate_files(live, &fault) && !live->faulted) afe_live_abort(live, "", &fault);
 }
 
 static void start(afe_live *live) {
-    afe_fault fault = {0};
-    if (!start_each(live, true, read_chip_settings)) return;
-    if (!afe_live_separate_outputs(live, &fault)) {
-        afe_live_abort(live, "", &fault);
-        return;
-    }
+    live->stepped = true;
+    afe_live_prepare_chips(live);
     if (!start_each(live, false, afe_live_pair) || !start_each(live, false, afe_live_sensor_start) ||
         !start_each(live, true, afe_live_chip_start))
         return;
@@ -117,12 +161,20 @@ step_while_idle(afe_instance *instance, afe_time time, uint32_t high, uint32_t u
     return instance->phase == AFE_RUNNING ? afe_live_step(instance, time, high, unknown, volts) : &instance->state;
 }
 
+static AFE_COLD const afe_live_state *step_and_finish(afe_instance *chip, afe_time time, uint32_t changed,
+                                                      const double *volts) {
+    afe_live_chip_step(chip, time, changed, volts);
+    afe_live_finish(chip, time);
+    return &chip->state;
+}
+
 const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint32_t high, uint32_t unknown,
                                     const double *volts) {
     if (AFE_UNLIKELY(instance->phase != AFE_RUNNING)) return step_while_idle(instance, time, high, unknown, volts);
     const uint32_t changed = (high ^ instance->high) | (unknown ^ instance->unknown);
     instance->high = high;
     instance->unknown = unknown;
+    if (AFE_UNLIKELY(high & instance->ports.finish & ~unknown)) return step_and_finish(instance, time, changed, volts);
     return instance->part ? afe_live_chip_step(instance, time, changed, volts)
                           : afe_live_sensor_step(instance, time, changed);
 }
@@ -133,27 +185,28 @@ int afe_live_finish(afe_instance *instance, afe_time time) {
         afe_fault fault = {0};
         instance->phase = AFE_FINISHED;
         instance->state.wake = AFE_NEVER;
+        instance->state.status = AFE_EXIT_PASS;
         if (instance->part && !afe_live_chip_finish(instance, time, &fault)) {
             afe_live_say(instance->live, AFE_LIVE_FAULT, "afesim: %s: %s", instance->name, fault.text);
             stop(instance);
+            afe_live_write_failure(instance, fault.text);
         }
     }
-    return (int)instance->status;
+    return instance->state.status;
 }
 
-/* Instances may be added until the end, so only now is a misspelt name known to be one. */
-static bool every_group_used(const afe_live *live) {
-    bool all = true;
-    for (const afe_live_group *group = live->groups; group && live->first && !live->faulted; group = group->next) {
-        if (group->used || !group->instance) continue;
-        afe_live_say(live, AFE_LIVE_FAULT, "afesim: %s: there is no instance %s, so \"%s\" had no effect",
-                     group->origin, group->instance, group->settings);
-        all = false;
+int afe_live_finish_all(afe_live *live, afe_time time) {
+    int worst = AFE_EXIT_PASS;
+    afe_live_prepare_chips(live);
+    for (afe_instance *each = live->first; each; each = each->next) {
+        const int status = afe_live_finish(each, time);
+        if (status > worst) worst = status;
     }
-    return all;
+    return live->faulted ? AFE_EXIT_BAD_INPUT : worst;
 }
 
-static void destroy(afe_live *live) {
+void afe_live_destroy(afe_live *live) {
+    afe_live_free_file_names(live);
     /* The sessions go first: they borrow from the sensors. */
     for (afe_instance *each = live->first; each; each = each->next)
         if (each->chip.session) afe_session_close(each->chip.session);
@@ -162,6 +215,7 @@ static void destroy(afe_live *live) {
         live->first = instance->next;
         if (instance->sensor.model) afe_sensor_destroy(instance->sensor.model);
         if (instance->scenario) afe_scenario_destroy(instance->scenario);
+        json_decref(instance->chip.files);
         free(instance->name);
         free(instance->settings);
         free(instance);
@@ -172,15 +226,4 @@ static void destroy(afe_live *live) {
         free(group);
     }
     free(live);
-}
-
-int afe_live_close(afe_live *live, afe_time time) {
-    int worst = AFE_EXIT_PASS;
-    for (afe_instance *each = live->first; each; each = each->next) {
-        const int status = afe_live_finish(each, time);
-        if (status > worst) worst = status;
-    }
-    if (!every_group_used(live) || live->faulted) worst = AFE_EXIT_BAD_INPUT;
-    destroy(live);
-    return worst;
 }

@@ -19,18 +19,17 @@ static const afe_key wish_keys[] = {
     {0},
 };
 
-/* A sensor's own string may hold only what a sensor uses, unless it loads a whole scenario. */
+/* What is addressed to a sensor may hold only what a sensor uses. */
 static bool check_own_settings(const afe_instance *sensor, afe_fault *fault) {
     afe_scenario *own = afe_scenario_create();
     if (!own) return afe_fail_memory(fault);
     afe_sensor_settings settings = {0};
     afe_options options = {0};
     wish wanted = {0};
-    const bool ok = afe_scenario_parse(own, sensor->settings, "SETTINGS", fault) &&
+    const bool ok = afe_live_parse_own_settings(sensor, own, fault) &&
                     afe_scenario_take(own, "", afe_sensor_keys, &settings, fault) &&
                     afe_scenario_take(own, "", afe_option_keys, &options, fault) &&
-                    afe_scenario_take(own, "", wish_keys, &wanted, fault) &&
-                    (strstr(sensor->settings, "scenario=") || afe_scenario_all_taken(own, fault));
+                    afe_scenario_take(own, "", wish_keys, &wanted, fault) && afe_scenario_all_taken(own, fault);
     afe_scenario_destroy(own);
     return ok;
 }

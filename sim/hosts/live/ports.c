@@ -34,9 +34,13 @@ static bool map_inputs(afe_live_ports *ports, const afe_part *part, const name_l
     /* The sensor's pins have the names that they have on a part with one channel. */
     const afe_part *naming = part ? part : afe_part_at(0);
     for (size_t i = 0; i < list->count; i++) {
+        const size_t bit = list->count - 1 - i;
+        if (part && afe_same_name(list->name[i], "finish")) {
+            ports->finish = 1U << bit;
+            continue;
+        }
         const afe_pin pin = find_pin(naming, among, list->name[i]);
         if (pin == NOT_FOUND) return afe_fail(fault, "there is no input %s", list->name[i]);
-        const size_t bit = list->count - 1 - i;
         for (unsigned byte = 0; byte < 256; byte++)
             if (byte >> bit % 8 & 1) ports->input[bit / 8][byte] |= AFE_BIT(pin);
     }
@@ -81,6 +85,7 @@ static bool map_outputs(afe_live_ports *ports, const afe_part *part, const name_
 bool afe_live_map_ports(afe_live_ports *ports, const afe_part *part, const char *inputs, const char *analog_inputs,
                         const char *outputs, afe_fault *fault) {
     name_list list;
+    *ports = (afe_live_ports){0};
     if (!split(inputs, AFE_LIVE_INPUTS, &list, fault) || !map_inputs(ports, part, &list, fault)) return false;
     if (!split(analog_inputs, AFE_INPUT_COUNT, &list, fault)) return false;
     for (size_t i = 0; i < list.count; i++)

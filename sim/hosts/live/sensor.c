@@ -54,10 +54,20 @@ static void climb(afe_instance *instance, afe_time now) {
     instance->state.wake = AFE_NEVER;
 }
 
+/* The chip's samples up to now must see the sensor as it was. The chip also gets the sensor's clocks that are not pins
+ * of its own, as it does from a trace, so that exports and the report show them. */
+static void update_chip(const afe_instance *instance, afe_time time) {
+    const afe_instance *chip = instance->sensor.chip;
+    if (!chip || chip->phase != AFE_RUNNING) return;
+    const afe_pins clocks = AFE_SENSOR_PINS & ~(chip->part->family->inputs | chip->part->family->outputs);
+    const int shift = instance->sensor.channel * AFE_CHANNEL_B;
+    afe_drive_pins(chip->chip.chip, time, clocks << shift, afe_live_pins(&instance->ports, instance->high) << shift,
+                   afe_live_pins(&instance->ports, instance->unknown) << shift);
+}
+
 static void clock_sensor(afe_instance *instance, afe_time time) {
     afe_live_sensor *sensor = &instance->sensor;
-    /* The chip's samples up to now must see the sensor as it was. */
-    if (sensor->chip && sensor->chip->phase == AFE_RUNNING) afe_advance(sensor->chip->chip.chip, time);
+    update_chip(instance, time);
     afe_sensor_clock(sensor->model, time, afe_live_pins(&instance->ports, instance->high),
                      afe_live_pins(&instance->ports, instance->unknown));
     const double target = afe_sensor_volts(sensor->model, time + settling_of(sensor));

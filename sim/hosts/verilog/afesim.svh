@@ -20,4 +20,26 @@
 `define AFESIM_IDLES_LOW input wire
 `endif
 
+// Drives the port with a value while it is enabled, and otherwise with Z. Under Verilator no Z can pass into an array or
+// an interface, so there the port is a variable that is written only while it is driven, and cleared once on release. As
+// the module is inlined, chips that share a bus write the same variable. AFESIM_THREE_STATE asks for the true Z.
+`ifdef VERILATOR
+`ifndef AFESIM_THREE_STATE
+`define AFESIM_NO_Z
+`endif
+`endif
+`ifdef AFESIM_NO_Z
+`define AFESIM_OUTPUT output var logic
+`define AFESIM_DRIVE(port, enable, value) \
+  bit port``_driven = 1; \
+  always @(updates) begin \
+    if (enable) port = value; \
+    else if (port``_driven) port = '0; \
+    port``_driven = enable; \
+  end
+`else
+`define AFESIM_OUTPUT output wire
+`define AFESIM_DRIVE(port, enable, value) assign port = enable ? value : 'z;
+`endif
+
 `endif

@@ -14,12 +14,13 @@ package afesim_foreign is
     pins : std_logic_vector(0 to 31);
     delay : time;
     volts : real;
-    violations, errors : integer;
+    violations, errors, status : integer;
     outputs : std_logic_vector(0 to 63);
     stop : boolean;
   end record;
 
   function c_text(text : string) return text_t;
+  function volts_of(volts : real; microvolts : integer) return real;
 
   impure function afe_add(model, path, settings, inputs, analog_inputs, outputs : text_t) return instance_t;
   attribute foreign of afe_add : function is "VHPIDIRECT ./afesim-ghdl.so afe_ghdl_add";
@@ -31,10 +32,29 @@ end package;
 package body afesim_foreign is
   function c_text(text : string) return text_t is
     variable padded : text_t := (others => NUL);
+    variable length : natural := 0;
   begin
     assert text'length < text_t'length report "afesim: SETTINGS is longer than 8191 characters" severity failure;
-    padded(1 to text'length) := text;
+    for i in text'range loop
+      if text(i) /= NUL then  -- the padding of a fixed-length string
+        length := length + 1;
+        padded(length) := text(i);
+      end if;
+    end loop;
     return padded;
+  end function;
+
+  -- A signal that has no initial value starts at the lowest of its type.
+  function volts_of(volts : real; microvolts : integer) return real is
+    variable sum : real := 0.0;
+  begin
+    if volts /= real'left then
+      sum := volts;
+    end if;
+    if microvolts /= integer'left then
+      sum := sum + real(microvolts) / 1.0e6;
+    end if;
+    return sum;
   end function;
 
   impure function afe_add(model, path, settings, inputs, analog_inputs, outputs : text_t) return instance_t is
@@ -61,7 +81,8 @@ entity afesim_core is
     analog0, analog1, analog2 : in real := 0.0;
     levels : out std_logic_vector(OUTPUT_BITS - 1 downto 0) := (others => 'Z');
     volts : out real := 0.0;
-    violation_count, error_count : out natural := 0);
+    violation_count, error_count : out natural := 0;
+    exit_status : out integer := -1);
 end entity;
 
 architecture linked of afesim_core is
@@ -91,6 +112,7 @@ begin
     volts <= step.volts;
     violation_count <= step.violations;
     error_count <= step.errors;
+    exit_status <= step.status;
     if step.delay > 0 ns then
       wait on pins, analog0, analog1, analog2 for step.delay;
     else

@@ -10,13 +10,13 @@
 #ifndef AFESIM_SYSTEMC_HPP
 #define AFESIM_SYSTEMC_HPP
 
-#include "systemc_core.hpp"
+#include "systemc_ports.hpp"
 
 namespace afesim {
 
 // Finishes every instance and returns the exit status, as `afesim run` would. If it is never called, the instances
 // finish at sc_stop() or when destroyed, and a failure replaces the program's exit status.
-inline int finish() { return detail::simulation::get().close(sc_core::sc_time_stamp()); }
+inline int finish() { return detail::simulation::latest ? detail::simulation::latest->close() : 0; }
 
 namespace detail {
 
@@ -26,8 +26,8 @@ class chip : public instance {
     sc_core::sc_signal<std::uint32_t> violations{"violations"}, errors{"errors"};
 
   protected:
-    chip(const sc_core::sc_module_name &name, const char *part, std::string settings)
-        : instance(name, part, std::move(settings)) {}
+    chip(const sc_core::sc_module_name &name, const char *part, const std::string &settings)
+        : instance(name, part, settings) {}
 
   private:
     void show_counts(const afe_live_state &state) override {
@@ -48,33 +48,37 @@ template <int Bits> class clocked_chip : public chip {
     using chip::chip;
 };
 
-} // namespace detail
-
-struct ad9943 : detail::clocked_chip<10> {
+template <int Bits> struct ad9943_pins : clocked_chip<Bits> {
     input sdata{this, "sdata"};
-    explicit ad9943(const sc_core::sc_module_name &name, std::string settings = "")
-        : clocked_chip(name, "ad9943", std::move(settings)) {}
+
+  protected:
+    using clocked_chip<Bits>::clocked_chip;
 };
 
-struct ad9944 : detail::clocked_chip<12> {
-    input sdata{this, "sdata"};
-    explicit ad9944(const sc_core::sc_module_name &name, std::string settings = "")
-        : clocked_chip(name, "ad9944", std::move(settings)) {}
-};
-
-struct ms9945 : detail::clocked_chip<12> {
-    input sdata{this, "sdata"};
-    explicit ms9945(const sc_core::sc_module_name &name, std::string settings = "")
-        : clocked_chip(name, "ms9945", std::move(settings)) {}
-};
-
-struct ad9845b : detail::clocked_chip<12> {
+template <int Bits> struct ad9845b_pins : clocked_chip<Bits> {
     analog_input aux1in{this, "aux1in"}, aux2in{this, "aux2in"};
     input clpdm{this, "clpdm"}, hd{this, "hd"}, vd{this, "vd"}, stby{this, "stby"};
     inout sdata{this, "sdata"};
-    explicit ad9845b(const sc_core::sc_module_name &name, std::string settings = "")
-        : clocked_chip(name, "ad9845b", std::move(settings)) {}
+
+  protected:
+    using clocked_chip<Bits>::clocked_chip;
 };
+
+} // namespace detail
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names of types
+#define AFESIM_PART(part, pins)                                                                                        \
+    struct part : detail::pins {                                                                                       \
+        explicit part(const sc_core::sc_module_name &name, const std::string &settings = "")                           \
+            : detail::pins(name, #part, settings) {}                                                                   \
+    }
+// NOLINTEND(bugprone-macro-parentheses)
+
+AFESIM_PART(ad9943, ad9943_pins<10>);
+AFESIM_PART(ad9944, ad9943_pins<12>);
+AFESIM_PART(ms9945, ad9943_pins<12>);
+AFESIM_PART(ad9845b, ad9845b_pins<12>);
+#undef AFESIM_PART
 
 struct ad9942 : detail::chip {
     analog_input ccdin_a{this, "ccdin_a"}, ccdin_b{this, "ccdin_b"};
@@ -85,15 +89,15 @@ struct ad9942 : detail::chip {
     output<14> d_a{this, "d_a"}, d_b{this, "d_b"};
     output<1> rg_a{this, "rg_a"}, h1a{this, "h1a"}, h2a{this, "h2a"}, h3a{this, "h3a"}, h4a{this, "h4a"};
     output<1> rg_b{this, "rg_b"}, h1b{this, "h1b"}, h2b{this, "h2b"}, h3b{this, "h3b"}, h4b{this, "h4b"};
-    explicit ad9942(const sc_core::sc_module_name &name, std::string settings = "")
-        : chip(name, "ad9942", std::move(settings)) {}
+    explicit ad9942(const sc_core::sc_module_name &name, const std::string &settings = "")
+        : chip(name, "ad9942", settings) {}
 };
 
 struct ccd_sensor : detail::instance {
     input rg{this, "rg"}, h1{this, "h1"}, hd{this, "hd"}, vd{this, "vd"};
     analog_output vout{this};
-    explicit ccd_sensor(const sc_core::sc_module_name &name, std::string settings = "")
-        : instance(name, "ccd_sensor", std::move(settings)) {}
+    explicit ccd_sensor(const sc_core::sc_module_name &name, const std::string &settings = "")
+        : instance(name, "ccd_sensor", settings) {}
 };
 
 } // namespace afesim
