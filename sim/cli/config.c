@@ -127,7 +127,8 @@ static bool for_verilator(const folders *at, arguments *list, afe_fault *fault) 
     add(list, "%s/verilog", at->hdl);
     add(list, "%s/libafesim_hdl.so", at->plugins);
     add(list, "-LDFLAGS");
-    add(list, "-Wl,-rpath,%s", at->plugins);
+    /* A Verilator that brings its own linker does not see the system's libraries, which the plug-in loads itself. */
+    add(list, "-Wl,--allow-shlib-undefined,-rpath,%s", at->plugins);
     return has_bindings(at, "verilog/afesim_core.sv", fault);
 }
 
