@@ -94,3 +94,30 @@ static bool open_files(const afe_run_context *run, afe_listeners *listeners, afe
 }
 
 const afe_listener_kind afe_result_files = {.open = open_files, .after_verdict = true};
+
+/* ---- The same as entries of `outputs` ---- */
+
+static bool finish_json(afe_listener *listener, json_t *result, afe_fault *fault) {
+    return afe_json_write(((afe_export *)listener)->to, result, fault);
+}
+
+static bool finish_junit(afe_listener *listener, json_t *result, afe_fault *fault) {
+    (void)fault;
+    afe_junit_result(((afe_export *)listener)->to, result);
+    return true;
+}
+
+static bool start_json(afe_export *export, afe_fault *fault) {
+    (void)fault;
+    export->listener.finish = finish_json;
+    return true;
+}
+
+static bool start_junit(afe_export *export, afe_fault *fault) {
+    (void)fault;
+    export->listener.finish = finish_junit;
+    return true;
+}
+
+const afe_format afe_json_format = {"json", "result", "", sizeof(afe_export), start_json};
+const afe_format afe_junit_format = {"xml", "result", "", sizeof(afe_export), start_junit};

@@ -15,7 +15,9 @@
     FORMAT(afe_table_npy_format)                                                                                       \
     FORMAT(afe_code_npy_format)                                                                                        \
     FORMAT(afe_picture_npy_format)                                                                                     \
-    FORMAT(afe_html_format)
+    FORMAT(afe_html_format)                                                                                            \
+    FORMAT(afe_json_format)                                                                                            \
+    FORMAT(afe_junit_format)
 
 #define DECLARE(format) extern const afe_format format; /* NOLINT(readability-redundant-declaration) */
 #define LIST(format) &(format),
