@@ -137,7 +137,7 @@ static bool start_comparing(golden *self, afe_fault *fault) {
     if (run->outputs && !afe_outputs_protect(run->outputs, self->file, fault)) return false;
     for (int channel = 0; channel < run->part->family->channels; channel++) {
         const afe_notes *notes = channel ? NULL : run->notes;
-        if (!afe_code_trace_open(&self->trace[channel], afe_stream_open(self->file, notes, fault), "code", NULL, notes,
+        if (!afe_code_trace_open(&self->trace[channel], afe_stream_open(self->file, notes, fault), NULL, NULL, notes,
                                  fault))
             return false;
     }

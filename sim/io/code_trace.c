@@ -51,7 +51,7 @@ static bool find_codes(afe_code_trace *trace, afe_fault *fault) {
         numeric++;
     }
     if (candidates == 1 || numeric == 1) return true;
-    afe_fault_set(fault, "%s: no column is named 'code', so say with --column which holds the codes", trace->name);
+    afe_fault_set(fault, "%s: no column is named 'code', so name one, or give `afesim settle` --column", trace->name);
     return list_columns(trace->table, fault);
 }
 
