@@ -21,7 +21,7 @@ static const char help[] =
     "Usage: afesim run [SCENARIO.yaml] [options]\n"
     "Simulates a chip, checks its timing and registers, and exports the result.\n"
     "\n" AFE_SCENARIO_HELP //
-    "  -o, --output FILE  an export, by extension: .csv .vcd .wav .png .npy .html; may repeat\n"
+    "  -o, --output FILE  an output, by extension: .csv .vcd .fst .wav .png .npy .html .json .xml; may repeat\n"
     "  --json FILE        the result as JSON; - is standard output\n"
     "  --junit FILE       the result as JUnit XML; - is standard output\n"
     "  --clamp-record FILE  each CLPOB pulse's mean, error and correction, as CSV\n"

@@ -83,9 +83,7 @@ static void review_trace(const afe_run_facts *facts) {
 }
 
 static void review_live(const afe_run_facts *facts) {
-    /* A bench may load a whole scenario and play its timing itself. */
-    if (afe_scenario_file(facts->run->scenario, 0)) return;
-    afe_name_unused(facts, AFE_WARN, "timing. writes.", NULL, "the simulator drives the pins");
+    /* A plusarg reaches every instance, so it may be meant for a sensor elsewhere. */
     const char *origin = afe_scenario_place(facts->run->scenario, "sensor").origin;
     if (!facts->run->layout && origin && strcmp(origin, "SETTINGS") == 0)
         afe_name_unused(facts, AFE_WARN, "sensor.", NULL, "no sensor model is paired with this chip");

@@ -185,15 +185,16 @@ static void a_live_string_is_reviewed_too(void **state) {
     (void)state;
     afe_fault fault;
     afe_scenario *scenario = afe_scenario_create();
-    assert_true(afe_scenario_parse(scenario, "chip=ad9944 seed=2 timing.frames=2 seed=3", "SETTINGS", &fault));
+    assert_true(afe_scenario_parse(scenario, "chip=ad9944 seed=2 sensor.black=5mV seed=3", "SETTINGS", &fault));
     assert_true(afe_scenario_parse(scenario, "seed=4", "+afesim", &fault));
+    afe_scenario_take_text(scenario, "sensor.black"); /* as a host does */
     afe_session *session =
         afe_session_open(scenario, &(afe_session_options){.listeners = afe_standard_listeners, .live = true}, &fault);
     assert_non_null(session);
     json_t *result = afe_session_finish(session, &fault);
     assert_int_equal(json_array_size(member(result, "notes")), 2);
     assert_contains(text_at(result, "notes.0"), "seed=2 is not used");
-    assert_contains(text_at(result, "notes.1"), "timing.frames has no effect");
+    assert_contains(text_at(result, "notes.1"), "sensor.black has no effect");
     json_decref(result);
     afe_session_close(session);
     afe_scenario_destroy(scenario);

@@ -172,6 +172,20 @@ static void outputs_may_be_separated_by_commas(void **state) {
     assert_int_equal(shell("afesim run " CHIP "--set outputs=at_0,5V.csv && test -s at_0,5V.csv")->status, 0);
 }
 
+static void the_result_is_an_output_like_any_other(void **state) {
+    (void)state;
+    assert_int_equal(shell("afesim run " CHIP "-o a.json -o a.xml --json b.json --junit b.xml")->status, 0);
+    assert_int_equal(shell("grep -q '\"verdict\": \"pass\"' a.json && cmp a.json b.json && cmp a.xml b.xml")->status,
+                     0);
+}
+
+static void a_golden_trace_may_be_bare_codes(void **state) {
+    (void)state;
+    assert_int_equal(shell("afesim run " CHIP "-o - | tail -n +2 | cut -d, -f4 >codes.txt")->status, 0);
+    run_result(0, CHIP "--set expect.golden=codes.txt");
+    run_result(1, CHIP "--set expect.golden=codes.txt --set registers.vga_gain=9");
+}
+
 static void assert_cause(const char *text, const char *message) {
     write_text("s.yaml", text);
     assert_bad_input("run s.yaml --chip ad9944", message);
@@ -203,6 +217,8 @@ int main(void) {
         cmocka_unit_test(every_way_of_giving_a_value_takes_them),
         cmocka_unit_test(yaml_merge_lists_and_nulls_have_their_meaning),
         cmocka_unit_test(outputs_may_be_separated_by_commas),
+        cmocka_unit_test(the_result_is_an_output_like_any_other),
+        cmocka_unit_test(a_golden_trace_may_be_bare_codes),
         cmocka_unit_test(a_slip_of_the_keyboard_gets_its_line_and_cause),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
