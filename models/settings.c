@@ -65,6 +65,7 @@ static bool set_param(afe_chip *chip, afe_param_id id, const char *value) {
         return afe_fail(&chip->fault, "'%.80s' is outside %s to %s, the range of %s", value,
                         afe_show_quantity(kind->min, unit).text, afe_show_quantity(kind->max, unit).text, kind->name);
     chip->config.param[id] = number;
+    chip->config.param_given[id] = true;
     return true;
 }
 

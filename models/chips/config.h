@@ -28,6 +28,7 @@ typedef struct {
     const afe_part *part;
     afe_options options;
     double param[AFE_PARAM_COUNT];
+    bool param_given[AFE_PARAM_COUNT]; /* set by the user */
 } afe_config;
 
 void afe_config_default(afe_config *config, const afe_part *part);
