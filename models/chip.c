@@ -67,6 +67,12 @@ double afe_param_value(const afe_chip *chip, afe_param_id id) { return chip->con
 const afe_options *afe_options_of(const afe_chip *chip) { return &chip->config.options; }
 afe_time afe_now(const afe_chip *chip) { return chip->now; }
 int64_t afe_word_count(const afe_chip *chip, int channel) { return chip->channel[channel].clocks.cycles; }
+afe_datapath *afe_datapath_of(afe_chip *chip, int channel) { return &chip->channel[channel].path; }
+
+bool afe_ccdin_has_source(const afe_chip *chip, int channel) {
+    const afe_analog *input = &chip->analog[AFE_CCDIN + channel];
+    return chip->channel[channel].sensor.wired || input->pull || input->changed || input->volts != 0;
+}
 
 afe_time afe_last_update(const afe_chip *chip, int channel) { return chip->channel[channel].last_update; }
 void afe_note_moving_input(afe_chip *chip, afe_input input) { chip->analog[input].motion.turns = AFE_MOVING_TURNS; }

@@ -31,6 +31,12 @@ afe_status afe_drive_burst(afe_chip *chip, const afe_burst *burst);
 /* A gap in a trace: every input is as if never driven, and what was under way is dropped with no violation. */
 void afe_forget_pins(afe_chip *chip, afe_time time);
 
+/* The channel's datapath, to attach a probe to before anything is driven. */
+struct afe_datapath *afe_datapath_of(afe_chip *chip, int channel);
+
+/* False while the channel's CCDIN has had no source: no sensor, no function and no driven voltage. */
+bool afe_ccdin_has_source(const afe_chip *chip, int channel);
+
 const afe_options *afe_options_of(const afe_chip *chip);
 
 /* A register's content now. `given` gets the bits that afe_set() has named, and may be NULL. */

@@ -63,7 +63,7 @@ typedef struct {
     bool every_correction; /* keep `correction` for every record */
 } afe_path_listener;
 
-typedef struct {
+typedef struct afe_datapath {
     afe_path_listener listener;
     size_t count, ready, converted, left, flush_at;
     size_t latency, pblk_latency, block;
