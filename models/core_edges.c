@@ -29,7 +29,7 @@ static void cli_rise(afe_channel *channel, afe_time time) {
     const afe_event period = {.data = levels | (edge.checked ? AFE_PERIOD_CHECKED : 0),
                               .kind = AFE_E_POSITION,
                               .channel = (uint8_t)channel->index};
-    if (channel->registers.role[AFE_R_CORE_RUNS])
+    if (channel->registers.role[AFE_R_CORE_RUNS] && channel->mode.power != AFE_POWER_SHUTDOWN)
         afe_core_queue_period(core, &channel->registers, &chip->config, period, &chip->queue);
 }
 
