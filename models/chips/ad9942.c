@@ -79,7 +79,8 @@ static const uint8_t power_modes[] = {AFE_POWER_NORMAL, AFE_POWER_STANDBY, AFE_P
 static const uint8_t inverted[] = {1, 0};
 
 static const afe_field fields[] = {
-    AFE_FIELD("pwrdown", 0x00, 0, 2, AFE_R_POWER, "0 normal, 1 standby, 2 or 3 shutdown", .meaning = power_modes),
+    AFE_FIELD("pwrdown", 0x00, 0, 2, AFE_R_POWER, "0 normal, 1 standby, 2 or 3 total power-down",
+              .meaning = power_modes),
     AFE_FIELD("clpenable", 0x00, 2, 1, AFE_R_CLAMP_OFF, "0 turns the optical-black loop off", .meaning = inverted),
     AFE_FIELD("clpspeed", 0x00, 3, 1, AFE_R_CLAMP_FAST, "1 makes the loop faster"),
     AFE_FIELD("fastupdate", 0x00, 4, 1, AFE_R_FAST_UPDATE, "1 makes the loop very fast after a change of gain"),
@@ -103,7 +104,7 @@ static const afe_field fields[] = {
     AFE_FIELD("preventupdate", 0x14, 0, 1, AFE_R_PREVENT_UPDATE, "1 keeps them waiting"),
     AFE_FIELD("vdhdedge", 0x15, 0, 1, AFE_R_SYNC_RISING, "VD and HD act on 0: falling, 1: rising edges"),
     AFE_FIELD("fieldval", 0x16, 0, 2, AFE_R_NONE, "stored, with no effect"),
-    AFE_FIELD("hblkretime", 0x17, 0, 1, AFE_R_HBLK_RETIME, "1 delays HBLK by one period"),
+    AFE_FIELD("hblkretime", 0x17, 0, 1, AFE_R_HBLK_RETIME, "1 delays HBLK by one period, and aligns it with H1"),
     TEST(0x18, 0, 2),
     TEST(0x19, 0, 1),
     TEST(0x1A, 0, 1),
@@ -133,7 +134,7 @@ static const afe_field fields[] = {
     POSITION("shd_position", 0x63, 6, AFE_R_SHD_POSITION, "the data sample"),
     POSITION("dout_position", 0x64, 0, AFE_R_DOUT_POSITION, "when the data pins change"),
     TEST(0xE8, 0, 3),
-    AFE_FIELD("vga_gain", 0xE8, 3, 9, AFE_R_VGA_GAIN, "0.035 dB a code"),
+    AFE_FIELD("vga_gain", 0xE8, 3, 9, AFE_R_VGA_GAIN, "the sheet's VGAGAIN: 0.035 dB a code"),
     {0},
 };
 
@@ -158,7 +159,7 @@ static const afe_param params[] = {
     {AFE_P_NONLINEARITY, AFE_DOCUMENTED, 0.0015, "Table 3"},
     {AFE_P_PSR, AFE_DOCUMENTED, 50, "Table 3"},
     {AFE_P_CROSSTALK, AFE_DOCUMENTED, -84, "Table 4"},
-    {AFE_P_GAIN_MISMATCH, AFE_ASSUMED, 0.005, "half of Table 4's bound"},
+    {AFE_P_GAIN_MISMATCH, AFE_ASSUMED, 0.005, "half of Table 4's typical figure"},
     {0},
 };
 

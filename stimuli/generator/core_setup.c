@@ -64,7 +64,9 @@ static void fill(image *registers, const afe_timing_plan *plan) {
     put_window(registers, PBLK, LIT_LINES, plan->pblk);
     put(registers, PBLK + AFE_S_LEVEL + BLANK_LINES, 0);
     put_regions(registers, plan, PBLK);
-    put_window(registers, HBLK, LIT_LINES, (afe_window){plan->line_clocks - blanking, blanking});
+    /* HBLKRETIME delays HBLK by one period, so its toggles go one earlier. */
+    const int64_t hblk = plan->line_clocks - blanking - get(registers, AFE_R_HBLK_RETIME);
+    put_window(registers, HBLK, LIT_LINES, (afe_window){hblk, blanking});
 }
 
 typedef struct {

@@ -2,7 +2,10 @@
 
 #include "models/base/quantity.h"
 
-enum { PERIOD_LEVELS = AFE_PERIOD_CLPOB | AFE_PERIOD_PBLK | AFE_PERIOD_HBLK | AFE_PERIOD_MASK };
+enum {
+    HBLK_LEVELS = AFE_PERIOD_HBLK | AFE_PERIOD_MASK,
+    PERIOD_LEVELS = AFE_PERIOD_CLPOB | AFE_PERIOD_PBLK | HBLK_LEVELS
+};
 
 /* A CLI period this many times the one before is a pause, not a new rate. */
 enum { CLI_PAUSE = 8 };
@@ -31,6 +34,8 @@ void afe_core_plan(afe_timing_core *core, const afe_registers *registers) {
     add_position(core, role[AFE_R_DOUT_POSITION], AFE_CORE_DOUT_RISE);
     add_position(core, (role[AFE_R_DOUT_POSITION] + AFE_POSITIONS / 2) % AFE_POSITIONS, AFE_CORE_DOUT_FALL);
     add_position(core, role[role[AFE_R_TRANSPARENT] ? AFE_R_SHD_POSITION : AFE_R_DOUT_POSITION], AFE_CORE_WORD);
+    core->h1_inverted = !role[AFE_R_H1];
+    core->hblk_retimed = role[AFE_R_HBLK_RETIME];
     core->driven = 0;
     for (afe_pin pin = AFE_RG; pin <= AFE_H4; pin++)
         if (role[AFE_R_DRIVE + pin - AFE_RG]) core->driven |= AFE_PIN(pin);
@@ -72,11 +77,30 @@ static uint32_t moved(uint32_t levels, unsigned actions, unsigned rise, unsigned
     return actions & fall ? levels & ~AFE_PIN(pin) : actions & rise ? levels | AFE_PIN(pin) : levels;
 }
 
+/* Before blanking. */
+static bool h1_is_high(const afe_timing_core *core, uint32_t levels) {
+    return ((levels & AFE_PIN(AFE_H1)) != 0) != core->h1_inverted;
+}
+
+/* H1 is at the mask's level on at least one side of this instant, so switching between the two makes no runt. */
+static bool h1_meets_mask(const afe_timing_core *core, uint32_t after, uint32_t hblk) {
+    const bool mask = hblk & AFE_PERIOD_MASK;
+    return h1_is_high(core, core->levels) == mask || h1_is_high(core, after) == mask;
+}
+
+static uint32_t retime_hblk(const afe_timing_core *core, uint32_t levels, uint32_t wanted) {
+    uint32_t hblk = core->levels & HBLK_LEVELS;
+    if (hblk && hblk != wanted && h1_meets_mask(core, levels, hblk)) hblk = 0;
+    if (!hblk && wanted && h1_meets_mask(core, levels, wanted)) hblk = wanted;
+    return (levels & ~(uint32_t)HBLK_LEVELS) | hblk;
+}
+
 void afe_core_move_clocks(afe_timing_core *core, const afe_event *event) {
     const unsigned actions = event->detail;
     uint32_t levels = core->levels;
     if (actions & AFE_CORE_BEGIN) levels = (levels & ~(uint32_t)PERIOD_LEVELS) | (event->data & PERIOD_LEVELS);
     levels = moved(levels, actions, AFE_CORE_H1_RISE, AFE_CORE_H1_FALL, AFE_H1);
+    if (core->hblk_retimed) levels = retime_hblk(core, levels, event->data & HBLK_LEVELS);
     levels = moved(levels, actions, AFE_CORE_RG_RISE, AFE_CORE_RG_FALL, AFE_RG);
     levels = moved(levels, actions, AFE_CORE_SHP, AFE_CORE_SHD, AFE_SHP);
     levels = moved(levels, actions, AFE_CORE_SHD, AFE_CORE_SHP, AFE_SHD);
@@ -86,8 +110,7 @@ void afe_core_move_clocks(afe_timing_core *core, const afe_event *event) {
 uint32_t afe_core_high_pins(const afe_timing_core *core, const afe_registers *registers, const afe_family *family) {
     const int32_t *role = registers->role;
     const uint32_t levels = core->levels;
-    const bool h1 =
-        levels & AFE_PERIOD_HBLK ? (levels & AFE_PERIOD_MASK) != 0 : !(levels & AFE_PIN(AFE_H1)) == !role[AFE_R_H1];
+    const bool h1 = levels & AFE_PERIOD_HBLK ? (levels & AFE_PERIOD_MASK) != 0 : h1_is_high(core, levels);
     const bool rg = !(levels & AFE_PIN(AFE_RG)) == !role[AFE_R_RG];
     const uint32_t outputs =
         (rg ? AFE_PIN(AFE_RG) : 0) | (h1 ? AFE_PIN(AFE_H1) | AFE_PIN(AFE_H3) : AFE_PIN(AFE_H2) | AFE_PIN(AFE_H4));

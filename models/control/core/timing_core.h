@@ -32,6 +32,7 @@ typedef struct {
 
     /* From the registers: the distinct positions of a period, and what happens at each. */
     uint32_t driven; /* the clock outputs with a drive strength */
+    bool h1_inverted, hblk_retimed;
     size_t positions;
     struct {
         int position;
