@@ -41,6 +41,7 @@ static const afe_param params[] = {
     {AFE_P_VGA_MIN, AFE_DOCUMENTED, 5.3, "Variable Gain Amplifier"},
     {AFE_P_VGA_STEP, AFE_DOCUMENTED, 0.035, "Variable Gain Amplifier"},
     {AFE_P_CLAMP_STEP, AFE_DOCUMENTED, 1, "the register map"},
+    {AFE_P_CLAMP_BLACK_RANGE, AFE_ASSUMED, 0.11, "the sheet's 100 mV, which has no condition on the gain, plus 10 %"},
     {AFE_P_POWER_ON_RESET, AFE_DOCUMENTED, 1e-3, "Internal Power-On Reset Circuitry"},
     {AFE_P_POWER_ON_RECOVERY, AFE_DOCUMENTED, 1e-3, "Internal Power-On Reset Circuitry"},
     {AFE_P_NONLINEARITY, AFE_DOCUMENTED, 0.001, "System Specifications"},

@@ -9,6 +9,7 @@ const afe_param afe_common_params[] = {
     {AFE_P_DIODE_DROP, AFE_ASSUMED, 0.3, "from the absolute maximum ratings"},
     {AFE_P_CLAMP_GAIN, AFE_ASSUMED, 1.0 / 256, "not published; similar parts are near 1/1000"},
     {AFE_P_CLAMP_RANGE, AFE_ASSUMED, 0.4, "as the AD9942 (its Table 3)"},
+    {AFE_P_CLAMP_LEVEL_DIRECT, AFE_ASSUMED, 1, "not published"},
     {AFE_P_CLAMP_DAC_STEP, AFE_ASSUMED, 0, "not published"},
     {AFE_P_STANDBY_RECOVERY, AFE_ASSUMED, 1e-3, "as the AD9845B"},
     {AFE_P_SHUTDOWN_RECOVERY, AFE_ASSUMED, 3e-3, "as the AD9845B"},

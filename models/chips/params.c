@@ -22,8 +22,9 @@ static const afe_param_kind params[AFE_PARAM_COUNT] = {
     [AFE_P_CLAMP_STEP] = {"clamp_step", "LSB", 0, 4, "clamp level for each code"},
     [AFE_P_CLAMP_GAIN] = {"clamp_gain", "", 0, 1, "the share of a clamped pixel's error that the loop corrects"},
     [AFE_P_CLAMP_RANGE] = {"clamp_range", "V", 0, 100, "the greatest correction, at the ADC input"},
-    [AFE_P_CLAMP_BLACK_RANGE] = {"clamp_black_range", "V", 0, 100,
-                                 "the black level at CCDIN that is corrected at any gain, unless only clamp_range is set"},
+    [AFE_P_CLAMP_BLACK_RANGE] =
+        {"clamp_black_range", "V", 0, 100,
+         "the black level at CCDIN that is corrected at any gain, unless only clamp_range is set"},
     [AFE_P_CLAMP_LEVEL_DIRECT] = {"clamp_level_direct", "#", 0, 1,
                                   "1: a new clamp level moves the codes at once; 0: the loop settles to it"},
     [AFE_P_CLAMP_DAC_STEP] = {"clamp_dac_step", "LSB", 0, 16384, "the correction's step; 0 is continuous"},

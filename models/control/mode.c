@@ -59,15 +59,14 @@ uint32_t afe_mode_update(afe_mode *mode, const afe_config *config, const afe_reg
 static void set_gains(afe_path_settings *settings, const afe_config *config, const int32_t *role, int channel) {
     const double *param = config->param, before_vga = param[AFE_P_NOISE_BEFORE_VGA];
     const double lsb = afe_lsb_volts(config->part->bits), noise = config->adc_noise;
-    const bool has_pxga = settings->ccd && afe_part_role(config->part, AFE_R_PXGA_ON);
     const double mismatch = channel && !config->options.ideal ? 1 + param[AFE_P_GAIN_MISMATCH] : 1;
     const int code = role[AFE_R_VGA_GAIN];
     settings->vga_code = role[AFE_R_INPUT] == INPUT_AUX2 ? afe_aux2_gain_code(code) : code;
     settings->vga_db = param[AFE_P_VGA_MIN] + param[AFE_P_VGA_STEP] * settings->vga_code;
     for (int colour = 0; colour < AFE_COLOURS; colour++) {
         double db = settings->vga_db;
-        if (has_pxga) db += role[AFE_R_PXGA_ON] ? afe_pxga_db(role[AFE_R_PXGA_GAIN + colour]) : AFE_PXGA_OFF_DB;
-        settings->pxga_gain[colour] = has_pxga ? afe_ratio_of_db(db - settings->vga_db) : 0;
+        if (settings->pxga) db += role[AFE_R_PXGA_ON] ? afe_pxga_db(role[AFE_R_PXGA_GAIN + colour]) : AFE_PXGA_OFF_DB;
+        settings->pxga_gain[colour] = settings->pxga ? afe_ratio_of_db(db - settings->vga_db) : 0;
         const double more_gain = afe_ratio_of_db(db - NOISE_SPECIFIED_DB);
         settings->gain_db[colour] = db;
         settings->coloured |= db != settings->gain_db[0];
@@ -75,6 +74,13 @@ static void set_gains(afe_path_settings *settings, const afe_config *config, con
         /* Two independent Gaussian sources, one each side of the gain, add up to one. */
         settings->noise[colour] = (float)(noise * sqrt(before_vga * more_gain * more_gain + 1 - before_vga));
     }
+}
+
+/* Volts at the ADC input. */
+static double correction_range(const afe_config *config, double vga_db) {
+    const bool fixed = config->param_given[AFE_P_CLAMP_RANGE] && !config->param_given[AFE_P_CLAMP_BLACK_RANGE];
+    const double black = fixed ? 0 : config->param[AFE_P_CLAMP_BLACK_RANGE];
+    return fmax(config->param[AFE_P_CLAMP_RANGE], black * afe_ratio_of_db(vga_db));
 }
 
 afe_path_settings afe_mode_path_settings(const afe_mode *mode, const afe_config *config, const afe_registers *registers,
@@ -85,8 +91,13 @@ afe_path_settings afe_mode_path_settings(const afe_mode *mode, const afe_config 
     const double level = role[AFE_R_CLAMP_LEVEL] * param[AFE_P_CLAMP_STEP];
     const bool invalid = mode->power != AFE_POWER_NORMAL || time < mode->valid_from;
     afe_path_settings settings = {
+        .time = time,
+        .steering = role[AFE_R_STEERING],
+        .clamp_level = level,
         .level = role[AFE_R_INPUT] == INPUT_AUX1 ? ldexp(0.5, config->part->bits) : level,
         .ccd = mode->ccd,
+        .pxga = mode->ccd && afe_part_role(config->part, AFE_R_PXGA_ON),
+        .level_direct = param[AFE_P_CLAMP_LEVEL_DIRECT] != 0,
         .loop_on = !role[AFE_R_CLAMP_OFF],
         .loop_holds = mode->power != AFE_POWER_NORMAL || !mode->ccd,
         .fast_update = role[AFE_R_FAST_UPDATE],
@@ -100,5 +111,6 @@ afe_path_settings afe_mode_path_settings(const afe_mode *mode, const afe_config 
     if (!options->ideal && time >= options->supply_at)
         settings.supply = options->supply_step * afe_ratio_of_db(-param[AFE_P_PSR]) / afe_lsb_volts(config->part->bits);
     set_gains(&settings, config, role, channel);
+    settings.range = correction_range(config, settings.vga_db) / afe_lsb_volts(config->part->bits);
     return settings;
 }

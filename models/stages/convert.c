@@ -1,4 +1,4 @@
-/* From a record's sample to its code: input clamp, PxGA, VGA, the optical-black loop and the ADC.
+/* From a record's sample to its code: input clamp, PxGA, VGA, the optical-black loop (feedback.c) and the ADC.
  *
  * Only clamped pixels feed back, so the runs between them have one offset and one correction. And a code comes back
  * only `latency` edges later, so even clamped pixels are converted that many at a time. */
@@ -71,70 +71,14 @@ AFE_INLINE void convert_run_loop(const pixel_run *r, uint32_t *restrict conversi
 }
 AFE_VECTORISE(convert_run, (const pixel_run *r, uint32_t *restrict conversion), (r, conversion))
 
-static void add_to_line(afe_datapath *path, size_t index, double code, double loop_gain) {
-    afe_clamp_line *line = &path->line;
-    if (!line->pixels++) {
-        line->time = path->edge_time[index];
-        line->mean = 0;
-        line->valid = true;
-    }
-    line->mean += code;
-    if ((path->flags[index] | path->conversion[index] >> AFE_CODE_BITS | path->converting.output.flags) &
-        AFE_WORD_INVALID)
-        line->valid = false;
-    if (path->flags[index + 1] & AFE_WORD_CLAMPED) return;
-    line->end = path->edge_time[index];
-    line->mean /= (double)line->pixels;
-    line->level = path->converting.level;
-    line->correction = afe_clamp_applied(&path->loop);
-    line->gain_db = path->converting.vga_db;
-    line->loop_gain = loop_gain;
-    path->listener.clamp_line(path->listener.user, line);
-    line->line++;
-    line->pixels = 0;
-}
-
-/* The code of the clamped pixel at `index` is leaving. */
-static void close_loop(afe_datapath *path, size_t index) {
-    const afe_path_settings *settings = &path->converting;
-    const double code = path->conversion[index] & AFE_CODE_MASK;
-    double gain = 0;
-    if (settings->loop_on && !settings->loop_holds) {
-        gain = path->fast_left ? settings->fast_gain : settings->loop_gain;
-        path->fast_left -= path->fast_left > 0;
-        path->loop_wanted[index + path->latency] = afe_clamp_integrate(&path->loop, gain, settings->level - code);
-    }
-    add_to_line(path, index, code, gain);
-}
-
-static void clamp_input(afe_datapath *path, size_t index) {
-    afe_clamp *clamp = &path->input_clamp;
-    if (path->converting.loop_holds) return;
-    path->input_wanted[index] = afe_clamp_integrate(clamp, path->input_clamp_gain, path->cds[index] - clamp->value);
-}
-
-static double offset_of(const afe_datapath *path) { return path->converting.ccd ? path->input_clamp.value : 0; }
-static double correction_of(const afe_datapath *path) {
-    return path->converting.ccd ? afe_clamp_applied(&path->loop) : 0;
-}
-
-/* Runs both clamps past one record, and keeps what they stood at for it. */
-static void feed_back(afe_datapath *path, size_t index) {
-    path->loop_wanted[index] = path->input_wanted[index] = NAN;
-    if (path->flags[index - path->latency] & AFE_WORD_CLAMPED) close_loop(path, index - path->latency);
-    path->offset[index] = offset_of(path);
-    path->correction[index] = correction_of(path);
-    if (path->flags[index] & AFE_RECORD_CLPDM) clamp_input(path, index);
-}
-
 static void convert_records(afe_datapath *path, size_t index, size_t count, bool feedback) {
     const size_t groups = afe_groups(count);
     if (feedback) {
-        for (size_t i = index; i < index + count; i++) feed_back(path, i);
+        afe_path_feed_back(path, index, count);
     } else {
         const size_t kept = path->listener.every_correction ? count : 1;
-        const double correction = correction_of(path);
-        path->offset[index] = offset_of(path);
+        const double correction = path->converting.ccd ? afe_clamp_applied(&path->loop) : 0;
+        path->offset[index] = path->converting.ccd ? path->input_clamp.value : 0;
         for (size_t i = index; i < index + kept; i++) path->correction[i] = correction;
     }
     const uint64_t cycle = (uint64_t)(path->first_cycle + (int64_t)index);
@@ -150,10 +94,7 @@ static void convert_records(afe_datapath *path, size_t index, size_t count, bool
     convert_run(path->vector, &these, path->conversion + index);
     path->converted += count;
     path->listener.converted(path->listener.user, index, count, feedback);
-}
-
-AFE_INLINE uint8_t needs_feedback(const uint8_t *flags, size_t latency) {
-    return (*flags & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) | (*(flags - latency) & AFE_WORD_CLAMPED);
+    if (feedback && path->probe.feedback) path->probe.feedback(path->probe.user, index, count);
 }
 
 /* How many records from `index` on neither feed a clamp nor follow a clamped code's leaving. */
@@ -161,14 +102,14 @@ static size_t records_without_feedback(const afe_datapath *path, size_t index, s
     enum { AT_ONCE = 64 };
     const uint8_t *flags = path->flags + index;
     size_t count = 0;
-    if (needs_feedback(flags, path->latency)) return 0;
+    if (afe_needs_feedback(flags, path->latency)) return 0;
     for (; count + AT_ONCE <= most; count += AT_ONCE) {
         uint8_t any = 0;
 #pragma omp simd reduction(| : any)
-        for (size_t i = 0; i < AT_ONCE; i++) any |= needs_feedback(flags + count + i, path->latency);
+        for (size_t i = 0; i < AT_ONCE; i++) any |= afe_needs_feedback(flags + count + i, path->latency);
         if (any) break;
     }
-    while (count < most && !needs_feedback(flags + count, path->latency)) count++;
+    while (count < most && !afe_needs_feedback(flags + count, path->latency)) count++;
     return count;
 }
 
@@ -183,11 +124,10 @@ static void convert_until(afe_datapath *path, size_t end) {
 }
 
 static void adopt_latest(afe_datapath *path) {
-    if (path->latest.vga_code != path->converting.vga_code) path->fast_left = path->fast_pixels;
-    if (!path->latest.fast_update) path->fast_left = 0;
-    if (path->latest.ccd && !path->latest.loop_on) path->loop.value = 0;
+    afe_path_adapt_clamps(path);
     path->converting = path->latest;
     path->switch_at = 0;
+    if (path->probe.settings) path->probe.settings(path->probe.user, &path->converting);
 }
 
 AFE_NOINLINE void afe_path_convert(afe_datapath *path) {

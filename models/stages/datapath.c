@@ -25,11 +25,12 @@ void afe_path_start(afe_datapath *path, const afe_config *config, int channel, c
     /* The channels of one die bend the same way. */
     if (channel) path->adc.bow = die->adc.bow;
     afe_noise_start(&path->noise, afe_stream_key(config->options.seed, AFE_STREAM_OUTPUT, channel), path->vector);
-    path->loop = (afe_clamp){.range = param[AFE_P_CLAMP_RANGE] / path->lsb, .step = param[AFE_P_CLAMP_DAC_STEP]};
+    path->loop = (afe_clamp){.step = param[AFE_P_CLAMP_DAC_STEP]};
     path->input_clamp = (afe_clamp){.range = param[AFE_P_INPUT_CLAMP_RANGE]};
     path->input_clamp_gain = param[AFE_P_INPUT_CLAMP_GAIN];
     path->fast_pixels = (int64_t)param[AFE_P_FASTUPDATE_PIXELS];
-    path->line.channel = channel;
+    path->quiet = (afe_quiet_loop){.loop = path->loop, .input_clamp = path->input_clamp};
+    path->pulse.line.channel = channel;
 }
 
 /* A word that leaves before the pipeline has filled has no code, blanked or not. */

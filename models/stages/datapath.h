@@ -11,6 +11,7 @@
 #include "models/stages/clamp.h"
 #include "models/stages/gain.h"
 #include "models/stages/output.h"
+#include "models/stages/quiet_loop.h"
 
 enum {
     AFE_BLOCK = AFE_NOISE_MOST,
@@ -30,17 +31,21 @@ enum {
 
 /* What the registers and the power state mean to the datapath. */
 typedef struct {
-    double gain[AFE_COLOURS]; /* LSB a volt */
+    afe_time time;            /* from which they hold */
+    double gain[AFE_COLOURS]; /* LSB per volt */
     double gain_db[AFE_COLOURS];
     double pxga_gain[AFE_COLOURS]; /* as a ratio; 0 with no PxGA */
     float noise[AFE_COLOURS];      /* LSB rms */
     bool coloured;                 /* the gains differ */
     double vga_db;
-    int vga_code;
-    double level;  /* LSB */
-    double supply; /* LSB */
-    bool ccd;      /* otherwise both clamps are out of the path */
-    bool loop_on, loop_holds, fast_update;
+    int vga_code, steering;
+    double level;       /* LSB: where a signal of zero lies */
+    double clamp_level; /* LSB: the register's, which AUX1 does not use */
+    double supply;      /* LSB */
+    double range;       /* LSB: of the loop's correction */
+    bool ccd;           /* otherwise both clamps are out of the path */
+    bool pxga;          /* it is in the path, enabled or not */
+    bool loop_on, loop_holds, fast_update, level_direct;
     double loop_gain, fast_gain;
     afe_output output;
 } afe_path_settings;
@@ -63,8 +68,18 @@ typedef struct {
     bool every_correction; /* keep `correction` for every record */
 } afe_path_listener;
 
+/* For the analysis of the clamp. Any function may be NULL. */
+typedef struct {
+    void *user;
+    void (*settings)(void *user, const afe_path_settings *settings); /* these apply from the next conversion on */
+    void (*feedback)(void *user, size_t first, size_t count);        /* these went pixel by pixel */
+    afe_true_black (*black)(void *user, afe_time time);              /* asked at the start of each clamp pulse */
+    double source_noise;                                             /* volts rms, in a black pixel */
+} afe_path_probe;
+
 typedef struct afe_datapath {
     afe_path_listener listener;
+    afe_path_probe probe;
     size_t count, ready, converted, left, flush_at;
     size_t latency, pblk_latency, block;
     int64_t first_cycle; /* of index 0 */
@@ -82,7 +97,8 @@ typedef struct afe_datapath {
     afe_clamp loop, input_clamp;
     double input_clamp_gain;
     int64_t fast_pixels, fast_left;
-    afe_clamp_line line; /* the CLPOB pulse that is leaving; `mean` is a sum until it ends */
+    afe_quiet_loop quiet;
+    afe_clamp_pulse pulse; /* the one that is leaving; its means are sums until it ends */
 
     _Alignas(64) double cds[AFE_PATH_SIZE];
     double offset[AFE_PATH_SIZE], correction[AFE_PATH_SIZE];
@@ -143,6 +159,17 @@ AFE_INLINE bool afe_path_add(afe_datapath *path, afe_record record) {
         afe_path_fill(path);
     return i + 1 >= path->flush_at;
 }
+
+/* Whether the record with these flags feeds a clamp, or a clamped code leaves at it. */
+AFE_INLINE uint8_t afe_needs_feedback(const uint8_t *flags, size_t latency) {
+    return (*flags & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) | (*(flags - latency) & AFE_WORD_CLAMPED);
+}
+
+/* Runs the clamps past at most `latency` records, and keeps each record's offset and correction. */
+void afe_path_feed_back(afe_datapath *path, size_t first, size_t count);
+
+/* What a change from `converting` to `latest` does to the clamps. */
+void afe_path_adapt_clamps(afe_datapath *path);
 
 /* Converts every record that is ready. */
 void afe_path_convert(afe_datapath *path);

@@ -19,7 +19,7 @@ typedef struct {
     double rate; /* 1 / RC, per femtosecond */
 } afe_dc_restore;
 
-/* 1 - exp(-x). A pixel's pulse is so much shorter than RC that three terms give 13 digits, and far sooner. */
+/* 1 - exp(-x). A pixel's pulse is so much shorter than RC that three terms give 13 digits, and are much faster. */
 AFE_INLINE double afe_rc_share(double x) {
     return AFE_UNLIKELY(x >= 1e-4) ? -expm1(-x) : x * (1 - x * (1.0 / 2 - x * (1.0 / 6)));
 }
