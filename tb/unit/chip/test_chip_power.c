@@ -88,7 +88,8 @@ static void expect_sleep(const sheet *part, uint32_t mode, int recovery_ms) {
     rig_write_at(r, pixel_time(r, 60), OPERATION, part->operation);
     rig_end(r);
     expect_words(r, 15, "22222");
-    expect_invalid(r, 21 + part->latency, awake);
+    /* The AD9942's timing core stops in total power-down, so it gives no words until it wakes. */
+    expect_invalid(r, part == AD9942 && mode != part->standby ? 61 : 21 + part->latency, awake);
     expect_words(r, awake + 1 + part->latency, "2222");
     expect_equal(r, r->writes[1].applied, true);
     expect_clean(r);
