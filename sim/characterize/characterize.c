@@ -124,11 +124,53 @@ static void add_converter(table *to, const afe_measurements *all) {
         all->latency);
 }
 
-/* The AD9942's Table 4, whose "< 1.0 %" is taken as a limit. */
+/* The AD9845B's AUX1 and AUX2 Mode Specifications. */
+static void add_aux(table *to, const afe_measurements *all, afe_input input) {
+    static const char slope[] = "the slope of a ramp on the AUX input, after writing the code through the serial pins";
+    if (!afe_input_name(all->part, input)) return;
+    const afe_aux_figures *found = &all->aux[input - AFE_AUX1IN];
+    const bool video = input == AFE_AUX2IN;
+    const struct {
+        figure row;
+        double measured;
+    } rows[] = {
+        {{"input_range",
+          "input range",
+          "V p-p",
+          "the part of a 1 V ramp that is not clipped at the lowest gain",
+          {1, NAN, NAN}},
+         found->input_range},
+        {{"output_range",
+          "output range",
+          "V p-p",
+          "the span of the codes on a ramp that overdrives the ADC",
+          {2, NAN, NAN}},
+         found->output_range},
+        {{"min_gain", "minimum gain", "dB", slope, typical(0)}, round(found->low_db * 1000) / 1000 + 0.0},
+        {{"max_gain", "maximum gain", "dB", slope, typical(video ? 18 : 36)}, found->high_db},
+        {{"gain_steps", "gain resolution", "steps", "the codes that give more gain than the one before",
+          typical(video ? 512 : 1023)},
+         found->steps},
+        {{"min_clamp_level", "minimum clamp level", "LSB", "the code of the input's lowest level", typical(0)},
+         found->clamp_low},
+        {{"max_clamp_level", "maximum clamp level", "LSB", "the code of the input's lowest level",
+          all->part->max_clamp_level},
+         found->clamp_high},
+    };
+    for (size_t i = 0; i < AFE_COUNT(rows) - (video ? 0 : 2); i++) {
+        const figure *row = &rows[i].row;
+        char name[48], label[96];
+        snprintf(name, sizeof name, "aux%d_%s", 1 + video, row->name);
+        snprintf(label, sizeof label, "AUX%d %s", 1 + video, row->label);
+        add(to, (figure){name, label, row->unit, row->method, row->spec}, rows[i].measured);
+    }
+}
+
+/* The AD9942's Table 4, whose "< 1.0 %" is a typical figure. */
 static void add_pair(table *to, const afe_measurements *all) {
     static const char stepped[] = "a full-scale step on the other channel; the worst of 6, 12 and 18 dB";
     if (all->part->family->channels == 1) return;
-    const afe_spec crosstalk = typical(sheet_value(all->part, AFE_P_CROSSTALK)), under_one = {NAN, NAN, 1};
+    const afe_spec crosstalk = typical(sheet_value(all->part, AFE_P_CROSSTALK)), under_one = typical(1);
     add(to, (figure){"crosstalk_a_to_b", "Crosstalk, A to B", "dB", stepped, crosstalk}, all->crosstalk_db[1]);
     add(to, (figure){"crosstalk_b_to_a", "Crosstalk, B to A", "dB", stepped, crosstalk}, all->crosstalk_db[0]);
     add(to,
@@ -192,11 +234,36 @@ static bool put_settings(json_t *result, const afe_measurements *all) {
     return ok;
 }
 
+/* The table's figures that come from a parameter which the part's own sheet does not give. */
+static bool note_grades(json_t *result) {
+    static const afe_param_id behind[] = {AFE_P_LATENCY,   AFE_P_VGA_MIN,      AFE_P_VGA_STEP,     AFE_P_CLAMP_STEP,
+                                          AFE_P_NOISE,     AFE_P_DNL,          AFE_P_NONLINEARITY, AFE_P_PSR,
+                                          AFE_P_CROSSTALK, AFE_P_GAIN_MISMATCH};
+    bool ok = true;
+    for (afe_grade grade = AFE_SIBLING; grade <= AFE_ASSUMED; grade++) {
+        afe_fault note = {0};
+        for (size_t i = 0; i < AFE_COUNT(behind); i++) {
+            const char *name = afe_param_kind_of(behind[i])->name;
+            const json_t *param = json_object_get(json_object_get(result, "params"), name);
+            if (strcmp(afe_json_text_at(param, "grade"), afe_grade_name(grade)) == 0)
+                afe_fault_append(&note, "%s%s", *note.text ? ", " : "", name);
+        }
+        if (!*note.text) continue;
+        afe_fault_prefix(&note, "%s",
+                         grade == AFE_ASSUMED ? "assumed, and not the manufacturer's"
+                                              : "from a sibling part, not from this sheet");
+        ok &= afe_json_add(json_object_get(result, "notes"), json_string(note.text));
+    }
+    return ok;
+}
+
 static json_t *result_json(const afe_measurements *all) {
     table rows = {.figures = json_array(), .ok = true};
     add_gains(&rows, all);
     add_converter(&rows, all);
     add_pair(&rows, all);
+    add_aux(&rows, all, AFE_AUX1IN);
+    add_aux(&rows, all, AFE_AUX2IN);
     const bool failed = *rows.outside.text;
     json_t *result = json_pack(
         "{ss ss ss ss ss* sO s[ss]}", "kind", "characterize", "title", all->part->title, "sheet", all->part->sheet,
@@ -204,7 +271,8 @@ static json_t *result_json(const afe_measurements *all) {
         "notes", "params.noise is set to 0 for every figure but the noise",
         "these are the model's figures, built from the sheet's typical ones; it has not been compared with silicon");
     json_decref(rows.figures);
-    return afe_json_if(rows.ok && put_settings(result, all) && afe_json_put(result, "curves", curves_json(all)),
+    return afe_json_if(rows.ok && put_settings(result, all) && note_grades(result) &&
+                           afe_json_put(result, "curves", curves_json(all)),
                        result);
 }
 

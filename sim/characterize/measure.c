@@ -35,7 +35,7 @@ static void open_quiet(const afe_measurements *all, afe_rig *rig, int gain_code)
 
 typedef struct {
     double sum[AFE_MAX_CHANNELS], squares[AFE_MAX_CHANNELS], by_index[AFE_MAX_CHANNELS];
-    uint32_t highest;
+    uint32_t lowest, highest;
 } sums;
 
 static void add_up(void *user, int64_t index, const uint32_t *code) {
@@ -46,10 +46,11 @@ static void add_up(void *user, int64_t index, const uint32_t *code) {
         to->by_index[channel] += (double)index * code[channel];
         if (code[channel] > to->highest) to->highest = code[channel];
     }
+    if (code[0] < to->lowest) to->lowest = code[0];
 }
 
 static sums capture(afe_rig *rig, afe_ramp a, afe_ramp b, int64_t count) {
-    sums found = {0};
+    sums found = {.lowest = UINT32_MAX};
     afe_rig_capture(rig, (afe_ramp[]){a, b}, count, add_up, &found);
     return found;
 }
@@ -63,6 +64,12 @@ static bool measure_latency(afe_measurements *all) {
 
 /* ---- Gain ---- */
 
+/* Codes a pixel, over GAIN_PIXELS. */
+static double slope_of(const sums *found, int channel) {
+    const double n = GAIN_PIXELS;
+    return (found->by_index[channel] - found->sum[channel] * (n - 1) / 2) / (n * (n * n - 1) / 12);
+}
+
 /* The slope of a ramp over most of the range. `guess_db` sizes the ramp, which shrinks until it is not clipped. */
 static void gain_now(const afe_measurements *all, afe_rig *rig, double guess_db, double gain_db[AFE_MAX_CHANNELS]) {
     const double n = GAIN_PIXELS, top = fmin(0.9 * filling(guess_db), LARGEST_INPUT_V);
@@ -72,10 +79,8 @@ static void gain_now(const afe_measurements *all, afe_rig *rig, double guess_db,
         ramp = (afe_ramp){ramp.from / 2, ramp.to / 2};
         found = capture(rig, ramp, ramp, GAIN_PIXELS);
     }
-    for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
-        const double slope = (found.by_index[channel] - found.sum[channel] * (n - 1) / 2) / (n * (n * n - 1) / 12);
-        gain_db[channel] = to_db(slope * n / (ramp.to - ramp.from) * FULL_SCALE_V / codes(all));
-    }
+    for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++)
+        gain_db[channel] = to_db(slope_of(&found, channel) * n / (ramp.to - ramp.from) * FULL_SCALE_V / codes(all));
 }
 
 static bool measure_gains(afe_measurements *all) {
@@ -284,7 +289,71 @@ static bool measure_pair(afe_measurements *all) {
     return channels(all) == 1 || (measure_pair_at(all, 6) && measure_pair_at(all, 12) && measure_pair_at(all, 18));
 }
 
+/* ---- The AUX inputs ---- */
+
+/* A ramp up and down again. It has no mean, so it leaves AUX1's coupling capacitor as it found it. */
+typedef struct {
+    double slope; /* volts at the ADC for each volt at the pin */
+    uint32_t lowest, highest;
+} aux_sweep;
+
+static aux_sweep sweep_aux(const afe_measurements *all, afe_rig *rig, afe_input input, double span) {
+    const double n = GAIN_PIXELS, from = input == AFE_AUX1IN ? -span / 2 : 0;
+    const afe_ramp up = {from, from + span * n / (n - 1)}, down = {from + span, from}, rest = {0, 0};
+    const sums found = capture(rig, up, up, GAIN_PIXELS);
+    capture(rig, down, down, GAIN_PIXELS);
+    capture(rig, rest, rest, 1);
+    return (aux_sweep){slope_of(&found, 0) * (n - 1) / span * FULL_SCALE_V / codes(all), found.lowest, found.highest};
+}
+
+static bool is_clipped(const afe_measurements *all, afe_input input, const aux_sweep *sweep) {
+    return sweep->highest + 1 >= codes(all) || (input == AFE_AUX1IN && sweep->lowest == 0);
+}
+
+static double aux_gain_now(const afe_measurements *all, afe_rig *rig, afe_input input, double guess_db) {
+    double span = fmin(0.8 * filling(guess_db), LARGEST_INPUT_V);
+    aux_sweep sweep = sweep_aux(all, rig, input, span);
+    for (int tries = 0; tries < 20 && is_clipped(all, input, &sweep); tries++)
+        sweep = sweep_aux(all, rig, input, span /= 2);
+    return to_db(sweep.slope);
+}
+
+static double aux_level(afe_rig *rig, int level) {
+    const afe_ramp rest = {0, 0};
+    afe_rig_write(rig, AFE_R_CLAMP_LEVEL, level);
+    return capture(rig, rest, rest, GAIN_PIXELS).sum[0] / GAIN_PIXELS;
+}
+
+static bool measure_aux(afe_measurements *all, afe_input input) {
+    if (!afe_input_name(all->part, input)) return true;
+    afe_aux_figures *found = &all->aux[input - AFE_AUX1IN];
+    /* Below its top bit, AUX2's gain register has no effect. */
+    const int first = input == AFE_AUX2IN ? all->gain_codes / 2 : 0;
+    afe_rig rig;
+    open_quiet(all, &rig, 0);
+    afe_rig_use_aux(&rig, input);
+    found->low_db = found->high_db = aux_gain_now(all, &rig, input, 0);
+    const aux_sweep widest = sweep_aux(all, &rig, input, LARGEST_INPUT_V);
+    found->input_range = !is_clipped(all, input, &widest)
+                             ? LARGEST_INPUT_V
+                             : (widest.highest - widest.lowest) * FULL_SCALE_V / codes(all) / widest.slope;
+    for (int code = first + 1; code < all->gain_codes; code++) {
+        afe_rig_write(&rig, AFE_R_VGA_GAIN, code);
+        const double gain_db = aux_gain_now(all, &rig, input, found->high_db);
+        found->steps += gain_db > found->high_db;
+        found->high_db = gain_db;
+    }
+    const aux_sweep overdriven = sweep_aux(all, &rig, input, fmin(2 * filling(found->high_db), LARGEST_INPUT_V));
+    /* Nothing goes below AUX2's clamp level, which is 0 here. */
+    const uint32_t lowest = input == AFE_AUX1IN ? overdriven.lowest : 0;
+    found->output_range = (overdriven.highest - lowest + 1) * FULL_SCALE_V / codes(all);
+    found->clamp_low = aux_level(&rig, 0);
+    found->clamp_high = aux_level(&rig, (1 << afe_part_role(all->part, AFE_R_CLAMP_LEVEL)->bits) - 1);
+    return afe_rig_close(&rig);
+}
+
 bool afe_measure(afe_measurements *all) {
     return measure_latency(all) && measure_gains(all) && measure_pxga(all) && measure_clamp(all) &&
-           measure_transfer(all) && measure_noise(all) && measure_supply(all) && measure_pair(all);
+           measure_transfer(all) && measure_noise(all) && measure_supply(all) && measure_pair(all) &&
+           measure_aux(all, AFE_AUX1IN) && measure_aux(all, AFE_AUX2IN);
 }

@@ -6,6 +6,14 @@
 
 enum { AFE_GAIN_CODES = 1024, AFE_PLOT_POINTS = 1024, AFE_NOISE_BINS = 129 };
 
+/* An input that bypasses the CDS. */
+typedef struct {
+    double low_db, high_db;
+    double steps;                     /* settings of the gain, less one */
+    double input_range, output_range; /* volts, peak to peak */
+    double clamp_low, clamp_high;
+} afe_aux_figures;
+
 /* Figures that could not be measured are NaN. Where a part has two channels, arrays have one entry for each. */
 typedef struct {
     const afe_part *part;
@@ -21,6 +29,7 @@ typedef struct {
     double noise[AFE_MAX_CHANNELS], psr_db[AFE_MAX_CHANNELS];
     double crosstalk_db[AFE_MAX_CHANNELS]; /* into that channel */
     double gain_mismatch, matching;
+    afe_aux_figures aux[2]; /* AUX1 and AUX2 */
 
     /* Channel A's, to plot: the largest deviation in each group of codes, and the codes around the clamp level. */
     double dnl_plot[AFE_PLOT_POINTS], inl_plot[AFE_PLOT_POINTS];

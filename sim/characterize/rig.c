@@ -34,15 +34,28 @@ void afe_rig_preset(afe_rig *rig, int role, int value) {
     afe_rig_set(rig, key, text);
 }
 
+static double ramp_at(const afe_rig_input *input, int64_t pixel) {
+    const int64_t index = pixel - input->first;
+    if (index < 0) return input->before;
+    const double share = fmin((double)index / (double)input->count, 1);
+    return input->ramp.from + share * (input->ramp.to - input->ramp.from);
+}
+
 /* The reference level fills the first half of each period, and the data level the second. */
 static double input_volts(void *user, afe_time time) {
     const afe_rig_input *input = user;
     const int64_t halves = (time - input->delay) / (input->period / 2);
-    if (halves % 2 == 0) return 0;
-    const int64_t index = halves / 2 - input->first;
-    if (index < 0) return -input->before;
-    const double share = fmin((double)index / (double)input->count, 1);
-    return -(input->ramp.from + share * (input->ramp.to - input->ramp.from));
+    return halves % 2 ? -ramp_at(input, halves / 2) : 0;
+}
+
+static double aux_volts(void *user, afe_time time) {
+    const afe_rig_input *input = user;
+    return ramp_at(input, (time - input->delay) / input->period);
+}
+
+void afe_rig_use_aux(afe_rig *rig, afe_input input) {
+    afe_rig_preset(rig, AFE_R_INPUT, input == AFE_AUX1IN ? 1 : 2);
+    if (!rig->failed) check(rig, afe_pull_input(rig->chip, input, aux_volts, &rig->input[0]));
 }
 
 void afe_rig_open(afe_rig *rig, const afe_part *part, afe_scenario *scenario, afe_fault *fault) {

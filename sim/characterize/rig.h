@@ -37,10 +37,13 @@ void afe_rig_open(afe_rig *rig, const afe_part *part, afe_scenario *scenario, af
 /* False if anything failed, or if the bench broke one of the chip's rules. */
 bool afe_rig_close(afe_rig *rig);
 
-/* Before the first pixel. afe_rig_preset() takes a field's meaning, and passes over a role that the part lacks. */
+/* Before the first pixel. afe_rig_preset() takes a field's meaning, and ignores a role that the part lacks. */
 void afe_rig_set(afe_rig *rig, const char *key, const char *value);
 void afe_rig_preset(afe_rig *rig, int role, int value);
 void afe_rig_hold_clpob(afe_rig *rig);
+
+/* The ramps go to an AUX input instead, as its voltage. It starts at 0 V, and is taken to have stood there for long. */
+void afe_rig_use_aux(afe_rig *rig, afe_input input);
 
 /* Through the serial pins, on every channel. It is in force when the call returns. */
 void afe_rig_write(afe_rig *rig, int role, int value);

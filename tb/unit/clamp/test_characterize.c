@@ -75,6 +75,27 @@ static void the_figures_follow_the_model_and_not_the_sheet(void **state) {
     json_decref(result);
 }
 
+static void a_typical_figure_is_no_limit(void **state) {
+    (void)state;
+    json_t *result = characterize("ad9942", "--set params.gain_mismatch=0.03", 0);
+    assert_near(measured(result, "gain_mismatch"), 3, 0.05);
+    json_decref(result);
+}
+
+static void the_aux_inputs_have_their_tables(void **state) {
+    (void)state;
+    json_t *result = characterize("ad9845b", "--set analog=ideal --set params.vga_step=0.03", 1);
+    assert_near(measured(result, "aux1_min_gain"), 0, 0.01);
+    assert_near(measured(result, "aux1_max_gain"), 0.03 * 1023, 0.01);
+    assert_near(measured(result, "aux1_gain_steps"), 1023, 0);
+    assert_near(measured(result, "aux1_output_range"), 2, 0);
+    assert_near(measured(result, "aux2_input_range"), 1, 0);
+    assert_near(measured(result, "aux2_max_gain"), 0.03 * 511, 0.01);
+    assert_near(measured(result, "aux2_min_clamp_level"), 0, 0);
+    assert_near(measured(result, "aux2_max_clamp_level"), 255, 0);
+    json_decref(result);
+}
+
 static void writes_a_page_and_names_wrong_input(void **state) {
     (void)state;
     assert_contains(shell("afesim characterize AD9943 -o page.html")->out, "Total output noise");
@@ -97,6 +118,8 @@ int main(void) {
         cmocka_unit_test(every_chip_meets_its_sheet),
         cmocka_unit_test(an_ideal_chip_shows_the_benchs_own_error),
         cmocka_unit_test(the_figures_follow_the_model_and_not_the_sheet),
+        cmocka_unit_test(a_typical_figure_is_no_limit),
+        cmocka_unit_test(the_aux_inputs_have_their_tables),
         cmocka_unit_test(writes_a_page_and_names_wrong_input),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
