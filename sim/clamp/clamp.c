@@ -1,6 +1,8 @@
 #include "sim/clamp/clamp.h"
 
 #include "models/base/quantity.h"
+#include "sim/clamp/gains.h"
+#include "sim/clamp/tape.h"
 #include "sim/io/json.h"
 #include "sim/scenario/bound.h"
 
@@ -10,130 +12,176 @@
 
 typedef struct {
     const char *band, *record;
+    bool holds_for;
 } settings;
 
 static const afe_key keys[] = {
     {"band", AFE_KEY_TEXT, offsetof(settings, band), NULL, NULL, 0, 0, "how near the clamp level counts as settled"},
     {"record", AFE_KEY_PATH, offsetof(settings, record), NULL, NULL, 0, 0,
      "a CSV file with a row for each CLPOB pulse"},
+    {"holds_for", AFE_KEY_BOOL, offsetof(settings, holds_for), "true", NULL, 0, 0,
+     "find the loop gains at which expect.settle is met"},
     {0},
 };
 
+_Static_assert(AFE_PARAM_COUNT <= 64, "a set of parameters is one word");
+#define PARAM_BIT(id) (UINT64_C(1) << (id))
+
 typedef struct {
+    afe_line_source source;
     afe_settling_log *log;
-    afe_black_line last;
-    bool started, was_at_rail;
+    afe_tape *tape; /* may be NULL */
+    afe_gain_log *gains;
+    const afe_datapath *path;
+    uint64_t rests_on; /* the parameters, other than the loop's gain, that have shaped the figures */
 } channel_state;
 
 typedef struct afe_clamp_analysis {
     afe_listener listener;
     const afe_run_context *run;
-    double gain, hurried_gain, range, top_code;
-    afe_time supply_step_at;
-    channel_state channel[AFE_MAX_CHANNELS];
+    settings given;
     double band;
-    bool band_given;
+    channel_state channel[AFE_MAX_CHANNELS];
+    afe_gain_log gains[AFE_MAX_CHANNELS];
     afe_black_line_fn *subscriber;
     void *user;
     FILE *record;
 } clamp;
 
-static double parameter(const clamp *self, const char *key) {
-    double value = NAN;
-    return afe_get(self->run->chip, key, &value) == AFE_OK ? value : NAN;
+static int channels(const clamp *self) { return self->run->part->family->channels; }
+static double clamp_gain(const clamp *self) { return afe_param_value(self->run->chip, AFE_P_CLAMP_GAIN); }
+
+static bool is_set(const afe_run_context *run, afe_param_id id) {
+    char key[64];
+    snprintf(key, sizeof key, "params.%s", afe_param_kind_of(id)->name);
+    return afe_scenario_has(run->scenario, key);
 }
 
-static bool comes_between(afe_time time, const afe_clamp_line *before, const afe_clamp_line *line) {
-    return before->end < time && time <= line->end;
+static bool is_assumed(const afe_run_context *run, afe_param_id id) {
+    const afe_param *param = afe_part_param(run->part, id);
+    return param && param->grade != AFE_DOCUMENTED && !is_set(run, id);
 }
 
-static afe_cause find_cause(const clamp *self, const channel_state *state, const afe_clamp_line *line) {
-    const afe_clamp_line *before = &state->last.record;
-    if (!state->started) return AFE_CAUSE_START;
-    if (state->last.asleep) return AFE_CAUSE_WAKE;
-    if (line->gain_db != before->gain_db) return AFE_CAUSE_GAIN;
-    if (line->level != before->level) return AFE_CAUSE_LEVEL;
-    const afe_sensor *sensor = self->run->sensor[line->channel];
-    if (sensor && comes_between(afe_sensor_black_stepped(sensor), before, line)) return AFE_CAUSE_BLACK_STEP;
-    if (comes_between(self->supply_step_at, before, line)) return AFE_CAUSE_SUPPLY;
-    /* No pulse need have come while the chip was powered down: the words of its recovery tell. */
-    if (before->valid && !line->valid) return AFE_CAUSE_WAKE;
-    /* The end of FASTUPDATE's hurry is part of the answer to the gain write. */
-    if (line->loop_gain != before->loop_gain && before->loop_gain != self->hurried_gain) return AFE_CAUSE_LOOP;
-    return AFE_UNDISTURBED;
+/* ---- During the run ---- */
+
+static void on_settings(void *user, const afe_path_settings *now) {
+    channel_state *state = user;
+    afe_lines_take_settings(&state->source, now);
+    afe_gain_log_add(state->gains, now);
+    if (state->tape) afe_tape_take_settings(state->tape, now);
 }
 
-static void write_record(FILE *to, const afe_clamp_line *line) {
+static void on_feedback(void *user, size_t first, size_t count) {
+    afe_tape_take_records(((channel_state *)user)->tape, first, count);
+}
+
+static afe_true_black true_black(void *user, afe_time time) {
+    return afe_lines_true_black(&((channel_state *)user)->source, time);
+}
+
+static uint64_t parameters_behind(const clamp *self, const channel_state *state, const afe_black_line *line) {
+    const afe_path_settings *now = &state->source.settings;
+    uint64_t used = state->path->input_clamp.value != 0 ? PARAM_BIT(AFE_P_INPUT_CLAMP_GAIN) : 0;
+    if (fabs(line->record.correction) >= now->range) {
+        const bool wider = now->range * state->path->lsb > afe_param_value(self->run->chip, AFE_P_CLAMP_RANGE);
+        used |= PARAM_BIT(wider ? AFE_P_CLAMP_BLACK_RANGE : AFE_P_CLAMP_RANGE);
+    }
+    if (!line->causes) return used;
+    if (now->loop_gain != clamp_gain(self)) used |= PARAM_BIT(AFE_P_CLPSPEED_FACTOR);
+    if (line->causes & AFE_CAUSE_BIT(AFE_CAUSE_LEVEL)) used |= PARAM_BIT(AFE_P_CLAMP_LEVEL_DIRECT);
+    if (now->fast_update && (state->path->fast_left || line->causes & AFE_CAUSE_BIT(AFE_CAUSE_GAIN)))
+        used |= PARAM_BIT(AFE_P_FASTUPDATE_FACTOR) | PARAM_BIT(AFE_P_FASTUPDATE_PIXELS);
+    return used;
+}
+
+static void write_record(FILE *to, const afe_black_line *black) {
+    const afe_clamp_line *line = &black->record;
     fprintf(to, "%" PRId64 ",%s,%c,%" PRId64, line->line, afe_show_number(afe_nanoseconds(line->time), 16).text,
             'A' + line->channel, line->pixels);
     const double cells[] = {line->mean,       line->level,   line->mean - line->level,
                             line->correction, line->gain_db, line->loop_gain};
     for (size_t i = 0; i < AFE_COUNT(cells); i++) fprintf(to, ",%s", afe_show_number(cells[i], 9).text);
-    fprintf(to, ",%d\n", line->valid);
+    fprintf(to, ",%d,%d,%s\n", line->valid, black->clipped, afe_show_number(black->loop_error, 9).text);
 }
 
 static void on_line(afe_listener *listener, const afe_clamp_line *record) {
     clamp *self = (clamp *)listener;
     channel_state *state = &self->channel[record->channel];
-    const bool at_rail = (record->mean == 0 && record->level != 0) || record->mean == self->top_code;
-    const afe_black_line line = {
-        .record = *record,
-        .cause = find_cause(self, state, record),
-        .asleep = !record->valid && record->loop_gain == 0,
-        /* The line that leaves a rail is clipped in part. */
-        .linear = !at_rail && !state->was_at_rail && fabs(record->correction) < self->range,
-    };
-    state->last = line;
-    state->started |= !line.asleep;
-    state->was_at_rail = at_rail;
+    const afe_black_line line = afe_lines_take_pulse(&state->source, afe_clamp_pulse_of(record));
+    state->rests_on |= parameters_behind(self, state, &line);
     afe_settling_log_add(state->log, &line);
     if (self->subscriber) self->subscriber(self->user, &line);
-    if (self->record) write_record(self->record, record);
+    if (self->record) write_record(self->record, &line);
 }
 
-static const char *gain_grade(const afe_run_context *run) {
-    if (afe_scenario_has(run->scenario, "params.clamp_gain")) return "set";
-    return afe_grade_name(afe_part_param(run->part, AFE_P_CLAMP_GAIN)->grade);
+/* ---- The result ---- */
+
+static json_t *assumptions_json(const clamp *self) {
+    const uint64_t used = PARAM_BIT(AFE_P_CLAMP_GAIN) | self->channel[0].rests_on | self->channel[1].rests_on;
+    json_t *json = json_object();
+    bool ok = true;
+    for (int id = AFE_P_END + 1; id < AFE_PARAM_COUNT; id++) {
+        if (!(used & PARAM_BIT(id)) || !is_assumed(self->run, (afe_param_id)id)) continue;
+        const afe_param_kind *kind = afe_param_kind_of((afe_param_id)id);
+        const double value = afe_param_value(self->run->chip, (afe_param_id)id);
+        ok &= afe_json_put(json, kind->name,
+                           json_string(afe_show_quantity(value, *kind->unit == '#' ? "" : kind->unit).text));
+    }
+    return afe_json_if(ok, json);
+}
+
+static json_t *channel_json(const clamp *self, int channel) {
+    const afe_run_context *run = self->run;
+    const char *grade =
+        is_set(run, AFE_P_CLAMP_GAIN) ? "set" : afe_grade_name(afe_part_param(run->part, AFE_P_CLAMP_GAIN)->grade);
+    if (!afe_ccdin_has_source(run->chip, channel)) afe_settling_log_has_no_input(self->channel[channel].log);
+    return afe_settling_log_finish(self->channel[channel].log, clamp_gain(self), grade);
 }
 
 static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
     clamp *self = (clamp *)listener;
-    const char *grade = gain_grade(self->run);
-    bool ok = afe_json_put(result, "clamp", afe_settling_log_finish(self->channel[0].log, self->gain, grade));
-    if (ok && self->channel[1].log)
-        ok = afe_json_put(json_object_get(result, "clamp"), "b",
-                          afe_settling_log_finish(self->channel[1].log, self->gain, grade));
-    return ok || afe_fail_memory(fault);
+    if (!afe_json_put(result, "gains", afe_gains_json(self->run, self->gains)) ||
+        !afe_json_put(result, "clamp", channel_json(self, 0)))
+        return afe_fail_memory(fault);
+    json_t *figures = json_object_get(result, "clamp");
+    return (afe_json_put(figures, "assumed", assumptions_json(self)) &&
+            (channels(self) == 1 || afe_json_put(figures, "b", channel_json(self, 1)))) ||
+           afe_fail_memory(fault);
 }
+
+static void print(const json_t *result, FILE *to) {
+    const json_t *figures = json_object_get(result, "clamp");
+    afe_gains_print(json_object_get(result, "gains"), to);
+    if (afe_json_count_at(figures, "lines") || afe_json_count_at(json_object_get(figures, "b"), "lines"))
+        fputc('\n', to);
+    afe_settling_print(figures, to);
+}
+
+/* ---- Opening and closing ---- */
 
 static void destroy(afe_listener *listener) {
     clamp *self = (clamp *)listener;
-    for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) free(self->channel[channel].log);
+    for (int channel = 0; channel < channels(self); channel++) {
+        afe_datapath_of(self->run->chip, channel)->probe = (afe_path_probe){0};
+        free(self->channel[channel].log);
+        afe_tape_destroy(self->channel[channel].tape);
+    }
     free(self);
-}
-
-static void read_chip(clamp *self) {
-    const afe_run_context *run = self->run;
-    const afe_options *options = afe_options_of(run->chip);
-    self->gain = parameter(self, "params.clamp_gain");
-    self->hurried_gain = self->gain * parameter(self, "params.fastupdate_factor");
-    self->range = ldexp(parameter(self, "params.clamp_range") / 2, run->part->bits) - 1e-6;
-    self->top_code = ldexp(1, run->part->bits) - 1;
-    self->supply_step_at = options->supply_step != 0 ? options->supply_at : AFE_NEVER;
 }
 
 static bool open_record(clamp *self, const char *path, afe_fault *fault) {
     if (!path || !self->run->outputs) return true;
     self->record = afe_outputs_open(self->run->outputs, path, fault);
     if (!self->record) return afe_scenario_blame(self->run->scenario, "clamp.record", fault);
-    fputs("line,time_ns,channel,pixels,mean,level,error,correction,gain_db,loop_gain,valid\n", self->record);
+    fputs("line,time_ns,channel,pixels,mean,level,error,correction,gain_db,loop_gain,valid,clipped,loop_error\n",
+          self->record);
     return true;
 }
 
 static bool start_logs(clamp *self, afe_fault *fault) {
-    for (int channel = 0; channel < self->run->part->family->channels; channel++) {
+    for (int channel = 0; channel < channels(self); channel++) {
         free(self->channel[channel].log);
-        self->channel[channel].log = afe_settling_log_create(self->band);
+        self->channel[channel].log = afe_settling_log_create(self->band, true);
         if (!self->channel[channel].log) return afe_fail_memory(fault);
     }
     return true;
@@ -145,24 +193,23 @@ static bool open_clamp(const afe_run_context *run, afe_listeners *listeners, afe
     self->listener = (afe_listener){.clamp_line = on_line, .finish = finish, .destroy = destroy};
     self->run = run;
     self->band = 1;
-    read_chip(self);
-
-    settings given = {0};
-    if (!afe_scenario_take(run->scenario, "clamp.", keys, &given, fault)) return false;
-    if (!afe_size_read(run->part, given.band, &self->band, fault))
+    for (int channel = 0; channel < channels(self); channel++) {
+        channel_state *state = &self->channel[channel];
+        afe_datapath *path = afe_datapath_of(run->chip, channel);
+        *state =
+            (channel_state){.source = {.run = run, .channel = channel}, .gains = &self->gains[channel], .path = path};
+        path->probe = (afe_path_probe){.user = state, .settings = on_settings, .black = true_black};
+        if (run->sensor[channel] && run->layout) path->probe.source_noise = run->layout->read_noise;
+    }
+    if (!afe_scenario_take(run->scenario, "clamp.", keys, &self->given, fault)) return false;
+    if (!afe_size_read(run->part, self->given.band, &self->band, fault))
         return afe_scenario_blame(run->scenario, "clamp.band", fault);
-    self->band_given = given.band != NULL;
-    return start_logs(self, fault) && open_record(self, given.record, fault);
-}
-
-static void print(const json_t *result, FILE *to) {
-    const json_t *figures = json_object_get(result, "clamp");
-    if (afe_json_count_at(figures, "lines") || afe_json_count_at(json_object_get(figures, "b"), "lines"))
-        fputc('\n', to);
-    afe_settling_print(figures, to);
+    return start_logs(self, fault) && open_record(self, self->given.record, fault);
 }
 
 const afe_listener_kind afe_clamp_figures = {.open = open_clamp, .summary = print};
+
+/* ---- For the expectations ---- */
 
 afe_clamp_analysis *afe_clamp_analysis_in(const afe_listeners *listeners) {
     for (size_t i = 0; i < listeners->count; i++)
@@ -172,10 +219,36 @@ afe_clamp_analysis *afe_clamp_analysis_in(const afe_listeners *listeners) {
 
 double afe_clamp_band(const afe_clamp_analysis *analysis) { return analysis->band; }
 
+static bool start_tapes(clamp *self, afe_fault *fault) {
+    if (!self->given.holds_for || !self->run->outputs || !is_assumed(self->run, AFE_P_CLAMP_GAIN)) return true;
+    for (int channel = 0; channel < channels(self); channel++) {
+        self->channel[channel].tape = afe_tape_create(self->run, channel);
+        if (!self->channel[channel].tape) return afe_fail_memory(fault);
+        afe_datapath_of(self->run->chip, channel)->probe.feedback = on_feedback;
+    }
+    return true;
+}
+
 bool afe_clamp_subscribe(afe_clamp_analysis *analysis, double band, afe_black_line_fn *listener, void *user,
                          afe_fault *fault) {
     analysis->subscriber = listener;
     analysis->user = user;
-    if (!analysis->band_given) analysis->band = band;
-    return start_logs(analysis, fault);
+    if (!analysis->given.band) analysis->band = band;
+    return start_logs(analysis, fault) && start_tapes(analysis, fault);
+}
+
+int64_t afe_clamp_recorded(const afe_clamp_analysis *analysis) {
+    if (!analysis->channel[0].tape) return -1;
+    int64_t pixels = 0;
+    for (int channel = 0; channel < channels(analysis); channel++)
+        pixels += afe_tape_length(analysis->channel[channel].tape);
+    return pixels;
+}
+
+bool afe_clamp_replay(afe_clamp_analysis *analysis, double gain, afe_fault *fault) {
+    for (int channel = 0; channel < channels(analysis); channel++)
+        if (!afe_tape_play(analysis->channel[channel].tape, gain / clamp_gain(analysis), analysis->subscriber,
+                           analysis->user, fault))
+            return false;
+    return true;
 }

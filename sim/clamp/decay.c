@@ -12,11 +12,11 @@ void afe_decay_reset(afe_decay *decay) {
 }
 
 static int64_t bin_width(size_t bin) {
-    const size_t octave = bin / AFE_DECAY_BINS_AN_OCTAVE;
+    const size_t octave = bin / AFE_DECAY_BINS_PER_OCTAVE;
     return octave < 2 ? 1 : INT64_C(1) << (octave - 1);
 }
 
-void afe_decay_add(afe_decay *decay, double line_error, const afe_decay_point *point) {
+void afe_decay_add(afe_decay *decay, double line_error, double noisy_error, const afe_decay_point *point) {
     const size_t last = decay->bins - 1;
     if (!decay->bins || (decay->bin[last].lines == bin_width(last) && decay->bins < AFE_DECAY_BINS))
         decay->bin[decay->bins++] = (afe_decay_bin){0};
@@ -24,7 +24,7 @@ void afe_decay_add(afe_decay *decay, double line_error, const afe_decay_point *p
     bin->lines++;
     bin->errors += line_error;
     if (decay->lines >= 2) {
-        const double bend = line_error - 2 * decay->recent[0] + decay->recent[1];
+        const double bend = noisy_error - 2 * decay->recent[0] + decay->recent[1];
         bin->bend_squares += bend * bend;
         bin->bends++;
     }
@@ -35,7 +35,7 @@ void afe_decay_add(afe_decay *decay, double line_error, const afe_decay_point *p
     bin->weighted.sum += point->weight * point->sum;
     bin->weighted.count += point->weight * point->count;
     decay->recent[1] = decay->recent[0];
-    decay->recent[0] = line_error;
+    decay->recent[0] = noisy_error;
     decay->lines++;
 }
 
@@ -58,6 +58,34 @@ double afe_decay_steady_error(const afe_decay *decay) {
 double afe_decay_noise(const afe_decay *decay) {
     const afe_decay_bin half = later_half(decay);
     return half.bends >= 4 ? sqrt(half.bend_squares / (6 * (double)half.bends)) : NAN;
+}
+
+/* Widths that differ by less than this, as with a pixel of jitter, count as one. */
+#define SAME_WIDTH 1.15
+
+afe_transient afe_decay_transient(const afe_decay *decay) {
+    const double steady = afe_decay_steady_error(decay), least = fmax(5 * afe_decay_noise(decay), 0.75);
+    double narrowest = INFINITY, widest = 0, pixels = 0, lines = 0;
+    double x = 0, y = 0, xx = 0, xy = 0; /* for the straight line through the logarithms */
+    for (const afe_decay_bin *bin = decay->bin; bin < decay->bin + decay->bins; bin++) {
+        if (!bin->used) continue;
+        const double weight = bin->weighted.weight, used = (double)bin->used;
+        const double size = fabs(bin->weighted.error / weight - steady), line = bin->line / weight;
+        if (size < least && lines > 0) break;
+        narrowest = fmin(narrowest, weight / used);
+        widest = fmax(widest, weight / used);
+        pixels += weight;
+        lines += used;
+        const double logarithm = log(fmax(size, least));
+        x += used * line;
+        y += used * logarithm;
+        xx += used * line * line;
+        xy += used * line * logarithm;
+    }
+    if (lines == 0) return (afe_transient){NAN, false, NAN};
+    const double fall = x * y - lines * xy;
+    return (afe_transient){pixels / lines, widest > SAME_WIDTH * narrowest,
+                           fall > 0 ? (lines * xx - x * x) / fall : NAN};
 }
 
 /* The variance of a point of weight 1. */
@@ -122,7 +150,7 @@ static int eliminate(equations *left, const equations *given, unsigned others) {
     return taken;
 }
 
-static const fit no_fit = {{NAN, INFINITY}, INFINITY, false};
+static const fit no_fit = {{NAN, INFINITY, 0}, INFINITY, false};
 
 static fit solve(const equations *given, unsigned others, double variance) {
     equations left;
@@ -133,7 +161,7 @@ static fit solve(const equations *given, unsigned others, double variance) {
     const double squares = fmax(left.moment[ERROR][ERROR] - gain * left.moment[SUM][ERROR], 0) / variance;
     /* What noise cannot account for is the model's fault, and does not average out. */
     const double misfit = fmax(squares - 2 * spare - 6, 0);
-    return (fit){{gain, sqrt(variance * (1 + misfit) / spread)}, squares, misfit == 0};
+    return (fit){{gain, sqrt(variance * (1 + misfit) / spread), 0}, squares, misfit == 0};
 }
 
 static double relative(const fit *of) {
@@ -149,8 +177,8 @@ static fit solve_one(const equations *given, bool level_known, double variance) 
     return plain.squares > drifting.squares + 9 ? drifting : plain;
 }
 
-/* All the lines, if one loop explains them, but perhaps for a first that a write cut in two. Otherwise the stretch that
- * pins the gain down best, which ends before a wandering black level or a correction at its limit spoils the fit. */
+/* All the lines, if one loop explains them, except perhaps a first that a write cut in two. Otherwise the stretch that
+ * determines the gain best, which ends before a wandering black level or a correction at its limit spoils the fit. */
 static fit best_stretch(const afe_decay *decay, bool level_known, double variance, fit *whole) {
     fit best = no_fit;
     double best_score = INFINITY;
@@ -189,16 +217,17 @@ static fit solve_two(const afe_decay *decay, double second_tau, unsigned others,
         all.moment[SUM][ERROR] += weight * hint->gain;
         all.moment[ERROR][ERROR] += weight * hint->gain * hint->gain;
     }
-    const double codes_a_line = (all.count_to - all.count_from) / (double)decay->lines;
-    *second_gain = (1 - exp(-1 / second_tau)) / codes_a_line;
+    const double codes_per_line = (all.count_to - all.count_from) / (double)decay->lines;
+    *second_gain = (1 - exp(-1 / second_tau)) / codes_per_line;
     /* With a term for a change of rate, the result does not depend on how near the nearest step of the search is. */
     fit found = solve(&all, others | TERM(SECOND) | TERM(SECOND_RATE), variance);
     found.squares = solve(&all, others | TERM(SECOND), variance).squares;
+    found.estimate.second_tau = second_tau;
     return found;
 }
 
 static fit best_pair(const afe_decay *decay, unsigned others, double variance, const afe_estimate *hint) {
-    enum { STEPS = 96 };
+    enum { STEPS = 140, FINE_STEPS = 6 };
     fit best[2] = {no_fit, no_fit}; /* with this loop as the slower, and as the faster */
     for (int step = 0; step < STEPS; step++) {
         const double second_tau = 0.3 * pow(1.06, step);
@@ -208,7 +237,14 @@ static fit best_pair(const afe_decay *decay, unsigned others, double variance, c
         fit *rival = &best[found.estimate.gain > second_gain];
         if (found.squares < rival->squares) *rival = found;
     }
-    return best[best[1].squares + 9 < best[0].squares];
+    fit chosen = best[best[1].squares + 9 < best[0].squares];
+    const double coarse_tau = chosen.estimate.second_tau;
+    for (int step = 1 - FINE_STEPS; step < FINE_STEPS && coarse_tau > 0; step++) {
+        double second_gain = 0;
+        const fit found = solve_two(decay, coarse_tau * pow(1.01, step), others, variance, hint, &second_gain);
+        if (found.squares < chosen.squares) chosen = found;
+    }
+    return chosen;
 }
 
 /* Then it is the other loop that was fitted. The hint is too rough to judge anything finer. */
@@ -226,6 +262,49 @@ afe_estimate afe_decay_gain(const afe_decay *decay, bool level_known, const afe_
     /* A second loop takes up some of any wander, so it has to account for most of the misfit. */
     if (2 * two.squares > whole.squares || far_too_fast(&two, hint)) return one.estimate;
     return relative(&two) < (two.explains ? fmax(0.1, relative(&one)) : relative(&one)) ? two.estimate : one.estimate;
+}
+
+/* The coefficients of the terms in `others`, with the gain given. */
+static void back_substitute(const equations *given, unsigned others, double gain, double coefficient[TERMS]) {
+    equations left;
+    eliminate(&left, given, others);
+    coefficient[SUM] = gain;
+    for (int row = SUM - 1; row >= 0; row--) {
+        coefficient[row] = 0;
+        if (!(others & TERM(row)) || left.moment[row][row] <= 1e-12 * given->moment[row][row]) continue;
+        double rest = left.moment[row][ERROR];
+        for (int column = row + 1; column < ERROR; column++) rest -= left.moment[row][column] * coefficient[column];
+        coefficient[row] = rest / left.moment[row][row];
+    }
+}
+
+double afe_decay_misfit(const afe_decay *decay, afe_estimate loops, bool until_rest) {
+    const double variance = unit_variance(decay), steady = afe_decay_steady_error(decay);
+    size_t from = 0, to = 0;
+    while (from < decay->bins && !decay->bin[from].used) from++;
+    equations all = {0};
+    /* A write may have cut the first line in two, which can only make its error smaller. */
+    for (to = ++from; to < decay->bins; to++) {
+        const afe_decay_point *sums = &decay->bin[to].weighted;
+        if (until_rest && sums->weight > 0 &&
+            fabs(sums->error / sums->weight - steady) < 1 + 5 * sqrt(variance / sums->weight))
+            break;
+        add_bin(&all, &decay->bin[to], loops.second_tau);
+    }
+    double coefficient[TERMS] = {0}, most = 0;
+    back_substitute(&all, TERM(OFFSET) | TERM(DRIFT) | (loops.second_tau > 0 ? TERM(SECOND) : 0), loops.gain,
+                    coefficient);
+    for (size_t i = from - 1; i < to && i < decay->bins; i++) {
+        equations one = {0};
+        add_bin(&one, &decay->bin[i], loops.second_tau);
+        if (!one.points) continue;
+        const double *weighted = one.moment[OFFSET];
+        double residual = weighted[ERROR];
+        for (int term = 0; term < ERROR; term++) residual -= coefficient[term] * weighted[term];
+        if (i < from && residual * weighted[ERROR] < 0) continue;
+        most = fmax(most, fabs(residual) / weighted[OFFSET] - 4 * sqrt(variance / weighted[OFFSET]));
+    }
+    return most;
 }
 
 double afe_decay_rest(const afe_decay *decay, double gain, double *uncertainty) {

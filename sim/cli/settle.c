@@ -21,6 +21,9 @@ static const struct option options[] = {{"chip", required_argument, NULL, OPTION
                                         {"column", required_argument, NULL, OPTION_KEY + 10},
                                         {"separator", required_argument, NULL, OPTION_KEY + 11},
                                         {"decimal", required_argument, NULL, OPTION_KEY + 12},
+                                        {"clpspeed", required_argument, NULL, OPTION_KEY + 13},
+                                        {"fastupdate", required_argument, NULL, OPTION_KEY + 14},
+                                        {"clpdm", required_argument, NULL, OPTION_KEY + 15},
                                         {"json", required_argument, NULL, OPTION_JSON},
                                         {"help", no_argument, NULL, 'h'},
                                         {0}};
@@ -34,6 +37,8 @@ static const char help[] =
     "  --latency CYCLES     the pipeline delay (default: the part's, or 9)\n"
     "  --level LSB          the clamp level (default: where the codes come to rest)\n"
     "  --within LSB         the band that counts as settled (default: 1)\n"
+    "  --clpspeed on|off    AD9942: whether CLPSPEED was on; --fastupdate on|off likewise\n"
+    "  --clpdm N            for a part with CLPDM: the pixels in its pulse, or 0 if it was off\n"
     "  --json FILE          the result as JSON; - is standard output\n"
     "  -h, --help           this text\n"
     "For a trace with no C flags, counting from 0:\n"
@@ -43,9 +48,9 @@ static const char help[] =
     "  --frame-length N     lines in a frame, with --rows FIRST..LAST, if only some lines are clamped\n"
     "  --pixel-clock RATE   such as 25MHz, to get times too\n"
     "  --column NAME        the column of codes, by name or by number from 1\n"
-    "  --separator NAME     tab, semicolon, bar, comma or space; --decimal point or comma (default: worked out)\n"
+    "  --separator NAME     tab, semicolon, bar, comma or space; --decimal point or comma (default: detected)\n"
     "\n"
-    "Exit status: 0 a gain was fitted; 1 the trace has no transient to fit; 2 wrong input.\n"
+    "Exit status: 0 a gain was fitted; 1 there is no transient, or no gain reproduces it; 2 wrong input.\n"
     "\n"
     "Examples:\n"
     "  afesim settle codes.csv --chip ad9944\n"

@@ -1,6 +1,7 @@
 /* expect.codes: bounds on the codes of a region. */
 #include "models/base/quantity.h"
 #include "sim/expect/expect.h"
+#include "sim/expect/usable.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -35,7 +36,7 @@ static const afe_key keys[] = {
 };
 
 typedef struct {
-    int64_t count, outside;
+    int64_t count, blanked, outside;
     double origin, sum, squares; /* about the first code, to keep their precision */
     unsigned least, most, first_code;
     int64_t first_cycle;
@@ -46,7 +47,7 @@ typedef struct {
 typedef struct {
     afe_expect_entry entry;
     int words;
-    afe_bound bound[BOUNDS]; /* CODE takes in MIN and MAX */
+    afe_bound bound[BOUNDS]; /* CODE includes MIN and MAX */
     tally tally[AFE_MAX_CHANNELS];
 } region;
 
@@ -54,6 +55,7 @@ typedef struct {
     afe_listener listener;
     size_t count;
     region *region;
+    afe_time sample_before[AFE_MAX_CHANNELS];
 } regions;
 
 static bool is_of_kind(int kind, unsigned flags, uint32_t spot) {
@@ -71,7 +73,6 @@ static bool is_on_sensor(const region *area) {
 }
 
 static bool is_inside(const region *area, const afe_words *words, size_t i, uint32_t spot) {
-    if (words->flags[i] & (AFE_WORD_INVALID | AFE_WORD_FLOATING)) return false;
     if (is_on_sensor(area) && !AFE_SPOT_KNOWN(spot)) return false;
     return is_of_kind(area->words, words->flags[i], spot) && afe_bound_holds(&area->bound[ROWS], AFE_SPOT_ROW(spot)) &&
            afe_bound_holds(&area->bound[COLUMNS], AFE_SPOT_COLUMN(spot)) &&
@@ -79,13 +80,14 @@ static bool is_inside(const region *area, const afe_words *words, size_t i, uint
            afe_bound_holds(&area->bound[TIME], afe_nanoseconds(words->time[i]));
 }
 
-static void count_words(region *area, const afe_words *words) {
+static void count_words(region *area, const afe_words *words, afe_time sample_before) {
     tally *seen = &area->tally[words->channel];
     for (size_t i = 0; i < words->count; i++) {
-        const uint32_t spot = words->spot ? words->spot[i] : 0;
-        if (!is_inside(area, words, i, spot)) continue;
+        const uint32_t spot = words->spot[i];
+        if (!is_inside(area, words, i, spot) || !afe_is_usable_word(words, i, sample_before)) continue;
         const unsigned code = words->code[i];
         if (!seen->count++) seen->origin = seen->least = seen->most = code;
+        seen->blanked += (words->flags[i] & AFE_WORD_BLANKED) != 0;
         seen->sum += code - seen->origin;
         seen->squares += (code - seen->origin) * (code - seen->origin);
         if (code < seen->least) seen->least = code;
@@ -99,12 +101,27 @@ static void count_words(region *area, const afe_words *words) {
 }
 
 static void on_words(afe_listener *listener, const afe_words *words) {
-    const regions *all = (regions *)listener;
+    regions *all = (regions *)listener;
+    afe_time *sample_before = &all->sample_before[words->channel];
     for (size_t i = 0; i < all->count; i++)
-        if (all->region[i].entry.channels >> words->channel & 1) count_words(&all->region[i], words);
+        if (all->region[i].entry.channels >> words->channel & 1) count_words(&all->region[i], words, *sample_before);
+    *sample_before = words->sample_time[words->count - 1];
+}
+
+/* Blanked words would meet a limit that is meant for a picture. A bound that allows one code is about the blank level.
+ */
+static bool is_only_blanking(const region *area, const tally *seen, int which) {
+    const afe_bound *bound = &area->bound[which];
+    const bool one_code = which != NOISE && bound->high - fmax(bound->low, 0) <= 1;
+    return seen->blanked == seen->count && area->words != BLANKED_WORDS && !one_code;
 }
 
 static bool judge(const region *area, const tally *seen, int which, afe_fault *message) {
+    if (is_only_blanking(area, seen, which)) {
+        afe_fault_append(message, "all %" PRId64 " words are blanked (if that is meant, give words: blanked)",
+                         seen->count);
+        return false;
+    }
     if (which != CODE) {
         const double mean = seen->sum / (double)seen->count;
         const double value =
@@ -134,7 +151,7 @@ static bool report(const region *area, int which, json_t *result, afe_fault *fau
         passed &= judge(area, &area->tally[channel], which, &message);
         any = true;
     }
-    if (!any) afe_fault_set(&message, "no valid word is in the region");
+    if (!any) afe_fault_set(&message, "no valid word is in the region: none is on the pins and from a new sample");
     afe_say_bound(&message, &area->bound[which], AFE_IN_LSB);
     return afe_expect_outcome(&area->entry, result, keys[which].name, passed && any, message.text, fault);
 }
@@ -193,14 +210,14 @@ static bool take_entry(void *user, const afe_expect_entry *entry, afe_fault *fau
     if (!entry->channels) return true;
     if (!open->all) {
         if (!(open->all = afe_listener_add(open->listeners, sizeof *open->all, fault))) return false;
-        open->all->listener = (afe_listener){.words = on_words, .finish = finish, .destroy = destroy};
+        open->all->listener =
+            (afe_listener){.words = on_words, .finish = finish, .destroy = destroy, .wants_detail = true};
     }
     regions *all = open->all;
     region *grown = realloc(all->region, (all->count + 1) * sizeof area);
     if (!grown) return afe_fail_memory(fault);
     all->region = grown;
     all->region[all->count++] = area;
-    all->listener.wants_detail |= is_on_sensor(&area);
     return true;
 }
 

@@ -1,6 +1,7 @@
 /* expect.golden: the run's words against those of an earlier run. */
 #include "models/base/quantity.h"
 #include "sim/expect/expect.h"
+#include "sim/expect/usable.h"
 #include "sim/io/code_trace.h"
 #include "sim/io/text.h"
 
@@ -31,9 +32,9 @@ typedef struct {
     double within;
     /* Channels come in blocks, not in the file's order, so each reads the file for itself. */
     afe_code_trace trace[AFE_MAX_CHANNELS];
-    int64_t words, different;
+    int64_t words, usable, different;
     double largest;
-    afe_time first_time;
+    afe_time first_time, sample_before[AFE_MAX_CHANNELS];
     afe_fault first, broken;
 } golden;
 
@@ -86,11 +87,14 @@ static bool matches(golden *self, const afe_words *words, size_t i, const afe_tr
 static void compare(afe_listener *listener, const afe_words *words) {
     golden *self = (golden *)listener;
     afe_trace_word expected;
+    afe_time *sample_before = &self->sample_before[words->channel];
     for (size_t i = 0; i < words->count && !*self->broken.text && next_word(self, words->channel, &expected); i++) {
         self->words++;
+        self->usable += afe_is_usable_word(words, i, *sample_before) && !(words->flags[i] & AFE_WORD_BLANKED);
         if (!matches(self, words, i, &expected) && (!self->different++ || words->time[i] < self->first_time))
             say_difference(self, words, i, &expected);
     }
+    *sample_before = words->sample_time[words->count - 1];
 }
 
 static bool finish_comparing(afe_listener *listener, json_t *result, afe_fault *fault) {
@@ -109,11 +113,14 @@ static bool finish_comparing(afe_listener *listener, json_t *result, afe_fault *
     else if (left.line)
         afe_fault_set(&message, "the run ended after %" PRId64 " words, but %s goes on at line %zu", self->words,
                       self->file, left.line);
+    else if (!self->usable)
+        afe_fault_set(&message, "none of the run's %" PRId64 " words is usable, so matching %s shows nothing",
+                      self->words, self->file);
     else
         afe_fault_set(&message, "%" PRId64 " words match %s", self->words, self->file);
     afe_fault_append(&message, "; largest difference %.0f LSB, tolerance ", self->largest);
     afe_say_value(&message, self->within, AFE_IN_LSB);
-    return afe_expectation_add(result, "golden", !self->different && !left.line, message.text, fault);
+    return afe_expectation_add(result, "golden", !self->different && !left.line && self->usable, message.text, fault);
 }
 
 static bool finish_updating(afe_listener *listener, json_t *result, afe_fault *fault) {
@@ -141,7 +148,8 @@ static bool start_comparing(golden *self, afe_fault *fault) {
                                  fault))
             return false;
     }
-    self->listener = (afe_listener){.words = compare, .finish = finish_comparing, .destroy = destroy};
+    self->listener =
+        (afe_listener){.words = compare, .finish = finish_comparing, .destroy = destroy, .wants_detail = true};
     return true;
 }
 

@@ -15,7 +15,7 @@ typedef struct {
     int64_t words;
     seen so_far, pipeline[AFE_MAX_TRACE_LATENCY + 1];
     double last_code;
-    /* The line in hand holds sums until it ends; those of `slope` are about its first count. */
+    /* The current line holds sums until it ends; those of `slope` are about its first count. */
     afe_trace_line line;
     double first_count, counts, count_squares, count_codes;
     double steps, largest_step; /* between neighbouring codes */
@@ -34,7 +34,7 @@ static bool is_black(const afe_black_window *window, int64_t index, const afe_tr
     return column >= window->first && column <= window->last && row >= window->first_row && row <= window->last_row;
 }
 
-/* The word size need not be known: to pass over a good code that is some converter's highest does no harm. */
+/* The word size need not be known: ignoring a good code that is the highest of another word size does no harm. */
 static bool is_clipped(const afe_trace_word *word) {
     const unsigned code = (unsigned)word->code;
     return code == 0 || (code >= 1023 && (code & (code + 1)) == 0);
@@ -60,7 +60,7 @@ static bool is_uneven(const channel_reader *reader) {
 
 static void add_black(channel_reader *reader, const afe_trace_word *word, seen acted_on) {
     afe_trace_line *line = &reader->line;
-    /* Where blanking is a cycle quicker than the data (MS9945), it hides a code that the loop did see. */
+    /* Where blanking comes a cycle before the data (MS9945), it hides a code that the loop did see. */
     const bool hidden = word->flags & AFE_WORD_BLANKED;
     const double code = hidden && line->pixels ? reader->last_code : word->code;
     if (line->pixels) add_step(reader, fabs(code - reader->last_code), word->line);

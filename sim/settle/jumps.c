@@ -53,7 +53,7 @@ static bool jumps_at(const afe_trace_lines *lines, size_t from, size_t at, size_
     if (fabs(move) < SMALLEST_JUMP_LSB) return false;
     const double excess = fabs(move) - 1.5 * largest_move_before(line, from, at, width);
     if (excess < SMALLEST_JUMP_LSB) return false;
-    /* A gain write changes the noise too, so the larger of the two sides counts. */
+    /* A gain write changes the noise too, so the noisier side counts. */
     const double noise =
         fmax(noise_between(line, at > NOISE_LINES ? at - NOISE_LINES : 0, at), noise_between(line, at, lines->count));
     if (excess < NOISE_MARGIN * noise * sqrt(2 / (double)width)) return false;

@@ -6,6 +6,7 @@
 #include "sim/io/json.h"
 #include "sim/run/result.h"
 #include "sim/run/session.h"
+#include "sim/settle/advice.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -19,7 +20,7 @@ typedef struct {
     afe_black_window window;
     afe_loop_facts facts;
     afe_layout layout;
-    const afe_part *part;
+    afe_board board;
 } settings;
 
 #define AT(member) offsetof(settings, member)
@@ -28,6 +29,9 @@ static const afe_key keys[] = {
     {"latency", AFE_KEY_INTEGER, AT(window.latency), NULL, NULL, 0, AFE_MAX_TRACE_LATENCY, "the pipeline delay"},
     {"level", AFE_KEY_REAL, AT(facts.level), NULL, "LSB", 0, UINT16_MAX, "the clamp level"},
     {"within", AFE_KEY_REAL, AT(facts.band), "1", "LSB", 0, UINT16_MAX, "the band"},
+    {"clpspeed", AFE_KEY_CHOICE, AT(board.clpspeed), NULL, "off|on", 0, 0, "whether CLPSPEED was on"},
+    {"fastupdate", AFE_KEY_CHOICE, AT(board.fastupdate), NULL, "off|on", 0, 0, "whether FASTUPDATE was on"},
+    {"clpdm", AFE_KEY_INTEGER, AT(board.clpdm), NULL, NULL, 0, 1e6, "pixels in a CLPDM pulse; 0 if it was off"},
     {"column", AFE_KEY_TEXT, AT(column), NULL, NULL, 0, 0, "the column of codes"},
     {"line_length", AFE_KEY_INTEGER, AT(window.line_length), NULL, NULL, 1, 1e9, "codes in a line"},
     {"black", AFE_KEY_TEXT, AT(black), NULL, NULL, 0, 0, "the clamped pixels of a line"},
@@ -66,17 +70,40 @@ static bool read_window(afe_scenario *options, settings *given, afe_fault *fault
            afe_scenario_blame(options, "rows", fault);
 }
 
-static bool read_settings(afe_scenario *options, settings *given, const afe_notes *notes, afe_fault *fault) {
-    *given = (settings){.window.latency = -1, .facts.level = NAN};
-    if (!afe_scenario_take(options, "", keys, given, fault) || !afe_scenario_all_taken(options, fault) ||
-        !read_window(options, given, fault))
+static bool part_has(afe_scenario *options, const afe_part *part, const char *key, afe_param_id id, afe_fault *fault) {
+    if (!afe_scenario_has(options, key) || (part && afe_part_param(part, id))) return true;
+    if (part)
+        afe_fault_set(fault, "the %s has no such mode or pin", part->name);
+    else
+        afe_fault_set(fault, "this needs --chip");
+    return afe_scenario_blame(options, key, fault);
+}
+
+static bool read_board(afe_scenario *options, settings *given, afe_fault *fault) {
+    const afe_part *part = given->board.part = given->chip ? afe_part_named(given->chip, fault) : NULL;
+    if (given->chip && !part) return afe_fail_at(fault, "--chip");
+    if (!part_has(options, part, "clpspeed", AFE_P_CLPSPEED_FACTOR, fault) ||
+        !part_has(options, part, "fastupdate", AFE_P_FASTUPDATE_FACTOR, fault) ||
+        !part_has(options, part, "clpdm", AFE_P_INPUT_CLAMP_GAIN, fault))
         return false;
-    if (given->chip && !(given->part = afe_part_named(given->chip, fault))) return afe_fail_at(fault, "--chip");
-    if (given->part) given->facts.level_step = afe_part_param(given->part, AFE_P_CLAMP_STEP)->value;
+    if (!part) return true;
+    const bool input_clamp = afe_part_param(part, AFE_P_INPUT_CLAMP_GAIN) && given->board.clpdm != 0;
+    given->facts.second_loop = input_clamp ? AFE_SECOND_LOOP_LIKELY : AFE_SECOND_LOOP_ABSENT;
+    given->facts.level_step = afe_part_param(part, AFE_P_CLAMP_STEP)->value;
+    if (given->board.fastupdate == 1) given->facts.fast_pixels = afe_part_param(part, AFE_P_FASTUPDATE_PIXELS)->value;
+    return true;
+}
+
+static bool read_settings(afe_scenario *options, settings *given, const afe_notes *notes, afe_fault *fault) {
+    *given = (settings){
+        .window.latency = -1, .facts.level = NAN, .board = {NULL, AFE_NOT_GIVEN, AFE_NOT_GIVEN, AFE_NOT_GIVEN, false}};
+    if (!afe_scenario_take(options, "", keys, given, fault) || !afe_scenario_all_taken(options, fault) ||
+        !read_window(options, given, fault) || !read_board(options, given, fault))
+        return false;
     if (given->window.latency >= 0) return true;
-    given->window.latency = given->part ? (int64_t)afe_part_param(given->part, AFE_P_LATENCY)->value : USUAL_LATENCY;
-    if (!given->part)
-        afe_note(notes, "a pipeline delay of %d cycles is assumed; give --chip or --latency", USUAL_LATENCY);
+    const afe_part *part = given->board.part;
+    given->window.latency = part ? (int64_t)afe_part_param(part, AFE_P_LATENCY)->value : USUAL_LATENCY;
+    if (!part) afe_note(notes, "a pipeline delay of %d cycles is assumed; give --chip or --latency", USUAL_LATENCY);
     return true;
 }
 
@@ -90,9 +117,11 @@ static bool check_lines(const afe_code_trace *trace, const afe_black_window *win
                     trace->name);
 }
 
+static bool is_uneven(const afe_trace_lines *lines) { return lines->uneven > lines->count / 8; }
+
 static void note_window(const char *name, const afe_black_window *window, const afe_trace_lines *lines,
                         const afe_notes *notes) {
-    if (lines->uneven > lines->count / 8)
+    if (is_uneven(lines))
         afe_note(notes,
                  "%s:%zu: the codes jump within the black pixels, as in %zu of %zu lines, so the gain is not "
                  "to be trusted; check %s",
@@ -122,17 +151,12 @@ static bool read_lines(const char *path, const settings *given, afe_trace_lines 
     return ok;
 }
 
-static bool put_fit(json_t *result, const settings *given, const afe_trace_lines lines[2]) {
+static bool put_fit(json_t *result, settings *given, const afe_trace_lines lines[2], const afe_notes *notes) {
     if (!afe_json_put(result, "clamp", afe_fit_loop(&lines[0], &given->facts))) return false;
     json_t *clamp = json_object_get(result, "clamp");
     if (lines[1].count && !afe_json_put(clamp, "b", afe_fit_loop(&lines[1], &given->facts))) return false;
-    double gain = afe_json_number_at(clamp, "clamp_gain");
-    if (isnan(gain)) gain = afe_json_number_at(json_object_get(clamp, "b"), "clamp_gain");
-    return afe_json_put(result, "clamp_gain", afe_json_number(gain)) &&
-           afe_json_put(result, "verdict", json_string(isnan(gain) ? "fail" : "pass")) &&
-           (!isnan(gain) ||
-            afe_json_put(result, "reason",
-                         json_string("no transient in the trace is large and long enough to give the loop's gain")));
+    given->board.uneven = is_uneven(&lines[0]) || is_uneven(&lines[1]);
+    return afe_settle_advise(result, &given->board, notes);
 }
 
 typedef struct {
@@ -160,8 +184,8 @@ static void note_doubts(const json_t *result, const settings *given, const afe_n
     if (isnan(given->facts.level))
         afe_note(notes, "the clamp level is taken to be where the codes come to rest, which hides a steady error; "
                         "give --level");
-    if (given->part && afe_part_param(given->part, AFE_P_INPUT_CLAMP_GAIN))
-        afe_note(notes, "CLPDM's input clamp settles at the same time; a capture with CLPDM off gives a surer gain");
+    if (!given->board.part && json_object_get(json_object_get(result, "clamp"), "b"))
+        afe_note(notes, "the figure includes the factor of any fast mode that was on; --chip allows for that");
     if (is_brief(json_object_get(result, "clamp")))
         afe_note(notes, "no transient is followed for 3 time constants, so a drifting black level would bias the gain "
                         "beyond its standard error; capture more lines");
@@ -175,8 +199,9 @@ json_t *afe_settle(const char *path, afe_scenario *options, afe_reading_fn *go_o
     json_t *result = NULL;
     if (read_settings(options, &given, &notes, fault) && read_lines(path, &given, lines, &notes, go_on, user, fault)) {
         result = json_pack("{si ss ss ss? sI}", "format", AFE_RESULT_FORMAT, "version", afe_version(), "kind", "settle",
-                           "chip", given.part ? given.part->name : NULL, "latency", (json_int_t)given.window.latency);
-        const bool ok = afe_json_put(result, "name", afe_json_text(path)) && put_fit(result, &given, lines);
+                           "chip", given.board.part ? given.board.part->name : NULL, "latency",
+                           (json_int_t)given.window.latency);
+        const bool ok = afe_json_put(result, "name", afe_json_text(path)) && put_fit(result, &given, lines, &notes);
         note_doubts(result, &given, &notes);
         result = afe_json_if(ok && afe_json_put(result, "notes", json_incref(kept.list)) && !kept.lost, result);
         if (!result) (void)afe_fail_memory(fault);
@@ -191,7 +216,7 @@ static void print_gain(const json_t *clamp, const char *channel, FILE *to) {
     const double gain = afe_json_number_at(clamp, "clamp_gain");
     if (isnan(gain)) return;
     fprintf(
-        to, "clamp_gain%s: %s = 1/%s, standard error %s %%, at a clamp level of %s LSB (%s)\n", channel,
+        to, "Fitted loop gain%s: %s = 1/%s, standard error %s %%, at a clamp level of %s LSB (%s)\n", channel,
         afe_show_number(gain, 4).text, afe_show_number(1 / gain, gain > 1e-4 ? 4 : 6).text,
         afe_show_number(100 * afe_json_number_at(clamp, "clamp_gain_uncertainty") / gain, 2).text,
         afe_show_number(afe_json_number_at(json_array_get(json_object_get(clamp, "segments"), 0), "level_lsb"), 8).text,
@@ -205,10 +230,17 @@ void afe_settle_print(const json_t *result, FILE *to) {
     afe_settling_print(clamp, to);
     print_gain(clamp, second ? " of A" : "", to);
     print_gain(second, " of B", to);
+    const double input_gain = afe_json_number_at(result, "input_clamp_gain");
+    if (!isnan(gain)) fprintf(to, "clamp_gain: %s\n", afe_show_number(gain, 4).text);
+    if (!isnan(input_gain))
+        fprintf(to, "input_clamp_gain: %s, from a time constant of %s lines\n", afe_show_number(input_gain, 4).text,
+                afe_show_number(afe_json_number_at(clamp, "input_clamp_tau_lines"), 3).text);
     for (size_t i = 0; i < json_array_size(notes); i++)
         fprintf(to, "note: %s\n", json_string_value(json_array_get(notes, i)));
     if (isnan(gain))
         fprintf(to, "FAIL: %s\n", afe_json_text_at(result, "reason"));
+    else if (*afe_json_text_at(result, "advice"))
+        fprintf(to, "To reproduce it: afesim run %s\n", afe_json_text_at(result, "advice"));
     else
-        fprintf(to, "To reproduce it: afesim run --set params.clamp_gain=%s\n", afe_show_number(gain, 4).text);
+        fputs("No settings are advised; the notes say why\n", to);
 }

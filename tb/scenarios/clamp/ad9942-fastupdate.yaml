@@ -9,5 +9,5 @@ writes:
   - {at: 15.8 ms, register: vga_gain, value: 256}
 expect:
   settle:
-    - {after: start, tau_lines: 12.1..12.8} # no hurry before the write
+    - {after: start, tau_lines: 12.1..12.8} # the normal gain, before the write
     - {after: gain, peak_error: 77..78.2 mV, overshoot: 5.5..6 mV, within: 1 mV, by_line: 2..2}

@@ -97,6 +97,69 @@ static void tells_the_ad9845bs_two_clamps_apart(void **state) {
     assert_gain("codes.csv", 1.0 / 700);
 }
 
+#define SHORT_LINES "--set sensor.columns.active=16 --set sensor.columns.blanking=8 --set sensor.black=60mV "
+
+/* Runs the board's camera again with the advice in place of its loop, and compares every line's error. */
+static void assert_advice_reproduces(const char *camera, const char *loop, const char *options) {
+    shell("afesim run %s " SHORT_LINES "%s -o codes.csv --clamp-record board.csv", camera, loop);
+    char arguments[128];
+    snprintf(arguments, sizeof arguments, "codes.csv %s", options);
+    json_t *result = settle(arguments, 0);
+    shell("rm -f again.csv; afesim run %s " SHORT_LINES "%s --clamp-record again.csv", camera,
+          text_at(result, "advice"));
+    json_decref(result);
+    const outcome *ran =
+        shell("paste -d, board.csv again.csv | awk -F, 'NR > 1 { e = $7 * $7; d = ($7 - $(7 + NF / 2)) ^ 2;"
+              "if (e > size) size = e; if (d > miss) miss = d } END { print sqrt(miss / size) }'");
+    assert_int_equal(ran->status, 0);
+    assert_near(strtod(ran->out, NULL), 0, 0.03);
+}
+
+static void advises_both_of_the_ad9845bs_gains_or_says_that_it_cannot(void **state) {
+    (void)state;
+    static const char loops[] =
+        "--set params.clamp_gain=1/500 --set params.input_clamp_gain=1/100 --set timing.clpdm.width=20";
+    assert_advice_reproduces("--chip ad9845b", "--set params.clamp_gain=1/500 --set timing.clpdm.width=0",
+                             "--chip ad9845b");
+    assert_advice_reproduces("--chip ad9845b", loops, "--chip ad9845b");
+    json_t *result = settle("codes.csv --chip ad9845b --clpdm 20", 0);
+    assert_near(number_at(result, "clamp_gain"), 1.0 / 500, 0.05 / 500);
+    assert_near(number_at(result, "input_clamp_gain"), 1.0 / 100, 0.05 / 100);
+    json_decref(result);
+    assert_null(strstr(shell("afesim settle codes.csv")->out, "To reproduce"));
+
+    /* In a pulse that is shorter than the pipeline, the codes do not slope. */
+    shell("afesim run --chip ad9845b " SHORT_LINES "%s --set timing.clpob.width=8 -o codes.csv", loops);
+    result = settle("codes.csv --chip ad9845b", 1);
+    assert_contains(text_at(result, "reason"), "cannot separate");
+    assert_true(json_is_null(member(result, "advice")));
+    json_decref(result);
+}
+
+static void knows_the_ad9942s_fast_modes(void **state) {
+    (void)state;
+    static const char camera[] = "--chip ad9942 --set sensor.rows.active=100 --set timing.frames=2 "
+                                 "--set 'writes=[{at: 50 us, register: vga_gain, value: 200}]'";
+    assert_advice_reproduces(camera, "--set registers.b.clpspeed=1", "--chip ad9942");
+    assert_gain("codes.csv --chip ad9942", 1.0 / 256);
+    assert_advice_reproduces(camera, "--set registers.clpspeed=1", "--chip ad9942");
+    assert_contains(shell("afesim settle codes.csv --chip ad9942")->out, "includes that fast mode's factor");
+    assert_gain("codes.csv --chip ad9942 --clpspeed on", 1.0 / 256);
+    assert_advice_reproduces(camera, "--set registers.fastupdate=1", "--chip ad9942 --fastupdate on");
+    const outcome *unaware = shell("afesim settle codes.csv --chip ad9942");
+    assert_int_equal(unaware->status, 1);
+    assert_contains(unaware->out, "--fastupdate on");
+    assert_null(strstr(unaware->out, "To reproduce"));
+}
+
+static void black_that_stays_at_code_0_has_not_settled(void **state) {
+    (void)state;
+    capture((board){.gain = 0, .black = -300, .lines = 50});
+    json_t *result = settle("board.txt " WINDOW, 1);
+    assert_true(json_is_null(member(result, "clamp.settled_line")));
+    json_decref(result);
+}
+
 static void agrees_with_the_run_that_wrote_the_trace(void **state) {
     (void)state;
     json_t *run =
@@ -135,6 +198,7 @@ static void a_window_that_takes_in_light_is_pointed_out(void **state) {
     capture((board){.gain = 1.0 / 256, .black = 200, .noise = 8, .lines = 100});
     assert_null(strstr(shell("afesim settle board.txt " WINDOW)->out, "jump"));
     assert_contains(shell("afesim settle board.txt --skip 1 " WINDOW)->out, "board.txt:51: the codes jump");
+    assert_null(strstr(shell("afesim settle board.txt --skip 1 " WINDOW)->out, "To reproduce"));
 }
 
 static void assert_refused(const char *arguments, const char *message) {
@@ -160,6 +224,8 @@ static void wrong_input_is_named(void **state) {
     assert_refused("few.txt --line-length 10 --black 5..10", "0..9");
     assert_refused("few.txt --line-length 10 --black 5..6", "few.txt:3: '12.5' is not a code");
     assert_refused("few.txt --chip ad9999", "ad9999");
+    assert_refused("few.txt --chip ad9944 --clpspeed on", "--clpspeed");
+    assert_refused("few.txt --clpdm 4", "needs --chip");
     assert_refused("few.txt --level high", "--level");
     capture((board){.gain = 1.0 / 256, .black = 200, .lines = 60});
     assert_refused("board.txt --json board.txt " WINDOW, "board.txt");
@@ -171,6 +237,9 @@ int main(void) {
         cmocka_unit_test(recovers_a_boards_gain_through_noise_clipping_and_drift),
         cmocka_unit_test(finds_the_level_and_the_step),
         cmocka_unit_test(recovers_the_gain_from_every_chips_noisy_trace),
+        cmocka_unit_test(advises_both_of_the_ad9845bs_gains_or_says_that_it_cannot),
+        cmocka_unit_test(knows_the_ad9942s_fast_modes),
+        cmocka_unit_test(black_that_stays_at_code_0_has_not_settled),
         cmocka_unit_test(agrees_with_the_run_that_wrote_the_trace),
         cmocka_unit_test(tells_the_ad9845bs_two_clamps_apart),
         cmocka_unit_test(a_plain_column_can_have_blanking_rows),

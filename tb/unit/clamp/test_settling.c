@@ -5,14 +5,14 @@
 enum { LEVEL = 128, PIXELS = 20 };
 #define LINE_TIME (32 * AFE_US)
 
-static void add(afe_settling_log *lines, int64_t index, double error, afe_cause cause) {
+static void add(afe_settling_log *lines, int64_t index, double error, unsigned causes) {
     const afe_black_line line = {.record = {.line = index,
                                             .time = index * LINE_TIME,
                                             .pixels = PIXELS,
                                             .mean = LEVEL + error,
                                             .level = LEVEL,
                                             .valid = true},
-                                 .cause = cause,
+                                 .causes = causes,
                                  .linear = true};
     afe_settling_log_add(lines, &line);
 }
@@ -25,8 +25,8 @@ static json_t *finish(afe_settling_log *lines) {
 }
 
 static json_t *figures_of(const double *errors, int64_t count) {
-    afe_settling_log *lines = afe_settling_log_create(1);
-    for (int64_t i = 0; i < count; i++) add(lines, i, errors[i], AFE_UNDISTURBED);
+    afe_settling_log *lines = afe_settling_log_create(1, false);
+    for (int64_t i = 0; i < count; i++) add(lines, i, errors[i], 0);
     return finish(lines);
 }
 
@@ -53,9 +53,9 @@ static void a_last_line_outside_or_no_line_is_not_settled(void **state) {
 
 static void each_disturbance_has_its_own_figures(void **state) {
     (void)state;
-    afe_settling_log *lines = afe_settling_log_create(1);
-    for (int i = 0; i < 100; i++) add(lines, i, 300 * exp(-i / 8.0), AFE_UNDISTURBED);
-    for (int i = 0; i < 100; i++) add(lines, 100 + i, -50 * exp(-i / 4.0), i ? AFE_UNDISTURBED : AFE_CAUSE_GAIN);
+    afe_settling_log *lines = afe_settling_log_create(1, false);
+    for (int i = 0; i < 100; i++) add(lines, i, 300 * exp(-i / 8.0), 0);
+    for (int i = 0; i < 100; i++) add(lines, 100 + i, -50 * exp(-i / 4.0), i ? 0 : AFE_CAUSE_BIT(AFE_CAUSE_GAIN));
     json_t *clamp = finish(lines);
     assert_near(number_at(clamp, "segments.0.settling_lines"), ceil(8 * log(300)), 0);
     assert_near(number_at(clamp, "segments.0.tau_lines"), 8, 0.01);
@@ -69,9 +69,9 @@ static void each_disturbance_has_its_own_figures(void **state) {
 
 static void noise_alone_has_a_size_but_no_time_constant(void **state) {
     (void)state;
-    afe_settling_log *lines = afe_settling_log_create(1);
+    afe_settling_log *lines = afe_settling_log_create(1, false);
     unsigned short seed[3] = {1, 2, 3};
-    for (int i = 0; i < 20000; i++) add(lines, i, 0.25 + erand48(seed) - 0.5, AFE_UNDISTURBED);
+    for (int i = 0; i < 20000; i++) add(lines, i, 0.25 + erand48(seed) - 0.5, 0);
     json_t *clamp = finish(lines);
     assert_near(number_at(clamp, "segments.0.noise_lsb"), sqrt(1.0 / 12), 0.01);
     assert_near(number_at(clamp, "segments.0.steady_error_lsb"), 0.25, 0.01);
@@ -82,8 +82,8 @@ static void noise_alone_has_a_size_but_no_time_constant(void **state) {
 static void a_long_run_is_counted_whole_but_listed_in_part(void **state) {
     (void)state;
     enum { LINES = 1000000, APART = 1000 };
-    afe_settling_log *lines = afe_settling_log_create(1);
-    for (int i = 0; i < LINES; i++) add(lines, i, i == 777777 ? 5 : 0, i % APART ? AFE_UNDISTURBED : AFE_CAUSE_GAIN);
+    afe_settling_log *lines = afe_settling_log_create(1, false);
+    for (int i = 0; i < LINES; i++) add(lines, i, i == 777777 ? 5 : 0, i % APART ? 0 : AFE_CAUSE_BIT(AFE_CAUSE_GAIN));
     json_t *clamp = finish(lines), *point = NULL;
     assert_near(number_at(clamp, "settled_line"), 777778, 0);
     assert_near(number_at(clamp, "segment_count"), (double)LINES / APART, 0);
