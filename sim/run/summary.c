@@ -143,6 +143,22 @@ static void print_check(const char *id, const json_t *check, FILE *to) {
     fputc('\n', to);
 }
 
+/* The table's limits that are not the manufacturer's. */
+static void print_grades(json_t *checks, FILE *to) {
+    static const char *const labels[] = {NULL, "  Default limit from a sibling part: ", "  Default limit assumed: "};
+    for (afe_grade grade = AFE_SIBLING; grade <= AFE_ASSUMED; grade++) {
+        list ids = {to, labels[grade], 0};
+        const char *id = NULL;
+        const json_t *check = NULL;
+        json_object_foreach(checks, id, check) {
+            if (group_of(check) == IN_TABLE && *figure(check, "limit").text &&
+                strcmp(afe_json_text_at(check, "grade"), afe_grade_name(grade)) == 0)
+                list_add(&ids, id);
+        }
+        list_end(&ids);
+    }
+}
+
 static void print_checks(json_t *checks, FILE *to) {
     static const char *const labels[] = {NULL, "  No violation: ", "  Never exercised: ", "  Switched off: "};
     const char *id = NULL;
@@ -155,6 +171,7 @@ static void print_checks(json_t *checks, FILE *to) {
     json_object_foreach(checks, id, check) {
         if (group_of(check) == IN_TABLE) print_check(id, check, to);
     }
+    print_grades(checks, to);
     for (int group = CLEAN; group <= SWITCHED_OFF; group++) {
         list ids = {to, labels[group], 0};
         json_object_foreach(checks, id, check) {

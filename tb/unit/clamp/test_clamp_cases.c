@@ -191,6 +191,11 @@ TEST(the_summary_gives_each_gain_in_db) {
     assert_null(strstr(text, "VGAGAIN"));
 }
 
+TEST(the_summary_names_the_limits_that_are_assumed) {
+    assert_contains(summary(0, scenario("ad9944", "")), "Default limit assumed: tSHP, tSHD");
+    assert_null(strstr(summary(0, scenario("ad9845b", "")), "assumed: tSHP"));
+}
+
 typedef struct {
     bool high;
     afe_time changed, shortest;
@@ -267,6 +272,7 @@ int main(void) {
         CHIP_TEST(invalid_words_settle_nothing),
         CHIP_TEST(codes_and_golden_traces_need_usable_words),
         CHIP_TEST(the_summary_gives_each_gain_in_db),
+        CHIP_TEST(the_summary_names_the_limits_that_are_assumed),
         CHIP_TEST(hblkretime_leaves_h1_no_runt),
         CHIP_TEST(the_generator_allows_for_hblkretime),
         CHIP_TEST(total_power_down_stops_the_timing_core_and_standby_does_not),
