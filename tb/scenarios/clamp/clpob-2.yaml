@@ -8,6 +8,6 @@ expect:
   violations: {tCOB: 0, clpob_short: 1..}
   settle:
     - {tau_lines: 123.7..131.3}
-    - {chip: ad9943 ad9944 ms9945, within: 10 mV, by_line: 359..385} # 127.5 ln(184.1 / 10) = 371.4
-    - {chip: ad9845b, within: 10 mV, by_line: 339..346}              # 127.5 ln(146.2 / 10) = 342.0
-    - {chip: ad9942, within: 10 mV, by_line: 293..295}               # 127.5 ln(100 / 10) = 293.6
+    - {chip: ad9943 ad9944 ms9945 ad9945, within: 10 mV, by_line: 359..385} # 127.5 ln(184.1 / 10) = 371.4
+    - {chip: ad9845b ad9824, within: 10 mV, by_line: 339..346}              # 127.5 ln(146.2 / 10) = 342.0
+    - {chip: ad9942, within: 10 mV, by_line: 293..295}                      # 127.5 ln(100 / 10) = 293.6

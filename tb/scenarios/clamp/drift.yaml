@@ -7,6 +7,6 @@ sensor: {black: 20 mV, drift: 10 V/s}
 expect:
   violations: {clamp_range: 0}
   settle:
-    - {chip: ad9943 ad9944 ms9945, steady_error: 3.05..3.24 mV} # 3.142
-    - {chip: ad9845b, steady_error: 2.42..2.57 mV}              # 2.495
-    - {chip: ad9942, steady_error: 1.66..1.76 mV}               # 1.707
+    - {chip: ad9943 ad9944 ms9945 ad9945, steady_error: 3.05..3.24 mV} # 3.142
+    - {chip: ad9845b ad9824, steady_error: 2.42..2.57 mV}              # 2.495
+    - {chip: ad9942, steady_error: 1.66..1.76 mV}                      # 1.707

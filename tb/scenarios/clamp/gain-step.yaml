@@ -10,6 +10,6 @@ expect:
   settle:
     - {after: gain, tau_lines: 5.0..5.3, overshoot: 0.5 LSB, final_error: 0.5 LSB}
     # 5.17 ln(156 / 10) = 14.2; 5.17 ln(125.5 / 10) = 13.1; 5.13 ln(85.2 / 10) = 11.0
-    - {chip: ad9943 ad9944 ms9945, after: gain, peak_error: 154..158 mV, within: 10 mV, by_line: 14..16}
-    - {chip: ad9845b, after: gain, peak_error: 124.5..126.5 mV, within: 10 mV, by_line: 13..15}
+    - {chip: ad9943 ad9944 ms9945 ad9945, after: gain, peak_error: 154..158 mV, within: 10 mV, by_line: 14..16}
+    - {chip: ad9845b ad9824, after: gain, peak_error: 124.5..126.5 mV, within: 10 mV, by_line: 13..15}
     - {chip: ad9942, after: gain, peak_error: 84.5..86 mV, within: 10 mV, by_line: 11..12}
