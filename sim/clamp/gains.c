@@ -64,7 +64,8 @@ static bool put_note(json_t *gains, const afe_run_context *run) {
 }
 
 json_t *afe_gains_json(const afe_run_context *run, const afe_gain_log logs[AFE_MAX_CHANNELS]) {
-    json_t *gains = json_pack("{sI s[]}", "count", (json_int_t)(logs[0].count + logs[1].count), "settings");
+    const json_int_t count = logs[0].count + logs[1].count;
+    json_t *gains = json_pack("{sI s[]}", "count", count, "settings");
     bool ok = gains != NULL;
     /* In time order, and channel A first. */
     for (int64_t next[AFE_MAX_CHANNELS] = {0}; ok;) {

@@ -93,11 +93,18 @@ static const char *why_unusable(const follower *from, const afe_segment *stretch
     return has_input && stretch->valid_lines && !needs_loop ? NULL : afe_settling_not_judged(stretch, has_input);
 }
 
+/* One channel may be clocked with nothing on its input. An entry for both is then about the other. */
+static bool is_spare(const follower *from) {
+    const afe_expect_entry *entry = &from->owner->entry;
+    return entry->channels >> !from->channel & 1 && !afe_ccdin_has_source(entry->run->chip, from->channel) &&
+           afe_ccdin_has_source(entry->run->chip, !from->channel);
+}
+
 static void judge(const follower *from, const afe_segment *stretch, int cause, int figure, double value) {
     afe_expect_settle *expect = from->owner;
     const afe_bound *bound = &expect->bound[figure];
     outcome *kept = &expect->outcome[figure];
-    if (!bound->given) return;
+    if (!bound->given || is_spare(from)) return;
     const char *unusable = why_unusable(from, stretch, figure);
     const bool passed =
         !unusable && (figure == BY_LINE && expect->never ? isnan(value) : afe_bound_holds(bound, value));
