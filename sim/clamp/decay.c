@@ -173,8 +173,8 @@ static double relative(const fit *of) {
 static fit solve_one(const equations *given, bool level_known, double variance) {
     const fit drifting = solve(given, TERM(OFFSET) | TERM(DRIFT), variance);
     if (!level_known) return drifting;
-    const fit plain = solve(given, TERM(OFFSET), variance);
-    return plain.squares > drifting.squares + 9 ? drifting : plain;
+    const fit constant = solve(given, TERM(OFFSET), variance);
+    return constant.squares > drifting.squares + 9 ? drifting : constant;
 }
 
 /* All the lines, if one loop explains them, except perhaps a first that a write cut in two. Otherwise the stretch that

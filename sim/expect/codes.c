@@ -41,7 +41,7 @@ typedef struct {
     unsigned least, most, first_code;
     int64_t first_cycle;
     afe_time first_time;
-    uint32_t first_spot;
+    uint32_t first_position;
 } tally;
 
 typedef struct {
@@ -58,9 +58,9 @@ typedef struct {
     afe_time sample_before[AFE_MAX_CHANNELS];
 } regions;
 
-static bool is_of_kind(int kind, unsigned flags, uint32_t spot) {
+static bool is_of_kind(int kind, unsigned flags, uint32_t position) {
     switch (kind) {
-    case LIT_WORDS: return AFE_SPOT_LIT(spot) && !(flags & AFE_WORD_BLANKED);
+    case LIT_WORDS: return AFE_SPOT_LIT(position) && !(flags & AFE_WORD_BLANKED);
     case CLAMPED_WORDS: return (flags & AFE_WORD_CLAMPED) && !(flags & AFE_WORD_BLANKED);
     case BLANKED_WORDS: return flags & AFE_WORD_BLANKED;
     case UNBLANKED_WORDS: return !(flags & AFE_WORD_BLANKED);
@@ -72,10 +72,11 @@ static bool is_on_sensor(const region *area) {
     return area->bound[ROWS].given || area->bound[COLUMNS].given || area->words == LIT_WORDS;
 }
 
-static bool is_inside(const region *area, const afe_words *words, size_t i, uint32_t spot) {
-    if (is_on_sensor(area) && !AFE_SPOT_KNOWN(spot)) return false;
-    return is_of_kind(area->words, words->flags[i], spot) && afe_bound_holds(&area->bound[ROWS], AFE_SPOT_ROW(spot)) &&
-           afe_bound_holds(&area->bound[COLUMNS], AFE_SPOT_COLUMN(spot)) &&
+static bool is_inside(const region *area, const afe_words *words, size_t i, uint32_t position) {
+    if (is_on_sensor(area) && !AFE_SPOT_KNOWN(position)) return false;
+    return is_of_kind(area->words, words->flags[i], position) &&
+           afe_bound_holds(&area->bound[ROWS], AFE_SPOT_ROW(position)) &&
+           afe_bound_holds(&area->bound[COLUMNS], AFE_SPOT_COLUMN(position)) &&
            afe_bound_holds(&area->bound[CYCLES], (double)(words->cycle + (int64_t)i)) &&
            afe_bound_holds(&area->bound[TIME], afe_nanoseconds(words->time[i]));
 }
@@ -83,8 +84,8 @@ static bool is_inside(const region *area, const afe_words *words, size_t i, uint
 static void count_words(region *area, const afe_words *words, afe_time sample_before) {
     tally *seen = &area->tally[words->channel];
     for (size_t i = 0; i < words->count; i++) {
-        const uint32_t spot = words->spot[i];
-        if (!is_inside(area, words, i, spot) || !afe_is_usable_word(words, i, sample_before)) continue;
+        const uint32_t position = words->spot[i];
+        if (!is_inside(area, words, i, position) || !afe_is_usable_word(words, i, sample_before)) continue;
         const unsigned code = words->code[i];
         if (!seen->count++) seen->origin = seen->least = seen->most = code;
         seen->blanked += (words->flags[i] & AFE_WORD_BLANKED) != 0;
@@ -96,7 +97,7 @@ static void count_words(region *area, const afe_words *words, afe_time sample_be
         seen->first_code = code;
         seen->first_cycle = words->cycle + (int64_t)i;
         seen->first_time = words->time[i];
-        seen->first_spot = spot;
+        seen->first_position = position;
     }
 }
 
@@ -134,9 +135,9 @@ static bool judge(const region *area, const tally *seen, int which, afe_fault *m
     if (!seen->outside) return true;
     afe_fault_append(message, ", %" PRId64 " outside, the first %u at cycle %" PRId64 " (%s", seen->outside,
                      seen->first_code, seen->first_cycle, afe_show_time(seen->first_time).text);
-    if (AFE_SPOT_KNOWN(seen->first_spot))
-        afe_fault_append(message, ", row %u, column %u", AFE_SPOT_ROW(seen->first_spot),
-                         AFE_SPOT_COLUMN(seen->first_spot));
+    if (AFE_SPOT_KNOWN(seen->first_position))
+        afe_fault_append(message, ", row %u, column %u", AFE_SPOT_ROW(seen->first_position),
+                         AFE_SPOT_COLUMN(seen->first_position));
     afe_fault_append(message, ")");
     return false;
 }

@@ -34,8 +34,8 @@ static void draw_curve(const afe_plot *plot, const json_t *curve) {
                 afe_axis_at(&plot->y, afe_json_number_at(only, "error")));
 }
 
-/* `level` staggers the labels of marks that may be close together. */
-static void draw_mark(const afe_plot *plot, const char *tone, double line, const char *label, int level) {
+/* `level` staggers the labels of markers that may be close together. */
+static void draw_marker(const afe_plot *plot, const char *tone, double line, const char *label, int level) {
     if (isnan(line)) return;
     const double x = afe_axis_at(&plot->x, line);
     const bool leftwards = x > plot->x.end - 90;
@@ -66,11 +66,11 @@ static void write_plot(FILE *to, const json_t *clamp, const char *title, bool zo
     afe_svg_box(to, "tint pass band", plot.x.start, top, plot.x.end - plot.x.start, afe_axis_at(&plot.y, -band) - top);
     for (size_t i = 1; i < json_array_size(segments) && i < MOST_SEGMENTS; i++) {
         const json_t *segment = json_array_get(segments, i);
-        draw_mark(&plot, "idle", afe_json_number_at(segment, "first_line"),
-                  json_array_size(segments) <= 6 ? afe_json_text_at(segment, "cause") : "", 1);
+        draw_marker(&plot, "idle", afe_json_number_at(segment, "first_line"),
+                    json_array_size(segments) <= 6 ? afe_json_text_at(segment, "cause") : "", 1);
     }
     draw_curve(&plot, curve);
-    draw_mark(&plot, "pass", afe_json_number_at(clamp, "settled_line"), "settled", 0);
+    draw_marker(&plot, "pass", afe_json_number_at(clamp, "settled_line"), "settled", 0);
     afe_plot_end(&plot, zoomed ? "" : "Blue: the codes. Violet: the loop alone, ahead of the ADC and without noise.");
 }
 

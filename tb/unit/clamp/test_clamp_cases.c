@@ -257,6 +257,27 @@ TEST(total_power_down_stops_the_timing_core_and_standby_does_not) {
     }
 }
 
+TEST(waking_from_total_power_down_in_mid_line_is_no_fault) {
+    for (int us = 0; us < 8; us++) {
+        char more[256];
+        snprintf(
+            more, sizeof more,
+            "timing.frames: 4\nparams.shutdown_recovery: 100 us\nwrites: [{at: %d us, register: pwrdown, value: 2}, "
+            "{at: %d us, register: pwrdown, value: 0}]",
+            1000 + 3 * us, 1200 + us);
+        assert_string_equal(text_at(run_result(0, scenario("ad9942", more)), "clamp.segments.1.cause"), "wake");
+    }
+}
+
+TEST(a_clocked_channel_with_no_input_is_left_out_of_an_expectation_for_both) {
+    scenario("ad9942", "timing.setup: serial\ntiming.frames: 2");
+    shell(
+        "afesim run case.yaml --set sensor.rows.active=25 -o both.vcd; sed 's/ ccdin_b / unused /' both.vcd >one.vcd");
+    summary(0, "--chip ad9942 --timing one.vcd --set expect.settle.within=40");
+    assert_contains(summary(1, "--chip ad9942 --timing one.vcd --set 'expect.settle={within: 40, channel: b}'"),
+                    "there is no analog input");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         CHIP_TEST(black_below_code_0_has_not_settled),
@@ -276,6 +297,8 @@ int main(void) {
         CHIP_TEST(hblkretime_leaves_h1_no_runt),
         CHIP_TEST(the_generator_allows_for_hblkretime),
         CHIP_TEST(total_power_down_stops_the_timing_core_and_standby_does_not),
+        CHIP_TEST(waking_from_total_power_down_in_mid_line_is_no_fault),
+        CHIP_TEST(a_clocked_channel_with_no_input_is_left_out_of_an_expectation_for_both),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }
