@@ -18,6 +18,7 @@
     X(register_values, hook) \
     X(required_bits, hook) \
     X(power_on, hook) \
+    X(trace_inputs, hook) \
     X(unknown_level, hook) \
     X(sample_window, hook) \
     X(input_range, hook) \
