@@ -11,10 +11,15 @@ enum {
     AFE_TRACE_PATH_MAX = 1 << 15, /* a scope's path and a signal's name may each take half */
 };
 
+struct afe_tap;
+
 typedef struct {
     afe_time timescale; /* 0: the VCD's own */
     double threshold;   /* NAN: worked out for each signal */
     afe_layout layout;
+    /* Gets each value of a digital pin that the trace has as a voltage. May be NULL. */
+    void (*on_volts)(void *user, const struct afe_tap *tap, afe_time time, double volts, bool high);
+    void *user;
 } afe_trace_settings;
 
 typedef enum {
@@ -46,7 +51,7 @@ const char *afe_trace_path_of(const afe_trace_signal *signal, afe_trace_path *pa
 /* A tap feeds a target, which is an afe_pin or AFE_TAP_INPUT plus an afe_input. */
 enum { AFE_TAP_INPUT = 64, AFE_TAP_TARGETS = AFE_TAP_INPUT + AFE_AUX2IN + 1 };
 
-typedef struct {
+typedef struct afe_tap {
     size_t signal;
     uint32_t bit; /* from the right */
     int target;
