@@ -160,6 +160,15 @@ static bool pnm_raw(pnm_input *input, size_t white, afe_image *image) {
     return input->last != BROKEN;
 }
 
+/* More pixels than the header says mean that its size or depth is wrong. Another image may follow. */
+static bool pnm_end(pnm_input *input, const afe_image *image) {
+    int c = pnm_character(input);
+    while (is_space(c) || c == '\0' || c == '\x1A') c = pnm_character(input);
+    if (c == END || c == BROKEN || c == 'P') return c != BROKEN;
+    return afe_fail(input->fault, "%s: the file goes on after the %zu x %zu pixels that its header gives",
+                    afe_stream_name(input->stream), image->width, image->height);
+}
+
 static bool read_pnm(afe_stream *stream, bool raw, afe_image *image, afe_fault *fault) {
     pnm_input input = {stream, fault, 1, 0};
     if (!raw && !afe_stream_as_text(stream, fault)) return false;
@@ -174,7 +183,8 @@ static bool read_pnm(afe_stream *stream, bool raw, afe_image *image, afe_fault *
     return pnm_number(&input, "the width", 1, SIDE_MAX, &image->width) &&
            pnm_number(&input, "the height", 1, SIDE_MAX, &image->height) &&
            pnm_number(&input, "the maximum value", 1, WHITE, &white) &&
-           allocate(image, afe_stream_name(stream), fault) && (raw ? pnm_raw : pnm_plain)(&input, white, image);
+           allocate(image, afe_stream_name(stream), fault) && (raw ? pnm_raw : pnm_plain)(&input, white, image) &&
+           pnm_end(&input, image);
 }
 
 bool afe_image_take(afe_stream *stream, afe_image *image, afe_fault *fault) {
@@ -183,6 +193,12 @@ bool afe_image_take(afe_stream *stream, afe_image *image, afe_fault *fault) {
     *image = (afe_image){0};
     if (!afe_stream_peek(stream, 4, &start, &size, fault)) return false;
     if (size == 0) return afe_fail(fault, "%s: the file is empty", afe_stream_name(stream));
+    static const char *const others[][2] = {
+        {"\xFF\xD8\xFF", "JPEG"}, {"II*", "TIFF"}, {"MM", "TIFF"}, {"BM", "BMP"}, {"GIF8", "GIF"}};
+    for (size_t i = 0; i < AFE_COUNT(others); i++)
+        if (strncmp(start, others[i][0], strlen(others[i][0])) == 0)
+            return afe_fail(fault, "%s: this is not a PNG, PGM or PPM image, but a %s; convert it to PNG",
+                            afe_stream_name(stream), others[i][1]);
     const bool raw = start[0] == 'P' && (start[1] == '5' || start[1] == '6');
     if (strncmp(start, "\x89PNG", 4) == 0 ? read_png(stream, image, fault) : read_pnm(stream, raw, image, fault))
         return true;

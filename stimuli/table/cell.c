@@ -112,7 +112,7 @@ static bool based_number(const char *cell, int exponent, afe_number *number) {
     return true;
 }
 
-bool afe_cell_number(const char *cell, char mark, int exponent, afe_number *number) {
+static bool read_decimal(const char *cell, char mark, int exponent, afe_number *number) {
     decimal read = {.count = 0};
     bool negative = false;
     *number = (afe_number){0};
@@ -129,6 +129,16 @@ bool afe_cell_number(const char *cell, char mark, int exponent, afe_number *numb
     read.exponent += number->unit ? 0 : exponent;
     if (!round_decimal(&read, &number->value)) return false;
     if (negative && number->value != 0) number->value = -number->value;
+    number->digits = (int)read.count;
+    number->place = (int)read.exponent;
+    return true;
+}
+
+bool afe_cell_number(const char *cell, char mark, int exponent, afe_number *number) {
+    if (read_decimal(cell, mark, exponent, number)) return true;
+    *number = (afe_number){0};
+    if (!afe_cell_literal(cell, &number->value)) return false;
+    number->value *= pow(10, exponent);
     return true;
 }
 

@@ -33,6 +33,7 @@ void afe_grid_free(afe_grid *grid) {
     free(grid->text);
     free((void *)grid->cells);
     free(grid->kinds);
+    free(grid->digits);
     memset(grid, 0, sizeof *grid);
 }
 
@@ -60,7 +61,7 @@ static size_t add_row(afe_grid *grid, char *text, size_t line, size_t used) {
     const size_t blanks = (size_t)(afe_skip_blanks(text) - text);
     const size_t mark = afe_comment_mark(text + blanks, grid->separator);
     afe_grid_row *row = &grid->row[grid->rows];
-    *row = (afe_grid_row){.cell = grid->cells + used, .line = line, .comment = mark > 0};
+    *row = (afe_grid_row){.text = text, .cell = grid->cells + used, .line = line, .comment = mark > 0};
     row->count = afe_split(mark ? text + blanks + mark : text, grid->separator, row->cell, AFE_COLUMNS_MAX + 1);
     if (row->count > AFE_COLUMNS_MAX) row->count = AFE_COLUMNS_MAX + 1;
     if (afe_grid_filled(grid, grid->rows) == 0) return 0;
@@ -80,13 +81,22 @@ static void narrow_brackets(char *text) {
     *into = '\0';
 }
 
+/* Some instruments end each line with a NUL after the line break. */
+static char *copy_text(const char *text, size_t size) {
+    char *copy = malloc(size + 1), *into = copy;
+    for (size_t i = 0; copy && i < size; i++)
+        if (text[i] || i == 0 || text[i - 1] != '\n') *into++ = text[i];
+    if (copy) *into = '\0';
+    return copy;
+}
+
 static bool cut(afe_grid *grid, const char *text, size_t size, afe_fault *fault) {
     size_t lines = 1, cells = 1;
     for (size_t i = 0; i < size; i++) {
         lines += text[i] == '\n';
         cells += text[i] == grid->separator || text[i] <= ' ' || (unsigned char)text[i] >= 0x80;
     }
-    grid->text = strndup(text, size);
+    grid->text = copy_text(text, size);
     grid->row = calloc(lines, sizeof *grid->row);
     grid->cells = (char **)calloc(cells, sizeof *grid->cells);
     grid->kinds = calloc(cells, 1);
@@ -206,7 +216,7 @@ static size_t digits_read(const afe_grid *grid) {
     return digits;
 }
 
-/* ngspice parts its values with tabs, but its names with spaces. */
+/* ngspice separates its values with tabs, but its names with spaces. */
 static bool cuts_header(const afe_grid *grid) {
     for (size_t row = grid->first; row-- > 0 && grid->first - row <= 3;) {
         const char *name = afe_grid_text(grid, row, grid->anchor);
@@ -269,7 +279,7 @@ bool afe_grid_read(afe_grid *grid, afe_stream *stream, const afe_layout *layout,
         const bool optional = !layout->separator && separators[i] != ' ';
         if (!wanted || (optional && !memchr(text, separators[i], used))) continue;
         afe_grid tried = {.separator = separators[i], .whole = whole};
-        const bool ok = cut(&tried, text, used, fault);
+        const bool ok = cut(&tried, text, used, fault) && afe_grid_find_digits(&tried, layout, fault);
         const size_t score = ok && find_data(&tried) ? score_of(&tried, layout) : 0;
         afe_grid_free(score > best ? grid : &tried);
         if (score > best) {

@@ -4,6 +4,7 @@
 #include "models/base/names.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const char between_words[] = " _/()[]{}<>,:-";
@@ -138,5 +139,20 @@ bool afe_names_time(const char *name) {
 
 bool afe_names_index(const char *name) {
     return afe_is_one_of(name, strlen(name),
-                         "index|idx|sequence|counter|sample|samples|samplenumber|sampleindex|point|points|no|nr|row");
+                         "index|idx|sequence|counter|sample|samples|samplenumber|sampleindex|samplenum|sampleno|"
+                         "samplenr|sampleinbuffer|sampleinwindow|point|points|no|nr|row");
+}
+
+size_t afe_bus_range(const char *name, int *left, int *right) {
+    const char *open = strrchr(name, '[');
+    if (!open || open == name || !is_digit(open[1])) return 0;
+    char *end = NULL;
+    const long first = strtol(open + 1, &end, 10);
+    const size_t mark = *end == ':' ? 1 : strncmp(end, "..", 2) == 0 ? 2 : 0;
+    if (!mark || !is_digit(end[mark])) return 0;
+    const long last = strtol(end + mark, &end, 10);
+    if (strcmp(end, "]") != 0 || first > 9999 || last > 9999) return 0;
+    *left = (int)first;
+    *right = (int)last;
+    return (size_t)(open - name) - (open - name > 1 && open[-1] == ' ');
 }

@@ -19,6 +19,9 @@ size_t afe_heading_unit(const char *heading, afe_unit *unit);
 bool afe_names_time(const char *name);
 bool afe_names_index(const char *name); /* a count of samples */
 
+/* The bits of "adc[11:0]" or "adc[11..0]". Returns the length of the name before them, or 0 if there are none. */
+size_t afe_bus_range(const char *name, int *left, int *right);
+
 /* Whether `text` is one of "first|second|...", which are in lower case. Only its letters and digits count. */
 bool afe_is_one_of(const char *text, size_t length, const char *words);
 

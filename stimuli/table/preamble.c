@@ -10,7 +10,7 @@ typedef enum { INTERVAL, RATE, START, LENGTH, SEGMENTS, SEGMENT_SIZE, TIME_UNIT,
 static const char *const spellings[NONE] = {
     [INTERVAL] = "sampleinterval|samplinginterval|sampleperiod|samplingperiod|increment|xincrement|xinc|tinc|"
                  "timeinterval|deltat|deltax|hresolution",
-    [RATE] = "samplerate|samplingrate|samplefrequency|samplingfrequency",
+    [RATE] = "samplerate|samplingrate|samplefrequency|samplingfrequency|sampleclock|samplingclock|acquisitionrate",
     [START] = "start|t0|x0|xorg|xorigin|xstart|hoffset",
     [LENGTH] = "recordlength|points|samples|memorylength|blocksize|numberofdatapoints",
     [SEGMENTS] = "segments",
@@ -89,6 +89,44 @@ static void read_joined(afe_preamble *preamble, double *stated, const afe_grid *
     if (which < OTHER) take(preamble, stated, which, key, value);
 }
 
+static const char *const list_spellings[AFE_LIST_COUNT] = {
+    [AFE_LIST_NAMES] = "tracename|tracenames|channels|channelname|channelnames|label|labels|signals|signalname|"
+                       "signalnames|name|names|columns",
+    [AFE_LIST_SOURCES] = "source|channel",
+    [AFE_LIST_UNITS] = "verticalunits|verticalunit|yunits|yunit|vunit|unit|units",
+    [AFE_LIST_PER_DIVISION] = "verticalscale",
+    [AFE_LIST_PER_COUNT] = "yincrement|yinc|ymult|verticalgain|vresolution|voltspercount",
+    [AFE_LIST_REFERENCE] = "yreference|yref|yoff",
+    [AFE_LIST_ORIGIN] = "yorigin|yorg|yzero",
+};
+
+/* The values fill the rest of the row. Where channels are side by side, the name comes again before each. */
+static void read_list(afe_preamble *preamble, const afe_grid *grid, size_t row) {
+    const char *key = afe_grid_text(grid, row, 0), *colon = strpbrk(key, ":=");
+    afe_list_kind kind = AFE_LIST_NAMES;
+    preamble->screen_counts |= afe_is_one_of(key, strlen(key), "waveformdata");
+    while (kind < AFE_LIST_COUNT && !afe_is_one_of(key, strcspn(key, ":=(["), list_spellings[kind])) kind++;
+    if (kind == AFE_LIST_COUNT || preamble->list[kind].count > 0) return;
+    afe_setting_list *list = &preamble->list[kind];
+    list->line = grid->row[row].line;
+    for (size_t column = 0; column < grid->row[row].count && list->count < AFE_LISTED_MAX; column++) {
+        const char *value = column > 0 ? afe_grid_text(grid, row, column) : colon ? afe_skip_blanks(colon + 1) : "";
+        afe_unit unit;
+        const bool of_time = kind == AFE_LIST_UNITS && afe_unit_alone(value, &unit) && strcmp(unit.name, "s") == 0;
+        if (of_time && !*preamble->time_unit.name) preamble->time_unit = unit;
+        if (*value && !of_time && strcmp(value, key) != 0) list->item[list->count++] = value;
+    }
+}
+
+const char *afe_preamble_item(const afe_preamble *preamble, afe_list_kind kind, size_t signal, size_t signals) {
+    const afe_setting_list *list = &preamble->list[kind];
+    return list->count == 0 ? "" : list->item[list->count == signals ? signal : 0];
+}
+
+double afe_preamble_number(const afe_preamble *preamble, afe_list_kind kind, size_t signal, size_t signals) {
+    return read_number("", afe_preamble_item(preamble, kind, signal, signals));
+}
+
 static bool read_segments(afe_preamble *preamble, const afe_grid *grid, size_t row, size_t column, afe_fault *fault) {
     preamble->segment_start = calloc(grid->first - row, sizeof *preamble->segment_start);
     if (!preamble->segment_start) return afe_fail_memory(fault);
@@ -107,6 +145,7 @@ bool afe_preamble_read(afe_preamble *preamble, const afe_grid *grid, afe_fault *
     for (size_t row = 0; row < grid->rows; row++) {
         const size_t columns = row < grid->first ? grid->row[row].count : grid->anchor;
         if (row < grid->first && grid->separator == ' ') read_joined(preamble, stated, grid, row);
+        if (row < grid->first) read_list(preamble, grid, row);
         for (size_t column = 0; column < columns; column++) {
             if (afe_grid_kind(grid, row, column) != AFE_CELL_TEXT) continue;
             const char *cell = afe_grid_text(grid, row, column);

@@ -76,6 +76,12 @@ static bool gives_units(const afe_table *table, size_t row) {
     return units > 0;
 }
 
+static bool is_frequency(const char *cell) {
+    double hertz = 0;
+    afe_fault unused;
+    return strstr(cell, "Hz") && afe_parse_quantity(cell, "Hz", &hertz, &unused);
+}
+
 static bool gives_names(const afe_table *table, size_t row) {
     const afe_grid *grid = &table->grid;
     const char *first = afe_grid_text(grid, row, grid->anchor);
@@ -86,8 +92,14 @@ static bool gives_names(const afe_table *table, size_t row) {
         if (!holds_numbers(table, column)) continue;
         columns++;
         named += afe_grid_kind(grid, row, column) != AFE_CELL_EMPTY;
-        numerals += afe_grid_kind(grid, row, column) == AFE_CELL_NUMBER;
+        numerals +=
+            afe_grid_kind(grid, row, column) == AFE_CELL_NUMBER || is_frequency(afe_grid_text(grid, row, column));
     }
+    afe_unit unit;
+    afe_heading_unit(first, &unit);
+    if (axis && strcmp(unit.name, "s") == 0 && columns > 1 && named == columns && numerals == 0 &&
+        !grid->row[row].comment && afe_grid_filled(grid, row) == afe_grid_filled(grid, grid->model))
+        return true; /* even "time unit: ns", which looks like a setting */
     /* Prose falls into cells too, but seldom into just as many. */
     const bool prose = grid->row[row].comment || grid->separator == ' ';
     const bool sentence = (grid->row[row].comment && grid->separator == ' ') ||
@@ -125,11 +137,30 @@ static void join_names(afe_grid *grid, size_t index) {
     row->count = count;
 }
 
-static bool name_column(afe_table *table, size_t column, size_t names, size_t units, afe_fault *fault) {
+/* Leading zeros are how hexadecimal is usually written, so padded digits with no letter among them are in doubt. */
+static void choose_radix(afe_table *table, size_t column) {
     afe_table_field *field = &table->field[column];
-    const bool aside = field->shown.kind == AFE_COLUMN_SETTINGS;
-    const char *heading = names == no_row || aside ? "" : afe_grid_text(&table->grid, names, column);
-    const char *unit_cell = units == no_row || aside ? "" : afe_grid_text(&table->grid, units, column);
+    const afe_digits *digits = &table->grid.digits[column];
+    const int set = afe_layout_radix(&table->layout);
+    int left = 0, right = 0;
+    const size_t bits = afe_bus_range(field->name, &left, &right) ? (size_t)abs(left - right) + 1 : 0;
+    const bool unnamed_first = !*field->name && column == table->grid.anchor && table->width > column + 1;
+    const bool axis = field->index || afe_names_time(field->name) || *field->unit.name || unnamed_first;
+    field->radix = axis && digits->radix == 2 && digits->whole ? 0 : digits->radix;
+    if (set && (field->radix || (digits->whole && !axis))) field->radix = axis && !digits->whole ? field->radix : set;
+    if (!field->radix && !axis && digits->whole && digits->width > 1) {
+        const bool fits_bus = digits->width == (bits + 3) / 4;
+        if (digits->only_bits && digits->width == bits)
+            field->radix = 2;
+        else if (digits->few && (digits->padded || fits_bus))
+            field->doubt = digits->padded && fits_bus ? AFE_RADIX_AMBIGUOUS : AFE_RADIX_DOUBTFUL;
+    }
+    if (field->radix == 10) field->radix = 0;
+}
+
+static bool name_column(afe_table *table, size_t column, afe_header_cell header, bool own_units, afe_fault *fault) {
+    afe_table_field *field = &table->field[column];
+    const char *heading = header.heading, *unit_cell = header.unit;
     if (field->shown.kind == AFE_COLUMN_EMPTY && afe_names_setting(heading)) field->shown.kind = AFE_COLUMN_SETTINGS;
     field->heading = strdup(heading);
     field->name = strndup(heading, afe_heading_unit(heading, &field->unit));
@@ -137,13 +168,30 @@ static bool name_column(afe_table *table, size_t column, size_t names, size_t un
     afe_unit unit;
     if (afe_unit_alone(unit_cell, &unit))
         field->unit = unit;
-    else if (units != names && !is_placeholder(unit_cell))
+    else if (own_units && !is_placeholder(unit_cell))
         snprintf(field->unit.name, sizeof field->unit.name, "%s",
                  strlen(unit_cell) < sizeof unit.name ? unit_cell : "?");
     field->index = afe_names_index(field->name) || afe_names_index(unit_cell) || afe_names_index(field->unit.name);
     field->shown =
         (afe_column){field->heading, field->name, field->unit.name, pow(10, field->unit.exponent), field->shown.kind};
+    choose_radix(table, column);
     return true;
+}
+
+static bool name_columns(afe_table *table, size_t names, size_t units, afe_fault *fault) {
+    afe_header_cell *header = calloc(table->width, sizeof *header);
+    if (!header) return afe_fail_memory(fault);
+    for (size_t column = 0; column < table->width; column++) {
+        const bool aside = table->field[column].shown.kind == AFE_COLUMN_SETTINGS;
+        header[column].heading = names == no_row || aside ? "" : afe_grid_text(&table->grid, names, column);
+        header[column].unit = units == no_row || aside ? "" : afe_grid_text(&table->grid, units, column);
+    }
+    afe_table_find_other_names(table, header);
+    bool ok = true;
+    for (size_t column = 0; ok && column < table->width; column++)
+        ok = name_column(table, column, header[column], units != names, fault);
+    free(header);
+    return ok;
 }
 
 static bool refuse_unquoted_commas(const afe_table *table, size_t names, afe_fault *fault) {
@@ -159,7 +207,7 @@ static bool refuse_unquoted_commas(const afe_table *table, size_t names, afe_fau
         afe_layout_key(&table->layout, "separator").text);
 }
 
-/* Over a lone column nothing else tells a flawed first value, "about 330", from a name. */
+/* Over a lone column nothing else distinguishes a flawed first value, "about 330", from a name. */
 static void note_doubtful_name(const afe_table *table) {
     const afe_grid *grid = &table->grid;
     if (afe_grid_filled(grid, grid->model) > 1 || grid->first == 0) return;
@@ -167,7 +215,8 @@ static void note_doubtful_name(const afe_table *table) {
     const char *first = afe_grid_text(grid, row, 0), *last = afe_grid_text(grid, row, count - 1);
     if (grid->row[row].comment || strpbrk(first, ":=") || count > (grid->separator == ' ' ? 2 : 1)) return;
     if (strchr(last, ' ')) last = strrchr(last, ' ') + 1;
-    if (strlen(last) > 1 && afe_cell_kind_of(last) == AFE_CELL_NUMBER)
+    const bool unknown_word = count == 1 && table->grid.digits[0].whole && afe_cell_unknown(last);
+    if (unknown_word || (strlen(last) > 1 && afe_cell_kind_of(last) == AFE_CELL_NUMBER))
         afe_note(&table->notes, "%s:%zu: this line is taken as a heading, not as the value %.40s",
                  afe_stream_name(table->stream), grid->row[row].line, last);
 }
@@ -189,9 +238,7 @@ static bool find_names(afe_table *table, afe_fault *fault) {
     while (width > named && width > grid->anchor + 1 && table->field[width - 1].shown.kind == AFE_COLUMN_EMPTY) width--;
     if (named > width) width = named;
     if (width < table->width) table->width = width;
-    for (size_t column = 0; column < table->width; column++)
-        if (!name_column(table, column, names, units, fault)) return false;
-    return refuse_unquoted_commas(table, names, fault);
+    return name_columns(table, names, units, fault) && refuse_unquoted_commas(table, names, fault);
 }
 
 /* ---- The decimal mark ---- */
@@ -234,6 +281,13 @@ static void describe(afe_table *table) {
     if (table->names_line) afe_fault_append(&text, "names in line %zu, ", table->names_line);
     if (table->units_line) afe_fault_append(&text, "units in line %zu, ", table->units_line);
     if (table->field[0].shown.kind == AFE_COLUMN_SETTINGS) afe_fault_append(&text, "settings beside the data, ");
+    bool hex = false, binary = false;
+    for (size_t column = 0; column < table->width; column++) {
+        hex |= table->field[column].radix == 16;
+        binary |= table->field[column].radix == 2;
+    }
+    if (hex) afe_fault_append(&text, "hexadecimal values, ");
+    if (binary) afe_fault_append(&text, "binary values, ");
     afe_fault_append(&text, "data from line %zu", grid->row[grid->first].line);
     snprintf(table->description, sizeof table->description, "%.255s", text.text);
 }

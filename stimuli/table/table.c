@@ -107,13 +107,48 @@ bool afe_table_parse(const afe_table *table, const char *cell, int exponent, afe
                     afe_cell_kind_of(cell) == AFE_CELL_NO_READING ? "finite " : "");
 }
 
+static bool read_whole(const afe_table_field *field, const char *cell, double *value, afe_fault *fault) {
+    afe_number number = {0};
+    if (afe_cell_whole(cell, field->radix, value) || afe_cell_literal(cell, value)) return true;
+    if (afe_after_prefix(cell, "0x") && afe_cell_number(cell, '.', 0, &number)) return *value = number.value, true;
+    return afe_fail(fault, "'%.40s' is not %s number", cell,
+                    field->radix == 16  ? "a hexadecimal"
+                    : field->radix == 2 ? "a binary"
+                                        : "an octal");
+}
+
+/* Only a column that is read is asked about, and only once. */
+static bool ask_for_radix(const afe_table *table, afe_table_field *field, const char *cell, afe_fault *fault) {
+    afe_fault_set(fault, "'%.40s' may be hexadecimal or decimal; set %s to hex or decimal", cell,
+                  afe_layout_key(&table->layout, "radix").text);
+    if (field->doubt == AFE_RADIX_AMBIGUOUS) return false;
+    afe_note(&table->notes, "%s:%zu: %s. The column is read as decimal", afe_stream_name(table->stream),
+             table->row.line, fault->text);
+    field->doubt = AFE_RADIX_CERTAIN;
+    return true;
+}
+
+static bool read_cell(const afe_table *table, size_t column, double *value, afe_fault *fault) {
+    afe_table_field *field = &table->field[column];
+    const char *cell = table->cell[column];
+    if (field->radix) return read_whole(field, cell, value, fault);
+    afe_number number;
+    if (afe_table_parse(table, cell, field->unit.exponent, &number, fault)) {
+        *value = number.value;
+        return !field->doubt || ask_for_radix(table, field, cell, fault);
+    }
+    if (table->grid.digits[column].whole && afe_cell_whole(cell, 16, value))
+        afe_fault_append(fault, "; if the column is hexadecimal, set %s to hex",
+                         afe_layout_key(&table->layout, "radix").text);
+    return false;
+}
+
+char afe_table_unknown(const afe_table *table, size_t column) { return afe_cell_unknown(table->cell[column]); }
+
 bool afe_table_number(const afe_table *table, size_t column, double *value, afe_fault *fault) {
     const afe_table_field *field = &table->field[column];
-    afe_number number = {.value = NAN};
-    const bool ok =
-        !*table->cell[column] || afe_table_parse(table, table->cell[column], field->unit.exponent, &number, fault);
-    *value = number.value;
-    if (ok) return true;
+    *value = NAN;
+    if (!*table->cell[column] || read_cell(table, column, value, fault)) return true;
     const char *name = afe_stream_name(table->stream);
     if (*field->heading) return afe_fail_at(fault, "%s:%zu: column %.60s", name, table->row.line, field->heading);
     return afe_fail_at(fault, "%s:%zu: column %zu", name, table->row.line, column + 1);
@@ -150,9 +185,21 @@ static bool starts_like_number(const char *cell) {
     return *cell >= '0' && *cell <= '9';
 }
 
+/* Letters are data where every column has a hexadecimal number or an unknown level. A header may start with X. */
+static bool has_digital_values(const afe_table *table) {
+    for (size_t i = 0; i < table->width; i++) {
+        const char *cell = table->cell[i];
+        double value = 0;
+        if (table->field[i].shown.kind != AFE_COLUMN_NUMBERS || afe_cell_unknown(cell)) continue;
+        if (!starts_like_number(cell) && !(table->field[i].radix && afe_cell_whole(cell, 16, &value))) return false;
+    }
+    return !afe_same_name(table->cell[table->grid.anchor], table->field[table->grid.anchor].heading);
+}
+
 static bool has_numbers(const afe_table *table) {
     const char *anchor = table->cell[table->grid.anchor];
-    if (*anchor) return starts_like_number(anchor) || afe_cell_kind_of(anchor) != AFE_CELL_TEXT;
+    if (*anchor)
+        return starts_like_number(anchor) || afe_cell_kind_of(anchor) != AFE_CELL_TEXT || has_digital_values(table);
     for (size_t i = 0; i < table->width; i++)
         if (table->field[i].shown.kind == AFE_COLUMN_NUMBERS && afe_cell_kind_of(table->cell[i]) == AFE_CELL_NUMBER)
             return true;
@@ -160,11 +207,12 @@ static bool has_numbers(const afe_table *table) {
 }
 
 /* A line of words is a footer if no data follow it. Until that is known it is kept as a fault. */
-static void pass_over(afe_table *table, size_t count) {
+static void skip_text(afe_table *table, size_t count) {
     size_t column = 0;
     if (table->field[0].shown.kind == AFE_COLUMN_SETTINGS) column = table->grid.anchor; /* they may outlast the data */
     while (column < count && !table->cell[column][strspn(table->cell[column], "-=_+:\x1A")]) column++;
     if (column >= count || *table->stray.text) return;
+    if (count == 1 && table->width > 1 && strcmp(table->cell[0], "y") == 0) return; /* HSPICE's end of a table */
     const uint32_t word = first_word(table->cell, count);
     for (size_t i = 0; i < table->header_words; i++)
         if (table->header_word[i] == word) return;
@@ -180,6 +228,7 @@ static bool is_cut_short(afe_table *table, size_t count) {
     if (!table->line.unended || table->rows == 0) return false;
     if (count < afe_grid_filled(&table->grid, table->grid.model)) return true;
     if (count > table->width || table->field[count - 1].shown.kind != AFE_COLUMN_NUMBERS) return false;
+    if (table->field[count - 1].radix) return strlen(last) < table->grid.digits[count - 1].width;
     if (afe_cell_kind_of(last) == AFE_CELL_TEXT) return strchr("eE+-.", last[strlen(last) - 1]) != NULL;
     return table->rows >= ROWS_THAT_SHOW_A_FORMAT && length < usual && usual >= strlen("e+00");
 }
@@ -221,7 +270,7 @@ bool afe_table_next(afe_table *table, const afe_row **row, afe_fault *fault) {
         if (!next_cells(table, &count, fault)) return false;
         if (count == 0) continue;
         if (!has_numbers(table)) {
-            pass_over(table, count);
+            skip_text(table, count);
         } else if (*table->stray.text) {
             return afe_fail(fault, "%s", table->stray.text);
         } else if (is_cut_short(table, count)) {

@@ -2,6 +2,7 @@
 #include "stimuli/text/stream.h"
 
 #include "stimuli/text/decode.h"
+#include "stimuli/text/signature.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,7 +13,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
-enum { BLOCK = 1 << 16, ENCODING_EVIDENCE = 1024 };
+enum { BLOCK = 1 << 16, ENCODING_EVIDENCE = 1024, SMALLEST_GZIP_MEMBER = 20 };
 
 /* One step on the way from the file to the reader, with what it has made and the next has not yet taken. */
 typedef struct {
@@ -89,6 +90,28 @@ static bool starts_gzip(const layer *file) {
     return held(file) >= 2 && memcmp(file->bytes + file->at, "\x1F\x8B", 2) == 0;
 }
 
+/* Zeros between members are padding. Anything else that is not a member is reported, and ends the data. */
+static bool find_member(afe_stream *stream, bool *found, afe_fault *fault) {
+    layer *file = &stream->file;
+    do {
+        while (held(file) > 0 && file->bytes[file->at] == '\0') file->at++;
+        if (!fill(stream, file, SMALLEST_GZIP_MEMBER, fault)) return false;
+    } while (held(file) > 0 && file->bytes[file->at] == '\0');
+    *found = starts_gzip(file);
+    if (*found || held(file) == 0) return true;
+    const long long offset = stream->taken - (long long)held(file);
+    bool binary = false;
+    for (size_t i = 0; held(file) >= SMALLEST_GZIP_MEMBER && i < SMALLEST_GZIP_MEMBER; i++)
+        binary |= file->bytes[file->at + i] < '\t' || (unsigned char)file->bytes[file->at + i] >= 0x80;
+    if (binary)
+        return afe_fail(fault, "%s: the gzip data is damaged: what follows byte %lld is not a gzip member",
+                        stream->name, offset);
+    afe_note(&stream->notes, "%s: what follows byte %lld is not gzip data, and was not read", stream->name, offset);
+    file->at = file->end;
+    file->ended = true;
+    return true;
+}
+
 static bool make_unzipped(afe_stream *stream, char *into, size_t room, size_t *got, afe_fault *fault) {
     layer *file = &stream->file;
     z_stream *zip = &stream->zip;
@@ -96,8 +119,9 @@ static bool make_unzipped(afe_stream *stream, char *into, size_t room, size_t *g
     zip->next_out = (Bytef *)into;
     zip->avail_out = most;
     while (zip->avail_out == most) {
-        if (!fill(stream, file, 2, fault)) return false;
-        if (!stream->in_member && !starts_gzip(file)) break;
+        bool more = stream->in_member;
+        if (!(more ? fill(stream, file, 1, fault) : find_member(stream, &more, fault))) return false;
+        if (!more) break;
         if (!stream->in_member) inflateReset(zip);
         zip->next_in = (const Bytef *)file->bytes + file->at;
         zip->avail_in = (uInt)held(file);
@@ -128,15 +152,8 @@ static bool make_text(afe_stream *stream, char *into, size_t room, size_t *got, 
 }
 
 static bool refuse_other_packing(const afe_stream *stream, afe_fault *fault) {
-    static const char *const kinds[][2] = {{"PK\x03\x04", "a zip archive or a workbook: unpack it, or save it as CSV"},
-                                           {"\xD0\xCF\x11\xE0", "a workbook: save it as CSV"},
-                                           {"\xFD\x37zXZ", "packed with xz: unpack it, or use gzip"},
-                                           {"\x28\xB5\x2F\xFD", "packed with zstd: unpack it, or use gzip"},
-                                           {"BZh91AY", "packed with bzip2: unpack it, or use gzip"}};
-    for (size_t i = 0; i < AFE_COUNT(kinds); i++)
-        if (strncmp(stream->file.bytes, kinds[i][0], strlen(kinds[i][0])) == 0)
-            return afe_fail(fault, "%s: this is %s", stream->name, kinds[i][1]);
-    return true;
+    const char *what = afe_other_packing(stream->name, stream->file.bytes, held(&stream->file));
+    return !what || afe_fail(fault, "%s: this is %s", stream->name, what);
 }
 
 static bool begin(afe_stream *stream, afe_fault *fault) {
@@ -270,6 +287,10 @@ bool afe_stream_line(afe_stream *stream, afe_line *line, afe_fault *fault) {
     /* Instruments pad a file to a whole sector with NULs, and DOS ends one with Ctrl-Z. */
     while (!end && line->length > 0 && strchr("\x1A", line->text[line->length - 1])) line->length--;
     line->text[line->length] = '\0';
+    if (line->number > 1 && line->length > 0 && !*line->text) { /* some put one NUL after each line break */
+        line->text++;
+        line->length--;
+    }
     if (strlen(line->text) == line->length) return true;
     return afe_fail(fault, "%s:%zu: this is binary data, not text", stream->name, line->number);
 }
@@ -307,10 +328,19 @@ static bool take_text(afe_stream *stream, size_t limit, char **text, size_t *siz
     return true;
 }
 
+static void keep_note(void *fault, const char *text) { afe_fault_set(fault, "%s", text); }
+
 char *afe_read_text(const char *path, size_t limit, size_t *size, afe_fault *fault) {
     char *text = NULL;
-    afe_stream *stream = afe_stream_open(path, NULL, fault);
+    afe_fault note = {.text = ""};
+    afe_stream *stream = afe_stream_open(path, &(afe_notes){keep_note, &note}, fault);
     if (stream) take_text(stream, limit, &text, size, fault);
+    const bool whole = !text || (!stream->in_member && !*note.text);
+    if (!whole) {
+        afe_fault_set(fault, "%s", note.text);
+        if (stream->in_member) afe_fault_set(fault, "%s: the gzip data is cut short", stream->name);
+        free(text);
+    }
     afe_stream_close(stream);
-    return text;
+    return whole ? text : NULL;
 }

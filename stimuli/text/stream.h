@@ -41,14 +41,15 @@ typedef struct {
     bool unended; /* the stream stops in this line */
 } afe_line;
 
-/* Refuses a line above AFE_LINE_MAX, or one with a NUL in it. */
+/* Refuses a line above AFE_LINE_MAX, or one with a NUL after its first byte. */
 bool afe_stream_line(afe_stream *stream, afe_line *line, afe_fault *fault);
 
 /* For formats that need to seek: a descriptor, which the stream owns, with what comes next from `offset` on. A pipe or
  * gzip is copied to a temporary file. The stream gives nothing more afterwards. */
 bool afe_stream_seekable(afe_stream *stream, int *descriptor, int64_t *offset, afe_fault *fault);
 
-/* A whole text file of at most `limit` bytes, decoded and ended by a NUL; free() it. `size` may be NULL. */
+/* A whole text file of at most `limit` bytes, decoded and ended by a NUL; free() it. `size` may be NULL.
+ * Gzip data that is cut short is a fault here. */
 char *afe_read_text(const char *path, size_t limit, size_t *size, afe_fault *fault);
 
 #endif

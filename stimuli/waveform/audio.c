@@ -1,6 +1,10 @@
 /* WAV and its relatives, through libsndfile. */
 #include "stimuli/waveform/samples_private.h"
 
+#include "models/base/names.h"
+#include "stimuli/waveform/audio_header.h"
+
+#include <pthread.h>
 #include <sndfile.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,7 +17,7 @@ enum { VALUES_AT_ONCE = 1 << 14 };
 typedef struct {
     int descriptor;
     int64_t start, size, at;
-    int64_t rate_at; /* where a WAV's header holds a rate that libsndfile would refuse, or 0 */
+    afe_audio_header header;
     SNDFILE *file;
     SF_INFO info;
     double rate;
@@ -44,41 +48,53 @@ static sf_count_t file_read(void *into, sf_count_t count, void *user) {
     audio *reader = user;
     const ssize_t got = pread(reader->descriptor, into, (size_t)count, reader->start + reader->at);
     if (got <= 0) return 0;
-    const int64_t top_byte = reader->rate_at + 3 - reader->at;
-    if (reader->rate_at && top_byte >= 0 && top_byte < got) ((unsigned char *)into)[top_byte] = 1;
+    for (size_t i = 0; i < reader->header.patches; i++) {
+        const int64_t at = reader->header.patch[i].at - reader->at;
+        if (at >= 0 && at < got) ((unsigned char *)into)[at] = reader->header.patch[i].byte;
+    }
     reader->at += got;
     return got;
 }
 
-static uint32_t little_endian(const char *at) {
-    const unsigned char *bytes = (const unsigned char *)at;
-    return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
-}
-
-/* A WAV's rate is unsigned and reaches 4.29 GS/s, but libsndfile takes only 1 to 2^31 - 1. It is shown another. */
-static void find_odd_rate(audio *reader, const char *start, size_t size) {
-    if (size < 12 || (memcmp(start, "RIFF", 4) != 0 && memcmp(start, "RF64", 4) != 0)) return;
-    for (size_t at = 12; at + 16 <= size; at += 8 + ((size_t)little_endian(start + at + 4) + 1) / 2 * 2) {
-        if (memcmp(start + at, "fmt ", 4) != 0) continue;
-        const uint32_t rate = little_endian(start + at + 12);
-        if (rate == 0 || rate > INT32_MAX) reader->rate_at = (int64_t)at + 12;
-        reader->rate = rate;
-        return;
-    }
-}
-
 /* ---- Samples ---- */
 
+static void note_cut(const afe_samples *samples, long long held) {
+    afe_note(&samples->notes, "%s: the header promises more than the %lld samples that the file holds; those are used",
+             afe_stream_name(samples->stream), held);
+}
+
 /* libsndfile reads a file that was cut short as far as it goes, and says so only in its log. */
-static void note_if_cut(const afe_samples *samples, const audio *reader) {
+static bool is_logged_as_cut(const audio *reader) {
+    static const char *const sizes[] = {"\ndata : ", "\n SSND : ", "\n  Data Size   : ", "\nriff : "};
     char log[4096] = "";
     sf_command(reader->file, SFC_GET_LOG_INFO, log, sizeof log);
-    const char *data = strstr(log, "\ndata : ");
-    const char *doubt = data ? strstr(data, "(should be") : NULL;
-    if (doubt && doubt < data + 1 + strcspn(data + 1, "\n"))
-        afe_note(&samples->notes,
-                 "%s: the header promises more than the %lld samples that the file holds; those are used",
-                 afe_stream_name(samples->stream), (long long)reader->info.frames);
+    for (size_t i = 0; i < AFE_COUNT(sizes); i++) {
+        const char *line = strstr(log, sizes[i]);
+        char *rest = NULL;
+        const long long stated = line ? strtoll(line + strlen(sizes[i]), &rest, 10) : 0;
+        const char *found = rest ? afe_after_prefix(rest, " (should be ") : NULL;
+        if (found && strtoll(found, NULL, 10) < stated) return true;
+    }
+    return strstr(log, "Calculated frame count") != NULL;
+}
+
+/* A writer that was stopped leaves the size that it wrote last, with more samples after it than that. */
+static bool has_stray_bytes(const audio *reader) {
+    char chunk[8];
+    const int64_t end = reader->header.data_end;
+    return end > 0 && pread(reader->descriptor, chunk, sizeof chunk, reader->start + end) == sizeof chunk &&
+           !afe_starts_like_chunk(chunk);
+}
+
+static void note_size(const afe_samples *samples, const audio *reader) {
+    const char *name = afe_stream_name(samples->stream);
+    if (reader->header.unsized)
+        afe_note(&samples->notes, "%s: the header gives no size, as in a streamed WAV, so it is read to its end", name);
+    else if (is_logged_as_cut(reader))
+        note_cut(samples, reader->info.frames);
+    else if (has_stray_bytes(reader))
+        afe_note(&samples->notes, "%s: %lld bytes follow the %lld samples that the header counts, and were not read",
+                 name, (long long)(reader->size - reader->header.data_end), (long long)reader->info.frames);
 }
 
 static const char *format_name(int format) {
@@ -92,12 +108,17 @@ static bool open_file(afe_samples *samples, audio *reader, afe_fault *fault) {
     size_t size = 0;
     struct stat status;
     if (!afe_stream_peek(samples->stream, AFE_SNIFF_BYTES, &start, &size, fault)) return false;
-    find_odd_rate(reader, start, size);
+    reader->header = afe_audio_header_read(start, size);
     if (!afe_stream_seekable(samples->stream, &reader->descriptor, &reader->start, fault)) return false;
     if (fstat(reader->descriptor, &status) != 0) return afe_fail(fault, "%s: cannot read", name);
     reader->size = status.st_size - reader->start;
+    /* libsndfile keeps the reason for a failed open in a global, and a sweep opens files on several threads. */
+    static pthread_mutex_t opening = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&opening);
     reader->file = sf_open_virtual(&io, SFM_READ, &reader->info, reader);
-    return reader->file || afe_fail(fault, "%s: the audio file cannot be read: %s", name, sf_strerror(NULL));
+    if (!reader->file) afe_fault_set(fault, "%s: the audio file cannot be read: %s", name, sf_strerror(NULL));
+    pthread_mutex_unlock(&opening);
+    return reader->file != NULL;
 }
 
 static bool open_audio(afe_samples *samples, afe_fault *fault) {
@@ -105,12 +126,13 @@ static bool open_audio(afe_samples *samples, afe_fault *fault) {
     samples->binary = true;
     samples->progress = 0;
     if (!open_file(samples, reader, fault)) return false;
-    if (!reader->rate_at) reader->rate = reader->info.samplerate;
+    reader->rate = reader->header.rate >= 0 ? reader->header.rate : reader->info.samplerate;
     if (samples->layout.sample_rate > 0) reader->rate = samples->layout.sample_rate;
     if (reader->rate <= 0)
         return afe_fail(fault, "%s: the header's sample rate is 0; set %s", afe_stream_name(samples->stream),
                         afe_layout_key(&samples->layout, "sample_rate").text);
-    note_if_cut(samples, reader);
+    note_size(samples, reader);
+    samples->timing = (afe_sample_timing){.interval = 1 / reader->rate, .key = "sample_rate"};
     const int coding = reader->info.format & SF_FORMAT_SUBMASK;
     afe_fault_set(&samples->description, "%s, %s, sampled at %s%s",
                   format_name(reader->info.format & SF_FORMAT_TYPEMASK), format_name(coding),
@@ -134,6 +156,8 @@ static bool next_frame(afe_samples *samples, afe_fault *fault) {
             return afe_samples_blame(samples, fault);
         }
         samples->ended = got <= 0;
+        if (samples->ended && (sf_count_t)samples->read < reader->info.frames && reader->info.frames < SF_COUNT_MAX)
+            note_cut(samples, (long long)samples->read);
         if (samples->ended) return true;
         reader->frames = (size_t)got;
         reader->used = 0;

@@ -1,5 +1,5 @@
-/* SPICE's list of times and values, with any number of pairs in a line: "V1 in 0 PWL(0 0 10n 1 +4n 0)".
- * A PWL file of one pair a line is a table. */
+/* SPICE's list of times and values, with any number of pairs in a line: "PWL(0 0 10n 1 +4n 0)".
+ * A PWL file of one pair a line is a table, and netlist.c reads the sources of a netlist. */
 #include "stimuli/waveform/samples_private.h"
 
 #include "models/base/names.h"
@@ -14,9 +14,7 @@ typedef struct {
     bool begun;
 } pwl;
 
-typedef struct {
-    char text[64];
-} word;
+typedef afe_pwl_word word;
 
 /* Takes the next word of the line. There is none in a comment. */
 static bool take_word(const char **at, word *into) {
@@ -77,6 +75,7 @@ bool afe_is_pwl(const char *start, size_t size) {
 static bool open_pwl(afe_samples *samples, afe_fault *fault) {
     pwl *reader = samples->state;
     reader->at = "";
+    samples->timing = (afe_sample_timing){.exact = true, .key = "time_unit"};
     afe_fault_set(&samples->description, "%s, a PWL list of times and values", afe_stream_encoding(samples->stream));
     return afe_samples_add(samples, "", "", "", fault);
 }
@@ -109,19 +108,23 @@ static bool read_number(const afe_samples *samples, const word *from, int expone
     return afe_samples_blame(samples, fault);
 }
 
-static bool next_pair(afe_samples *samples, afe_fault *fault) {
+bool afe_pwl_pair(const afe_samples *samples, const word *time, const word *level, double *seconds, double *value,
+                  afe_fault *fault) {
     const afe_layout *layout = &samples->layout;
+    const double origin = *time->text == '+' && layout->plus_times != AFE_PLUS_ABSOLUTE ? *seconds : 0;
+    if (!read_number(samples, time, layout->time_unit ? -3 * (layout->time_unit - 1) : 0, seconds, fault)) return false;
+    *seconds += origin;
+    return read_number(samples, level, 0, value, fault);
+}
+
+static bool next_pair(afe_samples *samples, afe_fault *fault) {
     word time, level;
-    double seconds = 0, value = 0;
+    double value = 0;
     if (!next_word(samples, &time, fault)) return false;
     samples->ended = !*time.text;
-    if (samples->ended) return true;
-    if (!read_number(samples, &time, layout->time_unit ? -3 * (layout->time_unit - 1) : 0, &seconds, fault) ||
-        !next_word(samples, &level, fault) || !read_number(samples, &level, 0, &value, fault))
-        return false;
-    const bool relative = *time.text == '+' && layout->plus_times != AFE_PLUS_ABSOLUTE;
-    samples->seconds = seconds + (relative ? samples->seconds : 0);
-    return afe_samples_put(samples, 0, value, fault);
+    return samples->ended || (next_word(samples, &level, fault) &&
+                              afe_pwl_pair(samples, &time, &level, &samples->seconds, &value, fault) &&
+                              afe_samples_put(samples, 0, value, fault));
 }
 
 const afe_samples_kind afe_pwl_kind = {"pwl", sizeof(pwl), open_pwl, next_pair, NULL};

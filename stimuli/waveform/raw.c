@@ -18,7 +18,7 @@ typedef struct {
     char name[64];
     int64_t variables, points; /* the points are 0 in a file whose run was stopped */
     double offset;
-    bool transient, complex, doubles, by_variable, binary;
+    bool transient, complex, doubles, by_variable, binary, stepped;
 } plot;
 
 typedef struct {
@@ -129,6 +129,7 @@ static bool read_field(afe_samples *samples, const char *key, char *value, afe_f
     if (afe_same_name(key, "Command")) reader->ltspice |= strstr(value, "ltspice") || strstr(value, "linear tech");
     if (afe_same_name(key, "Flags")) {
         into->complex = strstr(value, "complex") != NULL;
+        into->stepped = strstr(value, "stepped") != NULL;
         into->doubles = strstr(value, "double") != NULL;
         into->by_variable = strstr(value, "fastaccess") != NULL;
     }
@@ -144,7 +145,7 @@ static bool read_header(afe_samples *samples, bool *found, afe_fault *fault) {
         if (!header_line(samples, &line, fault)) return false;
         if (!line) return true;
         char *colon = strchr(line, ':');
-        if (!colon) continue; /* the values of an analysis that is passed over are here too */
+        if (!colon) continue; /* the values of an analysis that is skipped are here too */
         *colon = '\0';
         reader->plot.binary = afe_same_name(line, "Binary");
         *found = reader->plot.binary || afe_same_name(line, "Values");
@@ -166,20 +167,31 @@ static bool skip_binary(afe_samples *samples, const plot *passed, afe_fault *fau
 
 static bool find_transient(afe_samples *samples, afe_fault *fault) {
     const plot *now = &((raw *)samples->state)->plot;
+    const raw *reader = samples->state;
     plot passed = {.variables = 0};
     for (bool found = false;; passed = *now) {
         if (!read_header(samples, &found, fault)) return false;
+        if (!found && samples->segment > 0)
+            return afe_fail(fault, "%s: %s is %lld, but the file has only %zu", afe_stream_name(samples->stream),
+                            afe_layout_key(&samples->layout, "segment").text, (long long)samples->layout.segment,
+                            samples->segment);
         if (!found && (passed.variables == 0 || now->transient))
             return fail_in_line(samples, "the file ends before 'Values:' or 'Binary:'", fault);
         if (!found || (now->transient && now->complex))
             return afe_fail(fault, "%s: it holds '%s', but a waveform needs a transient analysis",
                             afe_stream_name(samples->stream), found ? now->name : passed.name);
-        if (now->transient) return samples->count > 0 || fail_in_line(samples, "time is the only variable", fault);
+        /* The steps of one analysis are segments too, and are found by their times. */
+        const bool earlier = (int64_t)samples->segment + 1 < samples->layout.segment && !now->stepped &&
+                             !reader->ltspice && reader->decoder.width == 1;
+        if (now->transient && !earlier)
+            return samples->count > 0 || fail_in_line(samples, "time is the only variable", fault);
+        samples->segment += now->transient;
+        afe_samples_clear(samples);
         if (now->binary && !skip_binary(samples, now, fault)) return false;
     }
 }
 
-/* LTspice keeps 32 bits of a value unless a flag says otherwise. Where the data's size tells, that goes first. */
+/* LTspice keeps 32 bits of a value unless a flag says otherwise. Where the data's size shows it, that goes first. */
 static bool find_value_size(afe_samples *samples, raw *reader, afe_fault *fault) {
     const uint64_t points = (uint64_t)reader->plot.points;
     const char *bytes = NULL;
@@ -203,6 +215,7 @@ static bool open_raw(afe_samples *samples, afe_fault *fault) {
     reader->at = "";
     if (!find_transient(samples, fault)) return false;
     samples->binary = reader->plot.binary;
+    samples->timing.exact = true;
     reader->ltspice |= samples->binary && reader->decoder.width == 2;
     afe_fault_set(&samples->description, "%s raw file, %s header, '%s', ", reader->ltspice ? "LTspice" : "SPICE",
                   afe_decoder_name(&reader->decoder), reader->plot.name);
@@ -335,10 +348,31 @@ static bool next_text(afe_samples *samples, raw *reader, afe_fault *fault) {
     return true;
 }
 
+/* Only other kinds of analysis may follow without a word. */
+static bool account_for_rest(afe_samples *samples, raw *reader, afe_fault *fault) {
+    const char *name = afe_stream_name(samples->stream), *rest = NULL;
+    size_t size = 0;
+    if (!afe_stream_peek(samples->stream, EVIDENCE, &rest, &size, fault)) return false;
+    const size_t blank = strspn(rest, " \t\r\n\x1A");
+    if (blank == size || samples->layout.segment) return true;
+    if (!afe_after_prefix(rest + blank, "Title:") && !afe_after_prefix(rest + blank, "Plotname:")) {
+        afe_note(&samples->notes, "%s: more data follow the %lld points that the header counts, and were not read",
+                 name, (long long)reader->plot.points);
+        return true;
+    }
+    for (const char *at = rest; (at = memchr(at, 'P', size - (size_t)(at - rest))) != NULL; at++) {
+        if (!afe_after_prefix(at, "Plotname: Transient")) continue;
+        afe_note(&samples->notes, "%s has more than one transient analysis and the first is used; %s chooses another",
+                 name, afe_layout_key(&samples->layout, "segment").text);
+        break;
+    }
+    return true;
+}
+
 static bool next_point(afe_samples *samples, afe_fault *fault) {
     raw *reader = samples->state;
     samples->ended = reader->plot.points > 0 && (int64_t)samples->read == reader->plot.points;
-    if (samples->ended) return true;
+    if (samples->ended) return account_for_rest(samples, reader, fault);
     if (!samples->binary) return next_text(samples, reader, fault);
     samples->line = samples->read + 1;
     return (reader->plot.by_variable ? next_by_variable : next_binary)(samples, reader, fault);

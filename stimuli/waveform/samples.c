@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SIGNALS_LISTED = 24 };
+enum { SIGNALS_LISTED = 24, NETLIST_EVIDENCE = 1 << 18 };
 
 static const double overload = 9.8e37; /* SCPI instruments write 9.9e37 for infinity and 9.91e37 for NaN */
 
@@ -18,9 +18,12 @@ static bool find_kind(afe_samples *samples, afe_fault *fault) {
     if (!afe_stream_peek(samples->stream, AFE_SNIFF_BYTES, &start, &size, fault)) return false;
     samples->kind = afe_is_audio(start, size) ? &afe_audio_kind : afe_is_raw(start, size) ? &afe_raw_kind : NULL;
     if (samples->kind) return true;
-    if (!afe_stream_as_text(samples->stream, fault) ||
-        !afe_stream_peek(samples->stream, AFE_SNIFF_BYTES, &start, &size, fault))
+    const char *other = afe_other_format(start, size);
+    if (!other && (!afe_stream_as_text(samples->stream, fault) ||
+                   !afe_stream_peek(samples->stream, NETLIST_EVIDENCE, &start, &size, fault)))
         return false;
+    if (!other) other = afe_other_format(start, size);
+    if (other) return afe_fail(fault, "%s: this is %s", afe_stream_name(samples->stream), other);
     if (afe_starts_like_vcd(start, size))
         return afe_fail(fault,
                         "%s:1: this is a VCD, not a waveform; give it as --timing, where a real signal named like the "
@@ -28,23 +31,38 @@ static bool find_kind(afe_samples *samples, afe_fault *fault) {
                         afe_stream_name(samples->stream));
     const afe_layout *layout = &samples->layout;
     const bool said_to_be_table = layout->separator || layout->time_column || layout->decimal == AFE_DECIMAL_COMMA;
-    samples->kind = !said_to_be_table && afe_is_pwl(start, size) ? &afe_pwl_kind : &afe_columns_kind;
+    samples->kind = said_to_be_table              ? &afe_columns_kind
+                    : afe_is_netlist(start, size) ? &afe_netlist_kind
+                    : afe_is_pwl(start, size)     ? &afe_pwl_kind
+                                                  : &afe_columns_kind;
+    return true;
+}
+
+static bool find_kind_of_codes(afe_samples *samples, afe_fault *fault) {
+    const char *start = NULL;
+    size_t size = 0;
+    if (!afe_stream_peek(samples->stream, AFE_SNIFF_BYTES, &start, &size, fault)) return false;
+    samples->kind = afe_is_npy(start, size) ? &afe_npy_kind : &afe_audio_kind;
     return true;
 }
 
 static bool start(afe_samples *samples, afe_fault *fault) {
-    if (!find_kind(samples, fault)) return false;
     samples->state = calloc(1, samples->kind->size);
     if (!samples->state) return afe_fail_memory(fault);
     if (!samples->kind->open(samples, fault)) return false;
     samples->value = malloc(samples->count * sizeof *samples->value);
-    if (!samples->value) return afe_fail_memory(fault);
+    samples->unknown = calloc(samples->count, 1);
+    if (!samples->value || !samples->unknown) return afe_fail_memory(fault);
+    if (samples->layout.sample_rate > 0)
+        samples->timing = (afe_sample_timing){.interval = 1 / samples->layout.sample_rate, .key = "sample_rate"};
+    samples->instant.unknown = samples->unknown;
     for (size_t i = 0; i < samples->count; i++) samples->value[i] = NAN;
     samples->instant.value = samples->value;
     return true;
 }
 
-afe_samples *afe_samples_open(afe_stream *stream, const afe_layout *layout, const afe_notes *notes, afe_fault *fault) {
+static afe_samples *open_as(bool (*choose_kind)(afe_samples *, afe_fault *), afe_stream *stream,
+                            const afe_layout *layout, const afe_notes *notes, afe_fault *fault) {
     afe_samples *samples = calloc(1, sizeof *samples);
     if (!samples) {
         afe_stream_close(stream);
@@ -55,16 +73,30 @@ afe_samples *afe_samples_open(afe_stream *stream, const afe_layout *layout, cons
     samples->progress = -1;
     if (layout) samples->layout = *layout;
     if (notes) samples->notes = *notes;
-    if (start(samples, fault)) return samples;
+    if (choose_kind(samples, fault) && start(samples, fault)) return samples;
     afe_samples_close(samples);
     return NULL;
 }
+
+afe_samples *afe_samples_open(afe_stream *stream, const afe_layout *layout, const afe_notes *notes, afe_fault *fault) {
+    return open_as(find_kind, stream, layout, notes, fault);
+}
+
+afe_samples *afe_samples_open_codes(afe_stream *stream, const afe_notes *notes, afe_fault *fault) {
+    return open_as(find_kind_of_codes, stream, NULL, notes, fault);
+}
+
+bool afe_starts_like_codes(const char *start, size_t size) {
+    return afe_is_npy(start, size) || afe_is_audio(start, size);
+}
+size_t afe_samples_row_length(const afe_samples *samples) { return samples->row_length; }
 
 void afe_samples_close(afe_samples *samples) {
     if (!samples) return;
     if (samples->state && samples->kind->close) samples->kind->close(samples);
     if (!samples->stream_given_away) afe_stream_close(samples->stream);
-    for (size_t i = 0; i < samples->count; i++) free(samples->signal[i].texts);
+    afe_samples_clear(samples);
+    free(samples->unknown);
     free(samples->signal);
     free(samples->value);
     free(samples->state);
@@ -72,6 +104,10 @@ void afe_samples_close(afe_samples *samples) {
 }
 
 /* ---- Signals ---- */
+
+void afe_samples_clear(afe_samples *samples) {
+    while (samples->count > 0) free(samples->signal[--samples->count].texts);
+}
 
 bool afe_samples_add(afe_samples *samples, const char *name, const char *heading, const char *unit, afe_fault *fault) {
     if (samples->count == samples->room) {
@@ -96,6 +132,7 @@ size_t afe_samples_count(const afe_samples *samples) { return samples->count; }
 const afe_signal *afe_samples_signal(const afe_samples *samples, size_t index) { return &samples->signal[index].shown; }
 const char *afe_samples_format(const afe_samples *samples) { return samples->kind->name; }
 const char *afe_samples_layout(const afe_samples *samples) { return samples->description.text; }
+const afe_sample_timing *afe_samples_timing(const afe_samples *samples) { return &samples->timing; }
 
 double afe_samples_progress(const afe_samples *samples) {
     return samples->progress >= 0 ? samples->progress : afe_stream_progress(samples->stream);
@@ -135,7 +172,9 @@ bool afe_samples_find(const afe_samples *samples, const char *name, size_t *inde
     if (found == 0) found = count_matches(samples, name, is_node, index);
     if (found == 1) return true;
     int64_t number = 0;
-    if (found == 0 && afe_parse_integer(name, &number, fault) && number >= 1 && (size_t)number <= samples->count) {
+    const char *digits = afe_after_prefix(name, "value");
+    if (found == 0 && afe_parse_integer(digits ? digits : name, &number, fault) && number >= 1 &&
+        (size_t)number <= samples->count) {
         *index = (size_t)number - 1;
         return true;
     }
@@ -236,7 +275,8 @@ bool afe_samples_next(afe_samples *samples, const afe_instant **instant, afe_fau
 
     double seconds = samples->seconds;
     if (!chosen && samples->segment > 0) seconds += samples->segment_start[samples->segment];
-    if (samples->layout.sample_rate > 0) seconds = (double)samples->given / samples->layout.sample_rate;
+    if (samples->layout.sample_rate > 0)
+        seconds = ((double)samples->given + samples->left_out) / samples->layout.sample_rate;
     if (!check_range(samples, seconds, fault)) return false;
     samples->given++;
     samples->instant.seconds = seconds;

@@ -16,12 +16,23 @@ typedef struct {
     void (*close)(afe_samples *samples); /* may be NULL */
 } afe_samples_kind;
 
-extern const afe_samples_kind afe_audio_kind, afe_raw_kind, afe_pwl_kind, afe_columns_kind;
+extern const afe_samples_kind afe_audio_kind, afe_raw_kind, afe_npy_kind, afe_netlist_kind, afe_pwl_kind,
+    afe_columns_kind;
 
-/* Each is given the start of the file, with a NUL after it: bytes for the first two, text for the last. */
+/* Each is given the start of the file, with a NUL after it: bytes for the first three, text for the others. */
 bool afe_is_audio(const char *start, size_t size);
 bool afe_is_raw(const char *start, size_t size);
+bool afe_is_npy(const char *start, size_t size);
+bool afe_is_netlist(const char *start, size_t size);
 bool afe_is_pwl(const char *start, size_t size);
+
+typedef struct {
+    char text[64];
+} afe_pwl_word;
+
+/* A PWL list's next point. `seconds` holds the time before. An empty `level` is a fault. */
+bool afe_pwl_pair(const afe_samples *samples, const afe_pwl_word *time, const afe_pwl_word *level, double *seconds,
+                  double *value, afe_fault *fault);
 
 typedef struct {
     afe_signal shown;
@@ -45,8 +56,12 @@ struct afe_samples {
     double progress;             /* negative: the stream's */
     const double *segment_start; /* where the file says when each began */
     size_t segments;
+    afe_sample_timing timing;
+    size_t row_length;
 
     double seconds, *value;
+    char *unknown;
+    double left_out; /* samples that a list of transitions has skipped so far */
     size_t line;
     bool ended;
 
@@ -54,6 +69,8 @@ struct afe_samples {
     size_t read, given, segment; /* the segment is counted from 0 */
     double segment_first, last;  /* as the file has them */
 };
+
+void afe_samples_clear(afe_samples *samples); /* forgets the signals */
 
 /* An empty name becomes "value1", "value2", ... */
 bool afe_samples_add(afe_samples *samples, const char *name, const char *heading, const char *unit, afe_fault *fault);

@@ -20,6 +20,10 @@ const afe_key afe_waveform_keys[] = {
     {0},
 };
 
+enum { READ_AHEAD_AT_END = 1 << 16, SAMPLES_OF_A_RUN = 8 };
+
+static const double highest_volts = 30; /* a CCD's output stays far below this */
+
 typedef struct {
     afe_time time;
     double volts;
@@ -35,8 +39,9 @@ struct afe_waveform {
     afe_time delay;
     point before, after; /* the time asked for last is from `before` on, and short of `after` */
     bool ended, failed;  /* once ended, `before` is the last point */
-    bool begun, told_hole;
     afe_motion motion;
+    bool begun, noted_hole;
+    size_t asked, stretches; /* samples taken, and the stretches between two points that they fell in */
     afe_notes notes;
     afe_fault fault;
 };
@@ -52,11 +57,15 @@ static bool read_point(afe_waveform *waveform, afe_fault *fault) {
         waveform->ended = !instant;
         if (!instant) return true;
         after_gap |= instant->after_gap;
+        if (instant->unknown[waveform->signal] && waveform->begun)
+            return afe_fail(fault, "%s:%zu: %.60s is %s, which is not a number", waveform->name, instant->line,
+                            afe_samples_signal(waveform->samples, waveform->signal)->name,
+                            instant->unknown[waveform->signal] == 'z' ? "Z" : "X");
     } while (isnan(instant->value[waveform->signal]));
-    if (empty_line && waveform->begun && !waveform->told_hole) {
+    if (empty_line && waveform->begun && !waveform->noted_hole) {
         afe_note(&waveform->notes, "%s:%zu: the row has no value; such rows are bridged by a straight line",
                  waveform->name, empty_line);
-        waveform->told_hole = true;
+        waveform->noted_hole = true;
     }
     waveform->begun = true;
     afe_time time = afe_from_seconds(instant->seconds);
@@ -73,18 +82,21 @@ static bool read_scale(afe_waveform *waveform, const char *text, afe_fault *faul
     return read || afe_fail_at(fault, "%s", afe_layout_key(&waveform->layout, "scale").text);
 }
 
-/* With none named it is the first, unless one is called after the input: "ccd" or "ccdin". */
+/* With none named it is the first, unless one is called after the input: "ccdin", "ccd", "Vccd" or "ccd_out". */
 static bool choose_signal(afe_waveform *waveform, const char *name, afe_fault *fault) {
     const afe_samples *samples = waveform->samples;
     if (name) return afe_samples_find(samples, name, &waveform->signal, fault);
     const size_t count = afe_samples_count(samples);
     if (count == 1) return true;
     const char *section = waveform->layout.section ? waveform->layout.section : "ccd";
-    afe_fault pin;
+    afe_fault pin, source, output;
     afe_fault_set(&pin, "%.*sin%s", (int)strcspn(section, "_"), section, section + strcspn(section, "_"));
-    if (!afe_samples_find(samples, pin.text, &waveform->signal, fault) &&
-        !afe_samples_find(samples, section, &waveform->signal, fault))
-        waveform->signal = 0;
+    afe_fault_set(&source, "v%s", section);
+    afe_fault_set(&output, "%s_out", section);
+    const char *const names[] = {pin.text, section, source.text, output.text};
+    size_t tried = 0;
+    while (tried < AFE_COUNT(names) && !afe_samples_find(samples, names[tried], &waveform->signal, fault)) tried++;
+    if (tried == AFE_COUNT(names)) waveform->signal = 0;
     afe_note(&waveform->notes, "%s has %zu signals and %.60s is used; %s chooses another", waveform->name, count,
              afe_samples_signal(samples, waveform->signal)->name, afe_layout_key(&waveform->layout, "signal").text);
     return true;
@@ -99,22 +111,27 @@ static void note_unit(const afe_waveform *waveform) {
     else if (*signal->unit && strcmp(signal->unit, "V") != 0)
         afe_note(&waveform->notes, "%s: %.60s is in %s, and is taken as volts; %s converts it", waveform->name,
                  signal->name, signal->unit, key.text);
+    else if (fabs(waveform->after.volts - waveform->offset) > highest_volts)
+        afe_note(&waveform->notes, "%s: %.60s starts at %s V; if it is in millivolts or counts, %s converts it",
+                 waveform->name, signal->name, afe_show_number(waveform->after.volts - waveform->offset, 6).text,
+                 key.text);
 }
 
 static bool start(afe_waveform *waveform, const afe_waveform_settings *settings, const afe_notes *notes,
                   afe_fault *fault) {
     if (!read_scale(waveform, settings->scale, fault)) return false;
+    waveform->layout.scale = settings->scale ? waveform->scale : 0;
     afe_stream *stream = afe_stream_open(settings->file, notes, fault);
     if (!stream) return false;
     waveform->name = afe_stream_name(stream);
-    waveform->samples = afe_samples_open(stream, &settings->layout, notes, fault);
+    waveform->samples = afe_samples_open(stream, &waveform->layout, notes, fault);
     if (!waveform->samples || !choose_signal(waveform, settings->signal, fault)) return false;
     afe_samples_choose(waveform->samples, waveform->signal);
-    if (!settings->scale) note_unit(waveform);
     if (!read_point(waveform, fault)) return false;
     if (waveform->ended)
         return afe_fail(fault, "%s: %.60s has no samples", waveform->name,
                         afe_samples_signal(waveform->samples, waveform->signal)->name);
+    if (!settings->scale) note_unit(waveform);
     waveform->before = waveform->after;
     return true;
 }
@@ -161,6 +178,8 @@ static double fail_outside(afe_waveform *waveform, afe_time time) {
 double afe_waveform_volts(void *user, afe_time time) {
     afe_waveform *waveform = user;
     const point *before = &waveform->before, *after = &waveform->after;
+    waveform->asked++;
+    waveform->stretches += !waveform->ended && after->time <= time;
     while (!waveform->failed && !waveform->ended && after->time <= time) {
         waveform->before = *after;
         afe_motion_follow(&waveform->motion, before->volts);
@@ -174,6 +193,35 @@ double afe_waveform_volts(void *user, afe_time time) {
 }
 
 bool afe_waveform_moves(const afe_waveform *waveform) { return waveform->motion.turns >= AFE_MOVING_TURNS; }
+
+/* A file of many points, of which the whole run saw no more than two, has its times in another unit. */
+static void note_time_scale(const afe_waveform *waveform) {
+    const afe_sample_timing *timing = afe_samples_timing(waveform->samples);
+    const afe_time length = afe_from_seconds(afe_seconds(waveform->after.time) - afe_seconds(waveform->before.time));
+    if (waveform->asked < SAMPLES_OF_A_RUN || waveform->stretches > 1 || !timing->key) return;
+    if (timing->interval == 0 && length < AFE_SECOND / 1000) return; /* a quiet stretch of a PWL */
+    afe_fault text;
+    afe_fault_set(&text, "%s: the whole run lies between two samples, which are %s apart; if that is wrong, set %s",
+                  waveform->name, afe_show_time(length).text, afe_layout_key(&waveform->layout, timing->key).text);
+    if (timing->unit_assumed) afe_fault_append(&text, " or %s", afe_layout_key(&waveform->layout, "sample_rate").text);
+    afe_note(&waveform->notes, "%s", text.text);
+}
+
+void afe_waveform_finish(afe_waveform *waveform) {
+    const afe_instant *instant = NULL;
+    afe_fault fault;
+    if (waveform->failed || waveform->ended) return;
+    /* A pipe's writer may never finish, so only its next point is waited for. */
+    const int most = afe_samples_progress(waveform->samples) >= 0 ? READ_AHEAD_AT_END : 1;
+    for (int count = 0; count < most; count++) {
+        if (!afe_samples_next(waveform->samples, &instant, &fault)) {
+            afe_note(&waveform->notes, "%s (after the part that the run used)", fault.text);
+            return;
+        }
+        if (!instant) return;
+        if (count == 0) note_time_scale(waveform);
+    }
+}
 
 bool afe_waveform_ok(const afe_waveform *waveform, afe_fault *fault) {
     if (waveform->failed) *fault = waveform->fault;

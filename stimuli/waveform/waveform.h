@@ -26,6 +26,9 @@ double afe_waveform_volts(void *user, afe_time time);
 /* Whether it has gone up and down, between the samples too. */
 bool afe_waveform_moves(const afe_waveform *waveform);
 
+/* After the run. Reads on a little, and notes what that shows: a wrong time unit, a cut, a bad checksum. */
+void afe_waveform_finish(afe_waveform *waveform);
+
 /* False once the file turned out to be bad, or a sample was asked for outside it. */
 bool afe_waveform_ok(const afe_waveform *waveform, afe_fault *fault);
 

@@ -36,7 +36,7 @@ static layout layouts[] = {
     {TABLES "pandas.csv", 0, "ccd []", 0},
     {TABLES "ltspice_pwl.txt", 0, "value1 []", 0},
     {TABLES "pwl_list.txt", 0, "value1 []", 0},
-    {TABLES "pwl_source.txt", 0, "value1 []", 0},
+    {TABLES "pwl_source.txt", 0, "in [V]", 0},
     {TABLES "ngspice_wrdata.txt", 0, "value1 [], value2 []", 0},
     {TABLES "ngspice_wrdata_names.txt", 0, "v(out) [V], v(clk) [V]", 0},
     {TABLES "ngspice_print.txt", 0, "v(out) [V], v(clk) [V]", 0},
