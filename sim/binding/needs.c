@@ -1,6 +1,7 @@
 #include "sim/binding/binding.h"
 
 #include "models/source.h"
+#include "sim/binding/signal_names.h"
 
 #include <string.h>
 
@@ -101,6 +102,52 @@ bool afe_binding_serial_whole(const afe_binding *binding, afe_pins moved, afe_fa
         return false;
     }
     return true;
+}
+
+static bool is_bound(const afe_binding *binding, const afe_trace_signal *signal, size_t index) {
+    for (const afe_tap *tap = binding->tap; tap < binding->tap + binding->taps; tap++)
+        if (signal[tap->signal].net == signal[index].net) return true;
+    return false;
+}
+
+/* One busy signal is the bench's own clock. Three in a scope that move equally often are likely the pixel clocks. */
+static const afe_trace_signal *find_three_clocks(const afe_binding *binding) {
+    enum { LEAST_CHANGES = 64, KEPT = 256 };
+    const afe_trace *trace = binding->rules.trace;
+    size_t count = 0, busy[KEPT], kept = 0;
+    const afe_trace_signal *signal = afe_trace_signals(trace, &count);
+    uint64_t least = LEAST_CHANGES;
+    for (const afe_tap *tap = binding->tap; tap < binding->tap + binding->taps; tap++)
+        if (least < 3 * afe_trace_changes(trace, tap->signal)) least = 3 * afe_trace_changes(trace, tap->signal);
+    for (size_t i = 0; i < count && kept < KEPT; i++) {
+        const uint64_t changes = afe_trace_changes(trace, i);
+        if (signal[i].kind != AFE_TRACE_LOGIC || signal[i].width != 1 || changes < least) continue;
+        size_t alike = 0;
+        bool repeated = false;
+        for (size_t k = 0; k < kept; k++) {
+            const uint64_t other = afe_trace_changes(trace, busy[k]);
+            if (strcmp(signal[busy[k]].scope, signal[i].scope) != 0) continue;
+            repeated |= signal[busy[k]].net == signal[i].net;
+            alike += other + 2 >= changes && changes + 2 >= other;
+        }
+        if (!repeated && alike >= 2) return &signal[i];
+        if (!repeated) busy[kept++] = i;
+    }
+    return NULL;
+}
+
+const afe_trace_signal *afe_binding_unbound_clock(const afe_binding *binding) {
+    const afe_trace *trace = binding->rules.trace;
+    size_t count = 0;
+    const afe_trace_signal *signal = afe_trace_signals(trace, &count);
+    if (binding->requested & afe_all_channels(binding->rules.part, PIXEL_CLOCKS)) return NULL;
+    for (size_t i = 0; i < count; i++) {
+        if (signal[i].incidental || signal[i].kind == AFE_TRACE_OTHER || signal[i].width > 4) continue;
+        const uint64_t changes = afe_trace_samples(trace) ? 0 : afe_trace_changes(trace, i); /* 0: not counted */
+        if ((changes == 0 || changes > 4) && afe_names_pixel_clock(signal[i].name) && !is_bound(binding, signal, i))
+            return &signal[i];
+    }
+    return afe_trace_samples(trace) ? NULL : find_three_clocks(binding);
 }
 
 void afe_binding_note_open(const afe_binding *binding, const afe_chip *chip, const afe_notes *notes) {

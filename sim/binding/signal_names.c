@@ -2,17 +2,18 @@
 
 #include "models/base/names.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* Lists of words, each between spaces. */
 static const char decorations[] = " afe ccd adc tg tb dut i o io in out n p l pin pad w wire s sig net v ";
-static const char loose_suffixes[] = " r q reg b bar int buf obuf ibuf ";
+static const char loose_suffixes[] = " r q reg b bar int buf obuf ibuf bufg c output input reg0 regout combout ";
 /* These make a name that of something about the pin: next_shp, pol_clpob. */
 static const char other_meanings[] = " next nxt prev last old was pre en enable use has is pol inv invert mask force "
                                      "exp expected ref saw seen bad err ";
 
 static const struct {
-    const char *pin, *firm, *loose;
+    const char *pin, *exact, *loose;
 } spellings[] = {
     {"dataclk", " dclk ", " adcclk adclk dataclock "},
     {"clpob", "", " obclp obclamp "},
@@ -31,13 +32,23 @@ static bool is_lower(char c) { return c >= 'a' && c <= 'z'; }
 static bool is_wordy(char c) { return is_upper(c) || is_lower(c) || (c >= '0' && c <= '9'); }
 static bool is_divider(char c) { return c == '.' || c == '/' || c == '|'; }
 
+/* Vivado and Signal Tap put the whole path in the name. A one-bit range or an analyser's "(D0)" may follow it. */
+static const char *find_leaf(const char *name, const char **end) {
+    const char *last = strrchr(name, '['), *remark = strstr(name, " (");
+    *end = name + strlen(name);
+    if (last && (strcmp(last, "[0:0]") == 0 || strcmp(last, "[0..0]") == 0)) *end = last;
+    if (remark && remark < *end && (*end)[-1] == ')' && strpbrk(remark, "0123456789")) *end = remark;
+    for (const char *at = name; at + 1 < *end; at++)
+        if (is_divider(*at)) name = at + 1;
+    return name;
+}
+
 afe_name_words afe_split_name(const char *name) {
-    /* Vivado and SignalTap put the whole path in the name. */
-    for (const char *at = name; *at; at++)
-        if (is_divider(*at) && at[1]) name = at + 1;
+    const char *end = NULL;
+    name = find_leaf(name, &end);
     afe_name_words split = {0};
     uint8_t length = 0;
-    for (const char *at = name; *at; at++) {
+    for (const char *at = name; at < end; at++) {
         if (!is_wordy(*at)) continue;
         const bool starts = at == name || !is_wordy(at[-1]) || (is_lower(at[-1]) && is_upper(*at));
         if (length == sizeof split.letters || (starts && split.words + 1 == sizeof split.start))
@@ -61,7 +72,7 @@ static afe_fit worse(afe_fit a, afe_fit b) { return a < b ? a : b; }
 
 /* The words around the pin's name. `channel` is 'a', 'b', or 0 on a part that has one. */
 static afe_fit fit_around(const afe_name_words *name, size_t first, size_t end, char channel) {
-    afe_fit fit = AFE_FIT_FIRM;
+    afe_fit fit = AFE_FIT_EXACT;
     char named = 0;
     for (size_t i = 0; i < name->words; i++) {
         if ((i >= first && i < end) || listed(name, i, i + 1, decorations)) continue;
@@ -86,13 +97,13 @@ const char *afe_target_name(const afe_part *part, int target) {
 static afe_fit fit_spelling(const afe_name_words *name, size_t first, size_t end, const char *pin, size_t length) {
     const char *letters = name->letters + name->start[first];
     const size_t size = (size_t)(name->start[end] - name->start[first]);
-    if (size == length && memcmp(letters, pin, length) == 0) return AFE_FIT_FIRM;
+    if (size == length && memcmp(letters, pin, length) == 0) return AFE_FIT_EXACT;
     if (size == length + 1 && ((letters[length] == 'n' && memcmp(letters, pin, length) == 0) ||
                                (letters[0] == 'n' && memcmp(letters + 1, pin, length) == 0)))
         return AFE_FIT_LOOSE;
     for (size_t i = 0; i < AFE_COUNT(spellings); i++) {
         if (*spellings[i].pin != *pin || strncmp(spellings[i].pin, pin, length) != 0) continue;
-        if (listed(name, first, end, spellings[i].firm)) return AFE_FIT_FIRM;
+        if (listed(name, first, end, spellings[i].exact)) return AFE_FIT_EXACT;
         if (listed(name, first, end, spellings[i].loose)) return AFE_FIT_LOOSE;
     }
     return AFE_FIT_NONE;
@@ -115,8 +126,86 @@ afe_fit afe_name_fit(const afe_name_words *name, const afe_part *part, int targe
         }
     /* The channel's letter may be joined on: CLIA. */
     const bool joined = channel && name->start[name->words] == length + 1 && name->letters[length] == channel;
-    return joined && memcmp(name->letters, pin, length) == 0 ? AFE_FIT_FIRM : best;
+    return joined && memcmp(name->letters, pin, length) == 0 ? AFE_FIT_EXACT : best;
 }
+
+/* ---- Sets ---- */
+
+static bool has_other_meaning(const afe_name_words *name) {
+    for (size_t i = 0; i < name->words; i++)
+        if (listed(name, i, i + 1, other_meanings)) return true;
+    return false;
+}
+
+/* Where `word` is in the name's letters, or NULL. */
+static const char *find_letters(const afe_name_words *name, const char *word, size_t length) {
+    for (size_t at = 0; at + length <= name->start[name->words]; at++)
+        if (memcmp(name->letters + at, word, length) == 0) return name->letters + at;
+    return NULL;
+}
+
+/* Whether the name fits once a letter or number is taken from beside the pin's part: shpa, shp_ch1, afe_ashp_o. */
+static bool fits_but_for_letter(const afe_name_words *name, size_t from, size_t to, const afe_part *part, int target) {
+    char rest[sizeof name->letters * 2 + 16], *end = rest;
+    *end = '\0';
+    size_t taken = 0;
+    for (size_t i = 0; i < name->words; i++) {
+        const size_t first = name->start[i], last = name->start[i + 1];
+        if (first < to && last > from) {
+            taken += (first < from ? from - first : 0) + (last > to ? last - to : 0);
+            if (last >= to) end += sprintf(end, "%s_", afe_target_name(part, target));
+        } else if (first == to &&
+                   (last - first == 1 || !is_lower(name->letters[last - 1]) || listed(name, i, i + 1, " cha chb "))) {
+            taken += !listed(name, i, i + 1, decorations);
+        } else {
+            end += sprintf(end, "%.*s_", (int)(last - first), name->letters + first);
+        }
+    }
+    const afe_name_words without = afe_split_name(rest);
+    return taken == 1 && afe_name_fit(&without, part, target);
+}
+
+afe_fit afe_name_affix(const afe_trace_signal *signal, const afe_part *part, int target, afe_affix *affix) {
+    const afe_name_words name = afe_split_name(signal->name);
+    const char *pin = afe_target_name(part, target);
+    const size_t suffix = part->family->channels == 1 ? 0 : strchr(pin, '_') ? 2 : 1;
+    size_t length = strlen(pin) - suffix;
+    const char *at = find_letters(&name, pin, length);
+    for (size_t i = 0; !at && i < AFE_COUNT(spellings); i++) {
+        if (strncmp(spellings[i].pin, pin, strlen(pin) - suffix) != 0) continue;
+        for (const char *const *list = (const char *const[]){spellings[i].exact, spellings[i].loose, NULL}; *list;
+             list++)
+            for (const char *word = *list; !at && *word && word[1]; word += length + 1) {
+                length = strcspn(word + 1, " ");
+                at = find_letters(&name, word + 1, length);
+            }
+    }
+    if (!at) return AFE_FIT_NONE;
+    const size_t from = (size_t)(at - name.letters), to = from + length;
+    snprintf(affix->text, sizeof affix->text, "%.*s*%.*s[%d]", (int)from, name.letters,
+             (int)(name.start[name.words] - to), at + length, signal->indexed ? signal->left : -1);
+    const afe_fit fit = afe_name_fit(&name, part, target);
+    if (fit) return signal->indexed ? AFE_FIT_LOOSE : fit;
+    return !suffix && fits_but_for_letter(&name, from, to, part, target) ? AFE_FIT_LETTERED : AFE_FIT_NONE;
+}
+
+bool afe_names_pixel_clock(const char *name) {
+    static const char *const parts[] = {"shp",    "shd",      "dataclk",    "dataclock",
+                                        "pixclk", "pixelclk", "pixelclock", "cdsclk"};
+    const afe_name_words words = afe_split_name(name);
+    bool like = false;
+    for (size_t i = 0; i < words.words; i++) {
+        like |= listed(&words, i, i + 1, " cli clia clib dclk adclk adcclk pxclk ") ||
+                (i + 1 < words.words && listed(&words, i, i + 2, " adcclk adcclock adclk "));
+        for (size_t k = 0; k < AFE_COUNT(parts); k++) {
+            const char *at = find_letters(&words, parts[k], strlen(parts[k]));
+            like |= at && (at == words.letters + words.start[i] || at == words.letters + words.start[i] + 1);
+        }
+    }
+    return like && !has_other_meaning(&words);
+}
+
+/* ---- Paths ---- */
 
 static bool same_letter(char a, char b) { return afe_lower(a) == afe_lower(b) || (is_divider(a) && is_divider(b)); }
 

@@ -30,8 +30,8 @@ static const char help[] =
     "\n"
     "  --chip NAME        also show which signals would drive this part's pins\n"
     "  --pin PIN=SIGNAL   with --chip, try a binding as `afesim run` would take it\n"
-    "  --set KEY=VALUE    how to read the file: timescale, scope, separator, decimal, time_column, time_unit,\n"
-    "                     plus_times, segment or sample_rate, with or without its section (timing., ccd.)\n"
+    "  --set KEY=VALUE    how to read the file: timescale, scope, separator, decimal, radix, time_column,\n"
+    "                     time_unit, plus_times, segment or sample_rate, with or without its section\n"
     "  --json FILE        the same as JSON; - is standard output\n"
     "  -h, --help         this text\n"
     "\n"
@@ -97,7 +97,8 @@ static bool bind_pins(inspection *self, const afe_replay_settings *settings, con
                                      .scope = settings->scope,
                                      .invert = settings->invert,
                                      .for_sensor = true,
-                                     .doubts = notes};
+                                     .doubts = notes,
+                                     .notes = notes};
     afe_binding *binding = rules.part ? afe_bind(&rules, fault) : NULL;
     if (!binding) return false;
     self->bindings = afe_binding_json(binding);

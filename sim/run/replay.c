@@ -2,7 +2,9 @@
 
 #include "models/base/quantity.h"
 #include "models/source.h"
-#include "sim/binding/binding.h"
+#include "sim/binding/pin_watch.h"
+#include "sim/binding/resolution.h"
+#include "sim/io/json.h"
 #include "stimuli/waveform/waveform.h"
 
 #include <math.h>
@@ -14,11 +16,13 @@
 const afe_key afe_replay_keys[] = {
     {"timing.file", AFE_KEY_PATH, AT(file), NULL, NULL, 0, 0, "a VCD or a capture; - is standard input"},
     {"timing.scope", AFE_KEY_TEXT, AT(scope), NULL, NULL, 0, 0, "the scope in which pins are bound by name"},
-    {"timing.invert", AFE_KEY_TEXT, AT(invert), NULL, NULL, 0, 0, "pins to invert, apart by commas or spaces"},
+    {"timing.invert", AFE_KEY_TEXT, AT(invert), NULL, NULL, 0, 0, "pins to invert, separated by commas or spaces"},
     {"timing.timescale", AFE_KEY_TIME, AT(trace.timescale), NULL, NULL, 1e-15, 100,
      "a VCD's time step, in place of its $timescale"},
     {"timing.threshold", AFE_KEY_REAL, AT(trace.threshold), NULL, "V", -1000, 1000,
-     "where an analog signal is cut into low and high"},
+     "the voltage between low and high on an analog signal"},
+    {"timing.resolution", AFE_KEY_TIME, AT(resolution), NULL, NULL, 0, 1,
+     "how finely a sampled trace knows its edges; 0 if its times are exact"},
     AFE_LAYOUT_KEYS("timing.", AT(trace.layout)),
     {0},
 };
@@ -28,16 +32,18 @@ struct afe_replay {
     afe_trace *trace;
     afe_binding *binding;
     afe_waveform *waveform[AFE_INPUT_COUNT]; /* analog inputs from a capture's columns */
-    afe_pins seen_high, seen_low;
+    const afe_notes *notes;
+    afe_pin_watch watch;
+    afe_resolution resolution;
     bool begun;
 };
 
 bool afe_replay_take_settings(afe_scenario *scenario, afe_replay_settings *settings, afe_fault *fault) {
-    *settings = (afe_replay_settings){.trace = {.threshold = NAN, .layout.section = "timing"}};
+    *settings = (afe_replay_settings){.resolution = -1, .trace = {.threshold = NAN, .layout.section = "timing"}};
     return afe_scenario_take(scenario, "", afe_replay_keys, settings, fault);
 }
 
-/* A capture's analog column is read apart, as any waveform is, so that it is interpolated. */
+/* A capture's analog column is read separately, as any waveform is, so that it is interpolated. */
 static bool open_column(afe_replay *replay, const afe_replay_settings *settings, const afe_tap *tap, afe_fault *fault) {
     size_t count = 0;
     const char *name = afe_trace_signals(replay->trace, &count)[tap->signal].name;
@@ -56,6 +62,8 @@ static bool set_up(afe_replay *replay, const afe_run_context *run, afe_binding_r
     afe_replay_settings settings;
     if (!afe_replay_take_settings(run->scenario, &settings, fault)) return false;
     if (!settings.file) return afe_fail(fault, "timing.file is not given");
+    settings.trace.on_volts = afe_pin_watch_volts;
+    settings.trace.user = &replay->watch;
     replay->trace =
         afe_trace_open(afe_stream_open(settings.file, run->notes, fault), &settings.trace, run->notes, fault);
     if (!replay->trace) return false;
@@ -70,6 +78,13 @@ static bool set_up(afe_replay *replay, const afe_run_context *run, afe_binding_r
     if (!binding || !afe_binding_suffices(binding, run->chip, true, fault)) return false;
     afe_binding_note_open(binding, run->chip, run->notes);
     if (!afe_trace_start(replay->trace, binding->tap, binding->taps, fault)) return false;
+    afe_pin_watch_start(&replay->watch, binding);
+    replay->resolution = afe_resolution_of(replay->trace, settings.resolution);
+    if (afe_trace_is_from_ila(replay->trace) && !settings.trace.timescale)
+        afe_note(run->notes,
+                 "%s is from a Vivado ILA, whose time steps are samples; set timing.timescale to the period "
+                 "of its clock",
+                 afe_trace_facts_of(replay->trace)->name);
     for (const afe_tap *tap = binding->tap; tap < binding->tap + binding->taps; tap++)
         if (afe_trace_samples(replay->trace) && tap->target >= AFE_TAP_INPUT &&
             !open_column(replay, &settings, tap, fault))
@@ -78,14 +93,18 @@ static bool set_up(afe_replay *replay, const afe_run_context *run, afe_binding_r
 }
 
 afe_replay *afe_replay_open(const afe_run_context *run, unsigned own_inputs, bool for_sensor, afe_fault *fault) {
-    afe_binding_rules rules = {
-        .part = run->part, .scenario = run->scenario, .own_inputs = own_inputs, .for_sensor = for_sensor};
+    afe_binding_rules rules = {.part = run->part,
+                               .scenario = run->scenario,
+                               .own_inputs = own_inputs,
+                               .for_sensor = for_sensor,
+                               .notes = run->notes};
     afe_replay *replay = calloc(1, sizeof *replay);
     if (!replay) {
         (void)afe_fail_memory(fault);
         return NULL;
     }
     replay->chip = run->chip;
+    replay->notes = run->notes;
     if (set_up(replay, run, &rules, fault)) return replay;
     afe_replay_close(replay);
     return NULL;
@@ -101,6 +120,15 @@ void afe_replay_close(afe_replay *replay) {
 }
 
 json_t *afe_replay_bindings(const afe_replay *replay) { return afe_binding_json(replay->binding); }
+
+bool afe_replay_describe(const afe_replay *replay, json_t *result) {
+    const afe_samples *samples = afe_trace_samples(replay->trace);
+    if (samples &&
+        !afe_json_put(json_object_get(result, "sources"), "read_as", afe_json_text(afe_samples_layout(samples))))
+        return false;
+    return afe_resolution_describe(&replay->resolution, result, replay->notes);
+}
+
 unsigned afe_replay_inputs(const afe_replay *replay) { return replay->binding->inputs; }
 afe_time afe_replay_delay(const afe_replay *replay) { return afe_trace_facts_of(replay->trace)->delay; }
 
@@ -116,9 +144,7 @@ static afe_status tie_constants(const afe_replay *replay, afe_time time) {
 
 static afe_status drive_moment(afe_replay *replay, const afe_moment *moment) {
     if (moment->kind == AFE_MOMENT_PINS) {
-        const afe_pins known = moment->which & ~moment->unknown;
-        replay->seen_high |= known & moment->high;
-        replay->seen_low |= known & ~moment->high;
+        afe_pin_watch_moment(&replay->watch, moment);
         return afe_drive_pins(replay->chip, moment->time, moment->which, moment->high, moment->unknown);
     }
     if (moment->kind == AFE_MOMENT_INPUT)
@@ -144,10 +170,12 @@ bool afe_replay_step(afe_replay *replay, double *done, bool *more, afe_fault *fa
         return false;
     }
     *done = afe_trace_progress(replay->trace);
+    afe_resolution_follow(&replay->resolution, moments, count);
     if (!drive(replay, moments, count, fault)) return false;
     if (!*more && afe_advance(replay->chip, facts->last) != AFE_OK) return refused(replay, facts->last, fault);
     for (int input = 0; input < AFE_INPUT_COUNT; input++)
         if (replay->waveform[input] && !afe_waveform_ok(replay->waveform[input], fault)) return false;
-    if (!afe_binding_serial_whole(replay->binding, replay->seen_high & replay->seen_low, fault)) return false;
+    if (!afe_binding_serial_whole(replay->binding, afe_pin_watch_moved(&replay->watch), fault)) return false;
+    if (!*more) afe_pin_watch_finish(&replay->watch, replay->chip);
     return *more || afe_binding_suffices(replay->binding, replay->chip, false, fault);
 }

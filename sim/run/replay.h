@@ -7,6 +7,7 @@
 
 typedef struct {
     const char *file, *scope, *invert;
+    afe_time resolution; /* negative if it is not set */
     afe_trace_settings trace;
 } afe_replay_settings;
 
@@ -24,6 +25,10 @@ void afe_replay_close(afe_replay *replay);
 
 /* A new object for the result: each bound pin or analog input, and its signal. */
 json_t *afe_replay_bindings(const afe_replay *replay);
+
+/* Adds to a result that has its `checks` and `sources`: how a capture was read, and what its resolution leaves
+ * uncertain. False with no memory. */
+bool afe_replay_describe(const afe_replay *replay, json_t *result);
 
 /* A bit for each afe_input that the trace feeds. */
 unsigned afe_replay_inputs(const afe_replay *replay);

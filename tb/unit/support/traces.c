@@ -77,7 +77,8 @@ const played *play_on(const char *chip, const char *text, const char *settings) 
                                      .trace = trace,
                                      .scenario = scenario,
                                      .scope = taken.scope,
-                                     .invert = taken.invert};
+                                     .invert = taken.invert,
+                                     .notes = &notes};
     afe_binding *binding = trace ? afe_bind(&rules, &fault) : NULL;
     if (binding) tell_bindings(binding, bindings);
     if (!binding || !tell_changes(trace, binding, changes, &fault)) fputs(fault.text, cause);
