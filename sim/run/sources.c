@@ -362,8 +362,10 @@ bool afe_sources_describe(const afe_sources *sources, json_t *result) {
     bool ok = afe_json_put(described, "timing", describe_timing(sources));
     for (int input = 0; input < AFE_INPUT_COUNT; input++) {
         const char *name = afe_input_name(run->part, (afe_input)input);
+        if (sources->waveform[input]) afe_waveform_finish(sources->waveform[input]);
         if (name && shown >> input & 1) ok &= afe_json_put(described, name, describe_input(sources, (afe_input)input));
     }
     return afe_json_put(result, "sources", afe_json_if(ok, described)) &&
-           afe_json_put(result, "bindings", sources->replay ? afe_replay_bindings(sources->replay) : json_object());
+           afe_json_put(result, "bindings", sources->replay ? afe_replay_bindings(sources->replay) : json_object()) &&
+           (!sources->replay || afe_replay_describe(sources->replay, result));
 }
