@@ -24,6 +24,7 @@ static const struct option options[] = {{"chip", required_argument, NULL, OPTION
                                         {"clpspeed", required_argument, NULL, OPTION_KEY + 13},
                                         {"fastupdate", required_argument, NULL, OPTION_KEY + 14},
                                         {"clpdm", required_argument, NULL, OPTION_KEY + 15},
+                                        {"radix", required_argument, NULL, OPTION_KEY + 16},
                                         {"json", required_argument, NULL, OPTION_JSON},
                                         {"help", no_argument, NULL, 'h'},
                                         {0}};
@@ -31,7 +32,7 @@ static const struct option options[] = {{"chip", required_argument, NULL, OPTION
 static const char help[] =
     "Usage: afesim settle TRACE.csv [options]\n"
     "Gives the settling figures of a code trace, and the clamp_gain that reproduces them.\n"
-    "TRACE is from `afesim run -o`, or any table with a column of codes; - is standard input.\n"
+    "TRACE is from `afesim run -o`, or is any column or matrix of codes; - is standard input.\n"
     "\n"
     "  --chip NAME          the part, for its pipeline delay and the step of its clamp level\n"
     "  --latency CYCLES     the pipeline delay (default: the part's, or 9)\n"
@@ -42,13 +43,14 @@ static const char help[] =
     "  --json FILE          the result as JSON; - is standard output\n"
     "  -h, --help           this text\n"
     "For a trace with no C flags, counting from 0:\n"
-    "  --line-length N      codes in a line\n"
+    "  --line-length N      codes in a line (default for a matrix: its row)\n"
     "  --black FIRST..LAST  the pixels of a line that CLPOB covers; or FIRST+COUNT\n"
     "  --skip N             codes before the first line\n"
     "  --frame-length N     lines in a frame, with --rows FIRST..LAST, if only some lines are clamped\n"
     "  --pixel-clock RATE   such as 25MHz, to get times too\n"
     "  --column NAME        the column of codes, by name or by number from 1\n"
     "  --separator NAME     tab, semicolon, bar, comma or space; --decimal point or comma (default: detected)\n"
+    "  --radix NAME         hex, decimal, binary or octal (default: detected)\n"
     "\n"
     "Exit status: 0 a gain was fitted; 1 there is no transient, or no gain reproduces it; 2 wrong input.\n"
     "\n"

@@ -173,12 +173,22 @@ static bool next_in_array(afe_code_trace *trace, afe_trace_word *word, afe_fault
                     word->line, afe_show_number(word->code, 9).text);
 }
 
+/* Only the last row may be short. */
+static bool end_matrix(afe_code_trace *trace, afe_trace_word *word, afe_fault *fault) {
+    const size_t line = word->line, codes = trace->lane;
+    word->line = trace->lane = 0;
+    return afe_table_next(trace->table, &trace->row, fault) &&
+           (!trace->row || afe_fail(fault, "%s:%zu: the row has no code after its first %zu, but the others have %zu",
+                                    trace->name, line, codes, trace->lanes));
+}
+
 static bool next_in_table(afe_code_trace *trace, afe_trace_word *word, afe_fault *fault) {
     if (trace->lane == 0 && !afe_table_next(trace->table, &trace->row, fault)) return false;
     const afe_row *row = trace->row;
     const int column = trace->code + (int)trace->lane;
     if (!row) return true;
     word->line = row->line;
+    if (trace->lane > 0 && !*row->cell[column]) return end_matrix(trace, word, fault);
     if (!read_number(trace, column, &word->code, fault) || !read_number(trace, trace->dout, &word->dout, fault) ||
         !read_number(trace, trace->cycle, &word->cycle, fault) ||
         !read_number(trace, trace->time, &word->seconds, fault))

@@ -98,7 +98,7 @@ static bool read_settings(afe_scenario *options, settings *given, const afe_note
     *given = (settings){
         .window.latency = -1, .facts.level = NAN, .board = {NULL, AFE_NOT_GIVEN, AFE_NOT_GIVEN, AFE_NOT_GIVEN, false}};
     if (!afe_scenario_take(options, "", keys, given, fault) || !afe_scenario_all_taken(options, fault) ||
-        !read_window(options, given, fault) || !read_board(options, given, fault))
+        !read_board(options, given, fault))
         return false;
     if (given->window.latency >= 0) return true;
     const afe_part *part = given->board.part;
@@ -137,16 +137,19 @@ static void note_window(const char *name, const afe_black_window *window, const 
     }
 }
 
-static bool read_lines(const char *path, const settings *given, afe_trace_lines lines[2], const afe_notes *notes,
-                       afe_reading_fn *go_on, void *user, afe_fault *fault) {
+static bool read_lines(const char *path, afe_scenario *options, settings *given, afe_trace_lines lines[2],
+                       const afe_notes *notes, afe_reading_fn *go_on, void *user, afe_fault *fault) {
     afe_code_trace trace;
     bool ok =
         afe_code_trace_open(&trace, afe_stream_open(path, notes, fault), given->column, &given->layout, notes, fault);
+    if (given->black && !given->window.line_length) given->window.line_length = (int64_t)trace.row_length;
+    ok = ok && read_window(options, given, fault);
     /* Without flags there is no need to read it all to know that nothing will be found. */
     if (ok && (trace.flags >= 0 || given->window.line_length))
         ok = afe_black_trace_read(&trace, &given->window, lines, go_on, user, fault);
     ok = ok && check_lines(&trace, &given->window, lines, fault);
     for (int channel = 0; ok && channel < 2; channel++) note_window(trace.name, &given->window, &lines[channel], notes);
+    if (ok && given->board.part) afe_code_trace_note_range(&trace, given->board.part->bits, notes);
     afe_code_trace_close(&trace);
     return ok;
 }
@@ -197,7 +200,8 @@ json_t *afe_settle(const char *path, afe_scenario *options, afe_reading_fn *go_o
     settings given;
     afe_trace_lines lines[2] = {0};
     json_t *result = NULL;
-    if (read_settings(options, &given, &notes, fault) && read_lines(path, &given, lines, &notes, go_on, user, fault)) {
+    if (read_settings(options, &given, &notes, fault) &&
+        read_lines(path, options, &given, lines, &notes, go_on, user, fault)) {
         result = json_pack("{si ss ss ss? sI}", "format", AFE_RESULT_FORMAT, "version", afe_version(), "kind", "settle",
                            "chip", given.board.part ? given.board.part->name : NULL, "latency",
                            (json_int_t)given.window.latency);
