@@ -53,7 +53,7 @@ int afe_sweep_outputs_finish(afe_sweep_outputs *outputs, json_t *sweep, afe_faul
     FILE *text = stdout;
     bool ok = sweep != NULL;
     for (size_t i = 0; ok && i < outputs->count; i++) {
-        if (outputs->file[i].stream == stdout) text = stderr;
+        if (afe_is_standard_output(outputs->file[i].path)) text = stderr;
         ok = write_one(outputs->file[i].format, sweep, outputs->file[i].stream, fault);
     }
     ok =
