@@ -10,14 +10,14 @@
 /* Of the sensor's frames, on all channels together. Two of each are held. */
 enum { MOST_SENSOR_PIXELS = 1 << 27 };
 
-/* Limits of a frame whose size only the words tell. A report's is smaller, as it is drawn small anyway. */
+/* Limits of a frame whose size is known only from the words. A report's is smaller, as it is drawn small anyway. */
 enum { MOST_LINES = 32768, LONGEST_LINE = 32768, MOST_PIXELS = 1 << 26, MOST_OPTIONAL_PIXELS = 1 << 22 };
 
 typedef struct {
     int64_t number;
     uint16_t *code;
     size_t capacity;
-    size_t pixels;   /* by spot, the active ones that came; by count, all that are in `code`, line after line */
+    size_t pixels;   /* by position, the active ones that came; by count, all that are in `code`, line after line */
     size_t lines;    /* by count */
     uint32_t *start; /* by count: of each line in `code`, and of the next */
     bool cut;
@@ -28,7 +28,7 @@ struct afe_framer {
     frame filling, kept;
     uint16_t *laid_out;
     bool no_memory;
-    /* By spot. */
+    /* By position. */
     size_t width, height;
     uint32_t last_spot;
     int64_t picture_row;
@@ -55,27 +55,71 @@ static void end_frame(afe_framer *self) {
     if (!next->start) memset(next->code, 0, next->capacity * sizeof *next->code);
 }
 
-/* ---- By the sensor model's spots ---- */
+/* ---- By position on the sensor model ---- */
 
-static void take_spots(afe_framer *self, const afe_words *words) {
+enum { NO_PIXEL = AFE_WORD_INVALID | AFE_WORD_FLOATING };
+
+/* Nonzero unless a word is valid and `step` columns after the position `from`, lit or not. */
+static uint32_t breaks_run(uint32_t from, uint32_t step, uint32_t spot, uint32_t flags) {
+    return ((spot ^ (from + step)) & ~(UINT32_C(1) << 30)) | (flags & NO_PIXEL);
+}
+
+/* How many words from `first` on are neighbours in one row. Groups are tested first, which makes vector code. */
+static size_t run_length(const afe_words *words, size_t first) {
+    enum { GROUP = 32, COLUMNS = AFE_SPOT_COLUMN(UINT32_MAX) + 1 };
+    const uint32_t *spot = words->spot + first;
+    const uint8_t *flags = words->flags + first;
+    const size_t left = words->count - first, in_row = COLUMNS - AFE_SPOT_COLUMN(*spot);
+    const size_t most = left < in_row ? left : in_row;
+    size_t length = 0;
+    for (; length + GROUP <= most; length += GROUP) {
+        uint32_t broken = 0;
+#pragma omp simd reduction(| : broken)
+        for (uint32_t i = 0; i < GROUP; i++)
+            broken |= breaks_run(*spot, (uint32_t)length + i, (spot + length)[i], (flags + length)[i]);
+        if (broken) break;
+    }
+    while (length < most && !breaks_run(*spot, (uint32_t)length, spot[length], flags[length])) length++;
+    return length;
+}
+
+/* Narrows the columns from `*first` to before `end` to the `width` that start at `left`. Returns how many remain. */
+static size_t columns_within(size_t *first, size_t end, size_t left, size_t width) {
+    if (*first < left) *first = left;
+    if (end > left + width) end = left + width;
+    return end > *first ? end - *first : 0;
+}
+
+static void place_run(afe_framer *self, uint32_t spot, const uint16_t *code, size_t length) {
     const afe_sensor_settings *layout = self->owner->export.run->layout;
     const bool raster = self->owner->export.settings.whole_raster;
     const size_t first_active = (size_t)(layout->columns.dummy + layout->columns.black_before);
+    const size_t y = raster ? AFE_SPOT_ROW(spot) : (size_t)self->picture_row, left = raster ? 0 : first_active;
+    const size_t column = AFE_SPOT_COLUMN(spot);
+    size_t first = column;
+    const size_t count = columns_within(&first, column + length, left, self->width);
+    if (y >= self->height || !count) return;
+    memcpy(self->filling.code + y * self->width + (first - left), code + (first - column), count * sizeof *code);
+    if (self->picture_row >= 0)
+        self->filling.pixels += columns_within(&first, first + count, first_active, (size_t)layout->columns.active);
+}
+
+static void take_spots(afe_framer *self, const afe_words *words) {
     for (size_t i = 0; i < words->count; i++) {
         const uint32_t spot = words->spot[i], last = self->last_spot;
-        /* The same spot again is a held sample, converted while SHP and SHD rest. */
+        /* The same position again is a held sample, converted while SHP and SHD rest. */
         if (!AFE_SPOT_KNOWN(spot) || spot == last) continue;
-        self->last_spot = spot;
-        const size_t row = AFE_SPOT_ROW(spot), column = AFE_SPOT_COLUMN(spot);
-        if (!last || row != AFE_SPOT_ROW(last) || column < AFE_SPOT_COLUMN(last)) {
+        const size_t row = AFE_SPOT_ROW(spot);
+        if (!last || row != AFE_SPOT_ROW(last) || AFE_SPOT_COLUMN(spot) < AFE_SPOT_COLUMN(last)) {
             if (row <= AFE_SPOT_ROW(last)) end_frame(self);
-            self->picture_row = afe_sensor_picture_row(layout, (int64_t)row);
+            self->picture_row = afe_sensor_picture_row(self->owner->export.run->layout, (int64_t)row);
         }
-        if (words->flags[i] & (AFE_WORD_INVALID | AFE_WORD_FLOATING)) continue;
-        const size_t y = raster ? row : (size_t)self->picture_row, x = raster ? column : column - first_active;
-        if (y >= self->height || x >= self->width) continue;
-        self->filling.code[y * self->width + x] = words->code[i];
-        self->filling.pixels += self->picture_row >= 0 && column - first_active < (size_t)layout->columns.active;
+        const size_t length = run_length(words, i);
+        if (length) {
+            place_run(self, spot, words->code + i, length);
+            i += length - 1;
+        }
+        self->last_spot = words->spot[i];
     }
 }
 
@@ -150,7 +194,7 @@ static void take_counted(afe_framer *self, const afe_words *words) {
         if (place.column == 0) start_line(self);
         self->blanked = blanked ? self->blanked + 1 : 0;
         self->line_clamped |= (flags & AFE_WORD_CLAMPED) != 0;
-        if (!blanked) add_pixel(self, flags & (AFE_WORD_INVALID | AFE_WORD_FLOATING) ? 0 : words->code[i]);
+        if (!blanked) add_pixel(self, flags & NO_PIXEL ? 0 : words->code[i]);
     }
 }
 
@@ -245,7 +289,7 @@ static void note_flaws(const afe_framer *self) {
             afe_note(notes, "%s: frame %" PRId64 " has only %zu of its %zu pixels; the rest are 0", file, kept->number,
                      kept->pixels, active);
     } else if (kept->lines == 1 && !export->settings.width && !export->settings.height) {
-        afe_note(notes, "%s is one line, because neither PBLK nor CLPOB marks any; give export.width", file);
+        afe_note(notes, "%s is one line, because neither PBLK nor CLPOB ends one; give export.width", file);
     } else if (kept->cut) {
         afe_note(notes, "%s is cut off after %zu lines; give export.height or export.from", file, kept->lines);
     }

@@ -11,10 +11,13 @@ typedef struct {
 static void fill_row(void *user, size_t row, uint8_t *bytes) {
     const frame_file *file = user;
     const uint16_t *code = file->picture->code + row * file->picture->width;
-    for (size_t column = 0; column < file->picture->width; column++) {
-        const unsigned value = (unsigned)code[column] << file->shift;
-        *bytes++ = (uint8_t)(value >> 8);
-        *bytes++ = (uint8_t)value;
+    const size_t width = file->picture->width;
+    const int shift = file->shift;
+#pragma omp simd
+    for (size_t column = 0; column < width; column++) {
+        const uint16_t value = (uint16_t)(code[column] << shift);
+        bytes[2 * column] = (uint8_t)(value >> 8);
+        bytes[2 * column + 1] = (uint8_t)value;
     }
 }
 

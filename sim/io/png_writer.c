@@ -23,6 +23,8 @@ static bool encode(png_structp png, png_infop info, const afe_png *image, uint8_
     png_set_write_fn(png, (void *)image, on_bytes, on_flush);
     /* Noise leaves few repeats to search for, so runs alone pack as well, and several times faster. */
     png_set_compression_strategy(png, Z_RLE);
+    /* Trying all five filters on each row costs as much as the packing, and gains little on noise. */
+    png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_SUB);
     png_set_IHDR(png, info, (png_uint_32)image->width, (png_uint_32)image->height, image->depth,
                  image->colour ? PNG_COLOR_TYPE_RGB : PNG_COLOR_TYPE_GRAY, PNG_INTERLACE_NONE,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
