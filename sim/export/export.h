@@ -38,13 +38,13 @@ struct afe_export {
     afe_listener listener;
     const afe_run_context *run;
     afe_export_settings settings;
-    FILE *to;
+    FILE *to;                            /* it can seek, unless the format is text */
     void (*release)(afe_export *export); /* frees what the format allocated; may be NULL */
 };
 
 typedef struct {
     const char *extension;
-    const char *content; /* tells apart the formats of one extension */
+    const char *content; /* distinguishes the formats of one extension */
     const char *keys;    /* those that it uses, besides file, format, content, from and to */
     size_t size;         /* of its struct, which starts as zeros */
     bool (*start)(afe_export *export, afe_fault *fault); /* sets the listener's functions */
@@ -68,9 +68,6 @@ const char *afe_column_name(afe_extra_column column);
 
 bool afe_export_has_channel(const afe_export *export, int channel);
 int afe_export_channels(const afe_export *export);
-
-/* Goes to the start of the file, for a format whose header holds its length. A pipe cannot. */
-bool afe_export_rewind(const afe_export *export, afe_fault *fault);
 
 /* The words of a block that are in the export's channel and time window; there may be none. */
 afe_words afe_export_window(const afe_export *export, const afe_words *words);

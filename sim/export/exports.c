@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const afe_export_settings plain = {
+static const afe_export_settings built_in = {
     .to = AFE_NEVER, .channel = AFE_BOTH_CHANNELS, .frame = AFE_LAST_FRAME, .diagrams = true};
 
 typedef struct {
@@ -53,12 +53,6 @@ bool afe_export_has_channel(const afe_export *export, int channel) {
 
 int afe_export_channels(const afe_export *export) {
     return afe_export_has_channel(export, 0) + afe_export_has_channel(export, 1);
-}
-
-bool afe_export_rewind(const afe_export *export, afe_fault *fault) {
-    /* A failed write is left for the commit to report, with its real cause. */
-    if (fflush(export->to) != 0 || fseeko(export->to, 0, SEEK_SET) == 0) return true;
-    return afe_fail(fault, "%s: this format needs a file, not a pipe", export->settings.file);
 }
 
 afe_words afe_export_window(const afe_export *export, const afe_words *words) {
@@ -216,6 +210,13 @@ static void destroy(afe_listener *listener) {
     free(export);
 }
 
+static bool is_text(const afe_format *format) {
+    static const char *const extensions[] = {"csv", "vcd", "html"};
+    for (size_t i = 0; i < AFE_COUNT(extensions); i++)
+        if (strcmp(format->extension, extensions[i]) == 0) return true;
+    return false;
+}
+
 static bool start(const afe_run_context *run, const afe_format *format, const afe_export_settings *settings,
                   afe_listeners *listeners, afe_fault *fault) {
     if (listeners->count == AFE_MAX_LISTENERS) return afe_fail(fault, "too many outputs for one run");
@@ -223,7 +224,7 @@ static bool start(const afe_run_context *run, const afe_format *format, const af
     if (!export) return afe_fail_memory(fault);
     *export = (afe_export){.listener.destroy = destroy, .run = run, .settings = *settings};
     listeners->listener[listeners->count++] = &export->listener;
-    export->to = afe_outputs_open(run->outputs, settings->file, fault);
+    export->to = (is_text(format) ? afe_outputs_open : afe_outputs_open_binary)(run->outputs, settings->file, fault);
     return export->to && format->start(export, fault);
 }
 
@@ -256,7 +257,7 @@ static bool open_entry(const afe_run_context *run, afe_formats formats, const ch
 
 /* The whole run's six columns, whatever the file's extension and export.* say. */
 static bool open_golden(const afe_run_context *run, afe_listeners *listeners, afe_fault *fault) {
-    afe_export_settings settings = plain;
+    afe_export_settings settings = built_in;
     settings.file = afe_golden_to_rewrite(run);
     return !settings.file || start(run, &afe_csv_format, &settings, listeners, fault) ||
            afe_scenario_blame(run->scenario, "expect.golden", fault);
@@ -264,7 +265,7 @@ static bool open_golden(const afe_run_context *run, afe_listeners *listeners, af
 
 bool afe_exports_open(const afe_run_context *run, afe_formats formats, afe_listeners *listeners, afe_fault *fault) {
     if (!open_golden(run, listeners, fault)) return false;
-    afe_export_settings defaults = plain;
+    afe_export_settings defaults = built_in;
     if (!take_settings(run, "export.", &defaults, fault)) return false;
     if (defaults.content && !find_format(formats, NULL, defaults.content)) {
         refuse_content(formats, NULL, defaults.content, fault);

@@ -77,18 +77,17 @@ static void put_codes(afe_export *export, const afe_words *words) {
 }
 
 static bool finish_stream(afe_listener *listener, json_t *result, afe_fault *fault) {
-    (void)result;
+    (void)result, (void)fault;
     npy *self = (npy *)listener;
     afe_merge_finish(&self->ordered);
     afe_buffer_flush(&self->buffer);
-    if (!afe_export_rewind(&self->ordered.export, fault)) return false;
-    write_header(self->buffer.to, self->type, self->count, 0);
+    /* A failed write is left for the commit to report, with its real cause. */
+    if (fseeko(self->buffer.to, 0, SEEK_SET) == 0) write_header(self->buffer.to, self->type, self->count, 0);
     return true;
 }
 
 static bool start_stream(npy *self, afe_fault *fault) {
     afe_export *export = &self->ordered.export;
-    if (!afe_export_rewind(export, fault)) return false;
     write_header(export->to, self->type, 0, 0);
     self->buffer.to = export->to;
     export->listener.finish = finish_stream;

@@ -1,23 +1,20 @@
-/* WAV files through libsndfile: the codes as 16-bit integers, or the sensor model's output as floats in volts. */
+/* WAV files: the codes as 16-bit integers, or the sensor model's output as floats in volts. */
 #include "sim/export/interleave.h"
 
 #include "models/base/quantity.h"
 #include "sim/export/probe.h"
+#include "sim/io/wav_writer.h"
 
 #include <math.h>
-#include <sndfile.h>
 #include <stdlib.h>
 
 enum { CHUNK = 8192, RATE_WORDS = 32 };
 
 static const double default_ccd_rate = 1e9;
-static const int64_t most_bytes = INT64_C(0xFFFFFF00); /* a WAV's lengths have 32 bits */
 
 typedef struct {
     afe_ordered_export ordered;
-    SNDFILE *sound;
-    SF_INFO info;
-    int64_t bytes;
+    afe_wav file;
     bool failed;
     afe_fault fault;
     size_t used; /* of the chunk */
@@ -35,33 +32,7 @@ typedef struct {
     afe_time next;
 } wav;
 
-/* ---- The file. libsndfile writes to the export's stream, which keeps any error. ---- */
-
-static sf_count_t stream_tell(void *stream) { return ftello(stream); }
-
-static sf_count_t stream_seek(sf_count_t offset, int whence, void *stream) {
-    return fseeko(stream, offset, whence) ? -1 : ftello(stream);
-}
-
-static sf_count_t stream_length(void *stream) {
-    const sf_count_t at = stream_tell(stream), length = stream_seek(0, SEEK_END, stream);
-    stream_seek(at, SEEK_SET, stream);
-    return length;
-}
-
-static sf_count_t stream_write(const void *bytes, sf_count_t size, void *stream) {
-    return (sf_count_t)fwrite(bytes, 1, (size_t)size, stream);
-}
-
-static bool open_sound(wav *self) {
-    SF_VIRTUAL_IO stream = {stream_length, stream_seek, NULL, stream_write, stream_tell};
-    self->sound = sf_open_virtual(&stream, SFM_WRITE, &self->info, self->ordered.export.to);
-    if (!self->sound) return afe_fail(&self->fault, "%s", sf_strerror(NULL));
-    sf_command(self->sound, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE); /* it holds the time of day */
-    return true;
-}
-
-static bool is_float(const wav *self) { return (self->info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_FLOAT; }
+/* ---- The file ---- */
 
 static int by_time(const void *a, const void *b) {
     const afe_time first = *(const afe_time *)a, second = *(const afe_time *)b;
@@ -77,45 +48,30 @@ static int word_rate(wav *self) {
 }
 
 static void write_chunk(wav *self) {
-    const sf_count_t count = (sf_count_t)self->used;
+    if (!self->file.rate) self->file.rate = word_rate(self);
+    self->failed = self->failed || !afe_wav_write(&self->file, &self->chunk, self->used, &self->fault);
     self->used = 0;
-    if (self->failed) return;
-    if (!self->info.samplerate) self->info.samplerate = word_rate(self);
-    self->bytes += count * (sf_count_t)(is_float(self) ? sizeof(float) : sizeof(int16_t));
-    if (self->bytes > most_bytes) {
-        self->failed = true;
-        afe_fault_set(&self->fault, "a WAV file holds at most 4 GB; shorten it with export.from and export.to");
-    } else if (!self->sound && !open_sound(self)) {
-        self->failed = true;
-    } else if (is_float(self)) {
-        sf_write_float(self->sound, self->chunk.volts, count);
-    } else {
-        sf_write_short(self->sound, self->chunk.code, count);
-    }
-}
-
-static void close_sound(wav *self) {
-    if (self->sound) sf_close(self->sound);
-    self->sound = NULL;
 }
 
 static void release(afe_export *export) {
-    close_sound((wav *)export);
+    afe_wav_close(&((wav *)export)->file);
     afe_merge_release(export);
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) afe_probe_close(&((wav *)export)->probe[channel]);
 }
 
-static bool start_file(wav *self, int subtype, double rate, afe_fault *fault) {
+static void start_file(wav *self, bool is_float, double rate) {
     afe_export *export = &self->ordered.export;
     export->release = release;
-    self->info = (SF_INFO){
-        .samplerate = (int)lround(rate), .channels = afe_export_channels(export), .format = SF_FORMAT_WAV | subtype};
-    return afe_export_rewind(export, fault);
+    self->file = (afe_wav){.to = export->to,
+                           .rate = (int)lround(rate),
+                           .channels = afe_export_channels(export),
+                           .is_float = is_float,
+                           .plain_limit = AFE_WAV_BYTES_MAX};
 }
 
 static bool finish_file(wav *self, afe_fault *fault) {
     write_chunk(self);
-    close_sound(self);
+    afe_wav_close(&self->file);
     return !self->failed || afe_fail(fault, "%s: %.300s", self->ordered.export.settings.file, self->fault.text);
 }
 
@@ -123,7 +79,7 @@ static bool finish_file(wav *self, afe_fault *fault) {
 
 static void put_codes(afe_export *export, const afe_words *words) {
     wav *self = (wav *)export;
-    const size_t channels = (size_t)self->info.channels, lane = channels > 1 ? (size_t)words->channel : 0;
+    const size_t channels = (size_t)self->file.channels, lane = channels > 1 ? (size_t)words->channel : 0;
     for (size_t i = 0; i < words->count; i++) {
         if (self->steps < RATE_WORDS) {
             if (self->last[lane]) self->step[self->steps++] = words->time[i] - self->last[lane];
@@ -150,8 +106,9 @@ static bool start_codes(afe_export *export, afe_fault *fault) {
     wav *self = (wav *)export;
     export->listener.finish = finish_codes;
     self->ordered.put = put_codes;
-    return afe_merge_start(&self->ordered, fault) &&
-           start_file(self, SF_FORMAT_PCM_16, export->settings.sample_rate, fault);
+    if (!afe_merge_start(&self->ordered, fault)) return false;
+    start_file(self, false, export->settings.sample_rate);
+    return true;
 }
 
 /* ---- The waveform ---- */
@@ -164,7 +121,7 @@ static void put_sample(wav *self) {
         afe_probe *probe = &self->probe[channel];
         self->chunk.volts[self->used++] = probe->sensor ? (float)afe_probe_volts(probe, self->next) : 0;
     }
-    const int64_t rate = self->info.samplerate, sample = ++self->sample;
+    const int64_t rate = self->file.rate, sample = ++self->sample;
     self->next = export->settings.from + sample * (AFE_SECOND / rate) + sample * (AFE_SECOND % rate) / rate;
 }
 
@@ -183,7 +140,7 @@ static bool finish_waveform(afe_listener *listener, json_t *result, afe_fault *f
     (void)result;
     wav *self = (wav *)listener;
     /* Up to a sample beyond the run, so that the file covers all of it. */
-    put_waveform(self, afe_now(self->ordered.export.run->chip) + AFE_SECOND / self->info.samplerate);
+    put_waveform(self, afe_now(self->ordered.export.run->chip) + AFE_SECOND / self->file.rate);
     return finish_file(self, fault);
 }
 
@@ -195,7 +152,7 @@ static bool start_waveform(afe_export *export, afe_fault *fault) {
     export->listener.finish = finish_waveform;
     self->next = export->settings.from;
     const double rate = export->settings.sample_rate;
-    if (!start_file(self, SF_FORMAT_FLOAT, rate > 0 ? rate : default_ccd_rate, fault)) return false;
+    start_file(self, true, rate > 0 ? rate : default_ccd_rate);
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
         if (!export->run->sensor[channel] || !afe_export_has_channel(export, channel)) continue;
         if (!afe_probe_open(&self->probe[channel], export->run, (afe_input)(AFE_CCDIN + channel), fault)) return false;

@@ -1,16 +1,15 @@
-#define _GNU_SOURCE // NOLINT: for O_TMPFILE
+#define _GNU_SOURCE // NOLINT: for renameat2()
 
 #include "sim/io/output.h"
 
+#include "sim/io/files.h"
+
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-enum { MAX_LINKS = 40, MAX_TEMPORARY_NAMES = 1000 };
 
 /* A file, whatever it is called: by its inode where it exists, and by its path with every link followed. */
 typedef struct {
@@ -18,9 +17,13 @@ typedef struct {
     bool is_input;
     bool exists, is_descriptor;
     struct stat status;
-    FILE *stream;
-    bool replaces;   /* it is written beside the target */
-    char *temporary; /* NULL while the file has no name */
+    FILE *stream;      /* what the caller writes to */
+    bool replaces;     /* the stream is a file beside the target, to be renamed */
+    char *temporary;   /* that file's name; NULL while it has none */
+    bool renamed;      /* at the commit */
+    char *earlier;     /* where the replaced file is kept until the commit has succeeded */
+    FILE *destination; /* if the stream is a temporary file that the commit copies */
+    off_t copied_at;   /* where that copy starts in a regular file; negative before then */
 } named_file;
 
 struct afe_outputs {
@@ -30,22 +33,33 @@ struct afe_outputs {
 
 afe_outputs *afe_outputs_create(void) { return calloc(1, sizeof(afe_outputs)); }
 
+static bool close_stream(FILE *stream) { return !stream || stream == stdout || fclose(stream) == 0; }
+
+static void remove_file(char **name) {
+    if (*name) unlink(*name);
+    free(*name);
+    *name = NULL;
+}
+
 void afe_outputs_destroy(afe_outputs *outputs) {
     if (!outputs) return;
     for (named_file *file = outputs->file; outputs->count--; file++) {
-        if (file->stream && file->stream != stdout) fclose(file->stream);
-        if (file->temporary) unlink(file->temporary);
+        close_stream(file->stream);
+        close_stream(file->destination);
+        remove_file(&file->temporary);
+        free(file->earlier);
         free(file->path);
         free(file->target);
-        free(file->temporary);
     }
     free(outputs->file);
     free(outputs);
 }
 
+static const char *shown_path(const char *path) { return strcmp(path, "-") == 0 ? "standard output" : path; }
+
 static bool cannot_write(const char *path, int error, afe_fault *fault) {
     if (error == ENOMEM) return afe_fail_memory(fault);
-    return afe_fail(fault, "%s: cannot write: %s", strcmp(path, "-") == 0 ? "standard output" : path,
+    return afe_fail(fault, "%s: cannot write: %s", shown_path(path),
                     error == ENOENT ? "its folder does not exist" : strerror(error ? error : EIO));
 }
 
@@ -63,35 +77,6 @@ bool afe_is_standard_output(const char *path) {
     if (strcmp(path, "-") == 0) return true;
     return stat(path, &status) == 0 && fstat(STDOUT_FILENO, &out) == 0 && same_inode(&status, &out) &&
            !is_null_device(&status);
-}
-
-static int folder_length(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? (int)(slash + 1 - path) : 0;
-}
-
-static bool join(char joined[PATH_MAX], const char *folder, int length, const char *name) {
-    errno = ENAMETOOLONG;
-    return snprintf(joined, PATH_MAX, "%.*s%s", length, folder, name) < PATH_MAX;
-}
-
-/* Follows links by hand: the last may dangle, and one to a descriptor (/dev/stderr, /dev/fd/3) must not be followed. */
-static bool follow_links(const char *path, char target[PATH_MAX], bool *is_descriptor) {
-    char name[PATH_MAX], folder[PATH_MAX], real[PATH_MAX + 1];
-    if (!join(name, "", 0, path)) return false;
-    for (int links = 0; links < MAX_LINKS; links++) {
-        const int length = folder_length(name);
-        if (!join(folder, name, length, ".") || !realpath(folder, real)) return false;
-        if (real[1]) memcpy(real + strlen(real), "/", 2);
-        if (!join(target, real, PATH_MAX, name + length)) return false;
-        *is_descriptor = strncmp(real, "/proc/", 6) == 0 || strcmp(real, "/dev/fd/") == 0;
-        const ssize_t size = *is_descriptor ? -1 : readlink(target, folder, sizeof folder - 1);
-        if (size < 0) return true;
-        folder[size] = '\0';
-        if (!join(name, real, folder[0] == '/' ? 0 : PATH_MAX, folder)) return false;
-    }
-    errno = ELOOP;
-    return false;
 }
 
 static bool same_file(const named_file *a, const named_file *b) {
@@ -113,10 +98,10 @@ static bool no_clash(const named_file *earlier, const named_file *file, afe_faul
 
 static named_file *add_file(afe_outputs *outputs, const char *path, bool is_input, afe_fault *fault) {
     char target[PATH_MAX] = "";
-    named_file file = {.is_input = is_input};
+    named_file file = {.is_input = is_input, .copied_at = -1};
     const bool dash = strcmp(path, "-") == 0;
     file.exists = (dash ? fstat(is_input ? STDIN_FILENO : STDOUT_FILENO, &file.status) : stat(path, &file.status)) == 0;
-    if (!dash && !follow_links(path, target, &file.is_descriptor) && !is_input) {
+    if (!dash && !afe_follow_links(path, target, &file.is_descriptor) && !is_input) {
         cannot_write(path, errno, fault);
         return NULL;
     }
@@ -143,50 +128,10 @@ bool afe_outputs_protect(afe_outputs *outputs, const char *input, afe_fault *fau
     return add_file(outputs, input, true, fault) != NULL;
 }
 
-/* Creates a file under a free name beside the target; or gives such a name to the nameless file `descriptor`. */
-static int name_temporary(named_file *file, int descriptor) {
-    char name[PATH_MAX + 64], source[40];
-    snprintf(source, sizeof source, "/proc/self/fd/%d", descriptor);
-    const int length = folder_length(file->target);
-    for (int attempt = 0; attempt < MAX_TEMPORARY_NAMES; attempt++) {
-        snprintf(name, sizeof name, "%.*s.%.100s.%ld-%d.tmp", length, file->target, file->target + length,
-                 (long)getpid(), attempt);
-        char *kept = strdup(name);
-        if (!kept) return errno = ENOMEM, -1;
-        const int made = descriptor < 0 ? open(name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666)
-                                        : linkat(AT_FDCWD, source, AT_FDCWD, name, AT_SYMLINK_FOLLOW);
-        if (made >= 0) {
-            file->temporary = kept;
-            return made;
-        }
-        const int error = errno;
-        free(kept);
-        errno = error;
-        if (error != EEXIST) break;
-    }
-    return -1;
-}
+/* ---- Opening ---- */
 
-/* A file without a name leaves nothing behind however the process dies. NFS, for one, cannot make such a file. */
-static int open_beside(named_file *file) {
-    if (file->exists && access(file->target, W_OK) != 0) return -1;
-    int descriptor = -1;
-#ifdef O_TMPFILE
-    char folder[PATH_MAX];
-    if (access("/proc/self/fd", X_OK) == 0 && join(folder, file->target, folder_length(file->target), ""))
-        descriptor = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
-#endif
-    if (descriptor < 0) descriptor = name_temporary(file, -1);
-    if (descriptor >= 0 && file->exists) fchmod(descriptor, file->status.st_mode & 0777);
-    return descriptor;
-}
-
-static FILE *open_stream(named_file *file) {
-    if (afe_is_standard_output(file->path)) return stdout;
-    if (strlen(file->target + folder_length(file->target)) > NAME_MAX) return errno = ENAMETOOLONG, NULL;
-    file->replaces = !file->is_descriptor && (!file->exists || S_ISREG(file->status.st_mode));
-    const int descriptor = file->replaces ? open_beside(file) : open(file->path, O_WRONLY | O_APPEND | O_CLOEXEC);
-    FILE *stream = descriptor < 0 ? NULL : fdopen(descriptor, file->replaces ? "w+b" : "wb");
+static FILE *stream_of(int descriptor, const char *mode) {
+    FILE *stream = descriptor < 0 ? NULL : fdopen(descriptor, mode);
     if (!stream && descriptor >= 0) {
         close(descriptor);
         errno = ENOMEM;
@@ -194,14 +139,86 @@ static FILE *open_stream(named_file *file) {
     return stream;
 }
 
+/* Only root can keep another user's ownership, but any member of the group can keep the group. */
+static bool keep_owner(int descriptor, const struct stat *status) {
+    return fchown(descriptor, status->st_uid, status->st_gid) == 0 ||
+           fchown(descriptor, (uid_t)-1, status->st_gid) == 0;
+}
+
+static FILE *open_replacement(named_file *file) {
+    if (file->exists && access(file->target, W_OK) != 0) return NULL;
+    const int descriptor = afe_create_beside(file->target, &file->temporary);
+    if (descriptor >= 0 && file->exists) {
+        fchmod(descriptor, file->status.st_mode & 0777);
+        keep_owner(descriptor, &file->status);
+    }
+    return stream_of(descriptor, "w+b");
+}
+
+/* One of our own descriptors is duplicated, not opened again, so that its other users write after us, not over us. */
+static FILE *open_in_place(const named_file *file) {
+    if (afe_is_standard_output(file->path)) return stdout;
+    struct stat own;
+    const int number = file->is_descriptor ? (int)strtol(file->target + afe_folder_length(file->target), NULL, 10) : -1;
+    const bool is_own =
+        fstat(number, &own) == 0 && same_inode(&own, &file->status) && (fcntl(number, F_GETFL) & O_ACCMODE) != O_RDONLY;
+    return stream_of(is_own ? fcntl(number, F_DUPFD_CLOEXEC, 0) : open(file->path, O_WRONLY | O_APPEND | O_CLOEXEC),
+                     "wb");
+}
+
+/* The temporary file goes on the destination's own disk if it can: /tmp may be small. */
+static bool hold_back(named_file *file) {
+    char link[40], path[PATH_MAX] = "";
+    snprintf(link, sizeof link, "/proc/self/fd/%d", fileno(file->stream));
+    int descriptor = -1;
+    if (S_ISREG(file->status.st_mode) && readlink(link, path, sizeof path - 1) > 0)
+        descriptor = afe_create_beside(path, &file->temporary);
+    if (descriptor < 0) {
+        snprintf(path, sizeof path, "%s/afesim", afe_temporary_folder());
+        descriptor = afe_create_beside(path, &file->temporary);
+    }
+    if (descriptor >= 0) remove_file(&file->temporary);
+    FILE *held = stream_of(descriptor, "w+b");
+    if (!held) return false;
+    file->destination = file->stream;
+    file->stream = held;
+    return true;
+}
+
+static bool cannot_hold_back(const named_file *file, afe_fault *fault) {
+    if (errno == ENOMEM) return afe_fail_memory(fault);
+    return afe_fail(fault, "%s: cannot make a temporary file in %s: %s", shown_path(file->path), afe_temporary_folder(),
+                    strerror(errno));
+}
+
+static bool open_stream(named_file *file, afe_fault *fault) {
+    if (strlen(file->target + afe_folder_length(file->target)) > NAME_MAX)
+        return cannot_write(file->path, ENAMETOOLONG, fault);
+    const bool is_regular = !file->exists || S_ISREG(file->status.st_mode);
+    file->replaces = is_regular && !file->is_descriptor && !afe_is_standard_output(file->path);
+    file->stream = file->replaces ? open_replacement(file) : open_in_place(file);
+    if (!file->stream) return cannot_write(file->path, errno, fault);
+    return file->replaces || !S_ISREG(file->status.st_mode) || hold_back(file) || cannot_hold_back(file, fault);
+}
+
 FILE *afe_outputs_open(afe_outputs *outputs, const char *path, afe_fault *fault) {
     if (!*path) return (void)afe_fail(fault, "an output has no file name"), NULL;
     named_file *file = add_file(outputs, path, false, fault);
-    if (!file) return NULL;
-    file->stream = open_stream(file);
-    if (!file->stream) cannot_write(path, errno, fault);
-    return file->stream;
+    return file && open_stream(file, fault) ? file->stream : NULL;
 }
+
+FILE *afe_outputs_open_binary(afe_outputs *outputs, const char *path, afe_fault *fault) {
+    if (!afe_outputs_open(outputs, path, fault)) return NULL;
+    named_file *file = &outputs->file[outputs->count - 1];
+    if (file->destination && file->status.st_size > 0) {
+        afe_fault_set(fault, "%s: the file is not empty, and this format cannot be appended to one", shown_path(path));
+        return NULL;
+    }
+    return file->replaces || file->destination || hold_back(file) || cannot_hold_back(file, fault) ? file->stream
+                                                                                                   : NULL;
+}
+
+/* ---- Writing ---- */
 
 bool afe_json_write(FILE *to, const json_t *json, afe_fault *fault) {
     /* A failed write shows at the commit, which knows the file's name. */
@@ -235,26 +252,95 @@ bool afe_outputs_ok(const afe_outputs *outputs, afe_fault *fault) {
     return true;
 }
 
-static bool finish_writing(named_file *file, afe_fault *fault) {
-    if (!file->stream) return true;
-    if (fflush(file->stream) != 0) return cannot_write(file->path, errno, fault);
-    if (file->replaces && !file->temporary && name_temporary(file, fileno(file->stream)) < 0)
-        return cannot_write(file->path, errno, fault);
-    const bool closed = file->stream == stdout || fclose(file->stream) == 0;
+/* ---- The commit. Each step sets errno if it fails. ---- */
+
+/* Without the sync, a power cut after the rename could leave an empty file in place of both the old and the new. */
+static bool finish_writing(named_file *file) {
+    if (fflush(file->stream) != 0) return false;
+    if (file->destination) return true;
+    if (file->replaces) {
+        const int descriptor = fileno(file->stream);
+        if (fsync(descriptor) != 0 && errno != EINVAL && errno != ENOTSUP) return false;
+        if (!file->temporary && afe_name_beside(file->target, descriptor, &file->temporary) < 0) return false;
+    }
+    const bool closed = close_stream(file->stream);
     file->stream = NULL;
-    return closed || cannot_write(file->path, errno, fault);
+    return closed;
+}
+
+static bool copy_to_destination(named_file *file) {
+    if (!file->destination) return true;
+    if (S_ISREG(file->status.st_mode) && fseeko(file->destination, 0, SEEK_END) == 0)
+        file->copied_at = ftello(file->destination);
+    return afe_copy_file(fileno(file->stream), file->destination);
+}
+
+/* Keeps the earlier file under another name. Where the file system can exchange two names, the target is never
+ * absent. */
+static bool replace_reversibly(named_file *file) {
+#ifdef RENAME_EXCHANGE
+    if (renameat2(AT_FDCWD, file->temporary, AT_FDCWD, file->target, RENAME_EXCHANGE) == 0) {
+        file->earlier = file->temporary;
+        file->temporary = NULL;
+        return true;
+    }
+#endif
+    const int reserved = afe_name_beside(file->target, -1, &file->earlier);
+    if (reserved < 0) return false;
+    close(reserved);
+    if (rename(file->target, file->earlier) == 0) return rename(file->temporary, file->target) == 0;
+    const int error = errno;
+    remove_file(&file->earlier);
+    errno = error;
+    return false;
+}
+
+static bool put_in_place(named_file *file, bool is_last) {
+    struct stat status;
+    if (!file->replaces) return true;
+    const bool reversibly = !is_last && lstat(file->target, &status) == 0 && !S_ISDIR(status.st_mode);
+    file->renamed = reversibly ? replace_reversibly(file) : rename(file->temporary, file->target) == 0;
+    if (!file->renamed) return false;
+    free(file->temporary);
+    file->temporary = NULL;
+    return true;
+}
+
+static bool undo(named_file *file) {
+    if (file->earlier) return rename(file->earlier, file->target) == 0;
+    if (file->renamed) return unlink(file->target) == 0;
+    if (file->copied_at < 0) return true;
+    fflush(file->destination);
+    const int descriptor = fileno(file->destination);
+    return ftruncate(descriptor, file->copied_at) == 0 && lseek(descriptor, 0, SEEK_END) >= 0;
+}
+
+/* The file that failed, or NULL. */
+static const named_file *try_commit(afe_outputs *outputs) {
+    named_file *const file = outputs->file;
+    size_t last = 0;
+    for (size_t i = 0; i < outputs->count; i++) {
+        if (file[i].stream && !finish_writing(&file[i])) return &file[i];
+        if (file[i].replaces) last = i;
+    }
+    for (size_t i = 0; i < outputs->count; i++)
+        if (!copy_to_destination(&file[i])) return &file[i];
+    for (size_t i = 0; i < outputs->count; i++)
+        if (!put_in_place(&file[i], i == last)) return &file[i];
+    return NULL;
 }
 
 bool afe_outputs_commit(afe_outputs *outputs, afe_fault *fault) {
     if (!afe_outputs_ok(outputs, fault)) return false;
-    for (size_t i = 0; i < outputs->count; i++)
-        if (!finish_writing(&outputs->file[i], fault)) return false;
+    const named_file *failed = try_commit(outputs);
+    if (failed) cannot_write(failed->path, errno, fault);
     for (size_t i = 0; i < outputs->count; i++) {
         named_file *file = &outputs->file[i];
-        if (file->temporary && rename(file->temporary, file->target) != 0)
-            return cannot_write(file->path, errno, fault);
-        free(file->temporary);
-        file->temporary = NULL;
+        if (!failed)
+            remove_file(&file->earlier);
+        else if (!undo(file))
+            afe_fault_append(fault, "; %s could not be restored%s%s", shown_path(file->path),
+                             file->earlier ? " from " : "", file->earlier ? file->earlier : "");
     }
-    return true;
+    return !failed;
 }

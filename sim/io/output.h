@@ -1,5 +1,6 @@
 /* The files that one command writes. Each is written beside its target and renamed when all have succeeded, so a
- * failure leaves earlier files as they were. Devices, FIFOs and the program's own streams are written directly. */
+ * failure leaves earlier files as they were. A file that is already open, as after `>` or `>>`, is appended to at that
+ * moment. Only pipes, terminals and other devices get their text as it is written. */
 #ifndef AFE_IO_OUTPUT_H
 #define AFE_IO_OUTPUT_H
 
@@ -20,6 +21,9 @@ bool afe_outputs_protect(afe_outputs *outputs, const char *input, afe_fault *fau
 
 /* "-" is standard output. The stream belongs to `outputs`; write errors show in afe_outputs_ok() and at the commit. */
 FILE *afe_outputs_open(afe_outputs *outputs, const char *path, afe_fault *fault);
+/* For a format that must be a whole file. The stream can seek and be read, and even a pipe gets nothing before the
+ * commit. Refuses to append to a file that is not empty. */
+FILE *afe_outputs_open_binary(afe_outputs *outputs, const char *path, afe_fault *fault);
 bool afe_outputs_json(afe_outputs *outputs, const char *path, const json_t *json, afe_fault *fault);
 
 /* Writes to a stream from afe_outputs_open(). */

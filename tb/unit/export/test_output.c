@@ -3,6 +3,7 @@
 
 #include "sim/io/output.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/resource.h>
@@ -124,6 +125,53 @@ static void a_fifo_is_written_and_not_replaced(void **state) {
     assert_int_equal(shell("test -p out/fifo")->status, 0);
 }
 
+static void a_failed_rename_undoes_the_others(void **state) {
+    (void)state;
+    assert_int_equal(shell("echo log >out/log")->status, 0);
+    const int log = open("out/log", O_WRONLY | O_APPEND);
+    char name[32];
+    snprintf(name, sizeof name, "/dev/fd/%d", log);
+    put(name, "more\n");
+    put("out/a", "new\n");
+    put("out/b", "new\n");
+    put("out/c", "new\n");
+    assert_int_equal(mkdir("out/c", 0700), 0);
+    assert_false(afe_outputs_commit(outputs, &fault));
+    close(log);
+    assert_string_equal(fault.text, "out/c: cannot write: Is a directory");
+    assert_string_equal(shell("cat out/log; rm -r out/c out/log")->out, "log\n");
+    assert_untouched();
+}
+
+static void the_owner_and_group_are_kept(void **state) {
+    (void)state;
+    if (chown("out/a", 1234, 4321) != 0) skip(); /* only root can */
+    put("out/a", "new\n");
+    assert_true(afe_outputs_commit(outputs, &fault));
+    assert_string_equal(shell("stat -c %%u:%%g out/a; cat out/a")->out, "1234:4321\nnew\n");
+}
+
+static off_t synced_size;
+static int sync_error;
+
+/* Replaces the C library's. */
+int fsync(int descriptor) { // NOLINT(readability-inconsistent-declaration-parameter-name)
+    synced_size = lseek(descriptor, 0, SEEK_END);
+    errno = sync_error;
+    return sync_error ? -1 : 0;
+}
+
+static void a_file_is_synced_before_it_is_renamed(void **state) {
+    (void)state;
+    fputs("12345", afe_outputs_open(outputs, "out/a", &fault));
+    sync_error = EIO;
+    const bool committed = afe_outputs_commit(outputs, &fault);
+    sync_error = 0;
+    assert_false(committed);
+    assert_int_equal(synced_size, 5);
+    assert_untouched();
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void) {
@@ -132,7 +180,8 @@ int main(void) {
         TEST(one_failed_file_keeps_all_as_they_were), TEST(an_input_is_not_overwritten_under_any_name),
         TEST(an_input_named_later_is_protected_too),  TEST(two_outputs_cannot_be_one_file),
         TEST(a_path_that_cannot_be_written_is_named), TEST(a_link_and_a_files_mode_are_kept),
-        TEST(a_fifo_is_written_and_not_replaced),
+        TEST(a_fifo_is_written_and_not_replaced),     TEST(a_failed_rename_undoes_the_others),
+        TEST(the_owner_and_group_are_kept),           TEST(a_file_is_synced_before_it_is_renamed),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }
