@@ -1,14 +1,15 @@
-/* A VCD of the pins and the inside of the chip, in femtoseconds, which replays to the same codes.
+/* A VCD or FST of the pins and the inside of the chip, in femtoseconds, which replays to the same codes.
  *
  * The changes of one instant are gathered and written together. A sample at the instant of a step reads the old value,
  * so each value that the chip sampled is written one femtosecond before. */
 #include "sim/export/export.h"
-#include "sim/io/text.h"
+#include "sim/io/dump/dump.h"
 
 #include "models/base/names.h"
-#include "models/base/quantity.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
 
 typedef enum { RESTORED, CDS, GAIN, CORRECTION, NODES } node;
 
@@ -49,31 +50,24 @@ typedef struct {
     const char *check;
     afe_time check_time;
     uint32_t count[2];
-    afe_buffer buffer;
+    afe_dump *dump;
+    bool no_memory;
 } vcd;
-
-/* Letters only: "$" and "#" as identifiers trip simple readers. */
-static char *put_id(char *at, int signal) {
-    if (signal >= 26) *at++ = (char)('A' + signal / 26);
-    *at++ = (char)('a' + signal % 26);
-    return at;
-}
 
 /* ---- The header ---- */
 
-static void declare(const vcd *self, const char *type, int bits, int signal, const char *name, int channel) {
-    char id[4];
-    *put_id(id, signal) = '\0';
+static void declare(const vcd *self, afe_dump_type type, int bits, int signal, const char *name, int channel) {
     const char *suffix = channel < 0 || self->export.run->part->family->channels == 1 ? "" : channel ? "_b" : "_a";
-    fprintf(self->export.to, "$var %s %d %s %s%s", type, bits, id, name, suffix);
-    if (bits > 1 && strcmp(type, "real") != 0) fprintf(self->export.to, " [%d:0]", bits - 1);
-    fputs(" $end\n", self->export.to);
+    char range[24] = "", full_name[96];
+    if (bits > 1 && type != AFE_DUMP_REAL) snprintf(range, sizeof range, " [%d:0]", bits - 1);
+    snprintf(full_name, sizeof full_name, "%s%s%s", name, suffix, range);
+    self->dump->declare(self->dump, signal, type, bits, full_name);
 }
 
 static void declare_pins(const vcd *self, afe_pins pins) {
     for (afe_pin pin = 0; pin < DATA; pin++)
         if (self->pins & pins & AFE_BIT(pin))
-            declare(self, "wire", 1, pin, afe_pin_name(self->export.run->part, pin), -1);
+            declare(self, AFE_DUMP_WIRE, 1, pin, afe_pin_name(self->export.run->part, pin), -1);
 }
 
 static bool is_chip_setting(const char *key) {
@@ -83,11 +77,9 @@ static bool is_chip_setting(const char *key) {
     return false;
 }
 
-/* What the pins do not tell: the settings, and the registers that were in force from time 0. */
-static void write_replay_options(const vcd *self) {
-    const afe_run_context *run = self->export.run;
-    FILE *to = self->export.to;
-    fprintf(to, "$comment\n  replay with: --chip %s", run->part->name);
+/* What the pins do not show: the settings, and the registers that were in force from time 0. */
+static void write_replay_options(const afe_run_context *run, FILE *to) {
+    fprintf(to, "replay with: --chip %s", run->part->name);
     const char *key = NULL, *value = NULL;
     for (size_t i = 0; afe_scenario_entry(run->scenario, i, &key, &value); i++) {
         if (!is_chip_setting(key)) continue;
@@ -103,94 +95,102 @@ static void write_replay_options(const vcd *self) {
             if (word != reg->reset) fprintf(to, " --set registers.%s%s=%" PRIu32, prefix, reg->name, word);
         }
     }
-    fputs("\n$end\n", to);
+}
+
+static void begin_dump(vcd *self) {
+    char version[64], *comment = NULL;
+    size_t size = 0;
+    snprintf(version, sizeof version, "afesim %s", afe_version());
+    FILE *text = open_memstream(&comment, &size);
+    if (text) write_replay_options(self->export.run, text);
+    self->no_memory = !text || ferror(text);
+    if (text) self->no_memory |= fclose(text) != 0 || !comment;
+    self->dump->begin(self->dump, version, self->no_memory ? "" : comment);
+    free(comment);
 }
 
 static void write_header(vcd *self) {
     const afe_export *export = &self->export;
     const afe_part *part = export->run->part;
     const afe_pins internal = afe_all_channels(part, part->family->internal);
+    afe_dump *dump = self->dump;
     self->declared = true;
-    fprintf(export->to, "$version afesim %s $end\n", afe_version());
-    write_replay_options(self);
-    fprintf(export->to, "$timescale 1 fs $end\n$scope module %s $end\n", part->name);
+    begin_dump(self);
+    dump->scope(dump, part->name);
     for (afe_input input = 0; input <= AFE_AUX2IN; input++)
-        if (self->inputs >> input & 1) declare(self, "real", 64, INPUT + (int)input, afe_input_name(part, input), -1);
+        if (self->inputs >> input & 1)
+            declare(self, AFE_DUMP_REAL, 64, INPUT + (int)input, afe_input_name(part, input), -1);
     declare_pins(self, ~internal);
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++)
-        if (afe_export_has_channel(export, channel)) declare(self, "wire", part->bits, DATA + channel, "d", channel);
-    fputs("$scope module internal $end\n", export->to);
+        if (afe_export_has_channel(export, channel))
+            declare(self, AFE_DUMP_WIRE, part->bits, DATA + channel, "d", channel);
+    dump->scope(dump, "internal");
     declare_pins(self, internal);
     for (int i = 0; i < AFE_MAX_CHANNELS * NODES; i++)
         if (afe_export_has_channel(export, i / NODES))
-            declare(self, "real", 64, NODE + i, node_names[i % NODES], i / NODES);
-    fputs("$upscope $end\n$scope module checks $end\n", export->to);
-    declare(self, "wire", 1, MARKER, "violation", -1);
-    declare(self, "reg", 8 * CHECK_LETTERS, CHECK, "last_check", -1);
-    declare(self, "integer", COUNTER_BITS, COUNTER, "warnings", -1);
-    declare(self, "integer", COUNTER_BITS, COUNTER + 1, "errors", -1);
-    fputs("$upscope $end\n$upscope $end\n$enddefinitions $end\n", export->to);
+            declare(self, AFE_DUMP_REAL, 64, NODE + i, node_names[i % NODES], i / NODES);
+    dump->scope(dump, NULL);
+    dump->scope(dump, "checks");
+    declare(self, AFE_DUMP_WIRE, 1, MARKER, "violation", -1);
+    declare(self, AFE_DUMP_REG, 8 * CHECK_LETTERS, CHECK, "last_check", -1);
+    declare(self, AFE_DUMP_INTEGER, COUNTER_BITS, COUNTER, "warnings", -1);
+    declare(self, AFE_DUMP_INTEGER, COUNTER_BITS, COUNTER + 1, "errors", -1);
+    dump->scope(dump, NULL);
+    dump->scope(dump, NULL);
 }
 
 /* ---- Values ---- */
 
-static void write_line(vcd *self, const char *text) {
-    afe_buffer_keep(&self->buffer, afe_put_text(afe_buffer_room(&self->buffer), text));
-}
-
 static void write_stamp(vcd *self, afe_time time) {
     if (time <= self->stamp) return;
     self->stamp = time;
-    char *at = afe_put_whole(afe_put_text(afe_buffer_room(&self->buffer), "#"), (uint64_t)time);
-    afe_buffer_keep(&self->buffer, afe_put_text(at, "\n"));
+    self->dump->time(self->dump, time);
 }
 
-static char *begin_value(vcd *self, afe_time time, char first) {
+static void write_bits(vcd *self, afe_time time, int signal, const char *levels, size_t count) {
     write_stamp(self, time);
-    char *at = afe_buffer_room(&self->buffer);
-    *at = first;
-    return at + 1;
+    self->dump->bits(self->dump, signal, levels, count);
 }
 
-static void end_value(vcd *self, char *at, int signal) {
-    if (signal >= DATA && signal != MARKER) *at++ = ' ';
-    afe_buffer_keep(&self->buffer, afe_put_text(put_id(at, signal), "\n"));
+static void write_real(vcd *self, afe_time time, int signal, double value, int places) {
+    write_stamp(self, time);
+    self->dump->real(self->dump, signal, value, places);
 }
 
-static char *put_bits(char *at, uint32_t value, int bits) {
-    while (bits--) *at++ = (char)('0' + (value >> bits & 1));
-    return at;
+static size_t put_bits(char *at, uint32_t value, size_t bits) {
+    for (size_t bit = bits; bit--;) *at++ = (char)('0' + (value >> bit & 1));
+    return bits;
 }
 
 static void write_input(vcd *self, afe_time time, int input, double volts) {
     self->written.input[input] = volts;
-    end_value(self, afe_put_text(begin_value(self, time, 'r'), afe_show_number(volts, 17).text), INPUT + input);
+    write_real(self, time, INPUT + input, volts, AFE_DUMP_EXACT);
 }
 
 static void write_data(vcd *self, afe_time time, int channel) {
     const uint32_t data = self->now.data[channel];
-    const int bits = self->export.run->part->bits;
-    char *at = begin_value(self, time, 'b');
+    const size_t bits = (size_t)self->export.run->part->bits;
+    char levels[AFE_DUMP_BITS_MAX];
     if (data < UNKNOWN_DATA)
-        put_bits(at, data, bits);
+        put_bits(levels, data, bits);
     else
-        memset(at, data == UNKNOWN_DATA ? 'x' : 'z', (size_t)bits);
-    end_value(self, at + bits, DATA + channel);
+        memset(levels, data == UNKNOWN_DATA ? 'x' : 'z', bits);
+    write_bits(self, time, DATA + channel, levels, bits);
 }
 
 static void write_checks(vcd *self, afe_time time, bool all) {
     const values *now = &self->now, *old = &self->written;
-    if (all || now->marker != old->marker) end_value(self, begin_value(self, time, now->marker ? '1' : '0'), MARKER);
+    char levels[AFE_DUMP_BITS_MAX];
+    if (all || now->marker != old->marker) write_bits(self, time, MARKER, now->marker ? "1" : "0", 1);
     if (all || now->check != old->check) {
-        char *at = begin_value(self, time, 'b');
-        if (!now->check) *at++ = '0';
+        size_t count = now->check ? 0 : put_bits(levels, 0, 1);
         for (size_t i = 0; now->check && now->check[i] && i < CHECK_LETTERS; i++)
-            at = put_bits(at, (unsigned char)now->check[i], 8);
-        end_value(self, at, CHECK);
+            count += put_bits(levels + count, (unsigned char)now->check[i], 8);
+        write_bits(self, time, CHECK, levels, count);
     }
     for (int i = 0; i < 2; i++)
         if (all || now->count[i] != old->count[i])
-            end_value(self, put_bits(begin_value(self, time, 'b'), now->count[i], COUNTER_BITS), COUNTER + i);
+            write_bits(self, time, COUNTER + i, levels, put_bits(levels, now->count[i], COUNTER_BITS));
 }
 
 static void write_values(vcd *self, afe_time time, bool all) {
@@ -198,7 +198,7 @@ static void write_values(vcd *self, afe_time time, bool all) {
     afe_pins changed = self->pins & (all ? ~(afe_pins)0 : (now->high ^ old->high) | (now->unknown ^ old->unknown));
     for (; changed; changed &= changed - 1) {
         const afe_pin pin = __builtin_ctzll(changed);
-        end_value(self, begin_value(self, time, "01xz"[(now->high >> pin & 1) + 2 * (now->unknown >> pin & 1)]), pin);
+        write_bits(self, time, pin, &"01xz"[(now->high >> pin & 1) + 2 * (now->unknown >> pin & 1)], 1);
     }
     for (int input = 0; input < AFE_INPUT_COUNT; input++)
         if ((self->inputs >> input & 1) && (all || now->input[input] != old->input[input]))
@@ -207,8 +207,7 @@ static void write_values(vcd *self, afe_time time, bool all) {
         if (!afe_export_has_channel(&self->export, channel)) continue;
         if (all || now->data[channel] != old->data[channel]) write_data(self, time, channel);
         for (int i = channel * NODES; i < (channel + 1) * NODES; i++)
-            if (all || now->node[i] != old->node[i])
-                end_value(self, afe_put_rounded(begin_value(self, time, 'r'), now->node[i], NODE_PLACES), NODE + i);
+            if (all || now->node[i] != old->node[i]) write_real(self, time, NODE + i, now->node[i], NODE_PLACES);
     }
     write_checks(self, time, all);
     self->written = self->now;
@@ -225,9 +224,9 @@ static void move_to(vcd *self, afe_time next) {
     } else if (!self->dumped && next > settings->from) {
         self->dumped = true;
         write_stamp(self, settings->from);
-        write_line(self, "$dumpvars\n");
+        self->dump->initial_values(self->dump, true);
         write_values(self, settings->from, true);
-        write_line(self, "$end\n");
+        self->dump->initial_values(self->dump, false);
     }
     self->has_sample = self->was_driven = 0;
     self->now.marker = false;
@@ -290,19 +289,23 @@ static void take_violation(afe_listener *listener, const afe_violation *violatio
 }
 
 static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
-    (void)result, (void)fault;
+    (void)result;
     vcd *self = (vcd *)listener;
     const afe_time end = afe_now(self->export.run->chip), to = self->export.settings.to;
     advance(self, end);
     move_to(self, AFE_NEVER);
     write_stamp(self, end < to ? end : to);
-    afe_buffer_flush(&self->buffer);
-    return true;
+    if (self->no_memory) return afe_fail_memory(fault);
+    return self->dump->finish(self->dump, fault) || afe_fail_at(fault, "%s", self->export.settings.file);
 }
 
-static bool start(afe_export *export, afe_fault *fault) {
-    (void)fault;
+static void release(afe_export *export) { ((vcd *)export)->dump->destroy(((vcd *)export)->dump); }
+
+static bool start(afe_export *export, afe_dump *dump, afe_fault *fault) {
+    if (!dump) return afe_fail_at(fault, "%s", export->settings.file);
     vcd *self = (vcd *)export;
+    self->dump = dump;
+    export->release = release;
     const afe_family *family = export->run->part->family;
     const afe_pins pins =
         family->inputs | family->outputs | family->internal | (export->run->layout ? AFE_SENSOR_PINS : 0);
@@ -316,11 +319,18 @@ static bool start(afe_export *export, afe_fault *fault) {
     }
     self->now.high = self->now.unknown = self->pins;
     self->stamp = -1;
-    self->buffer.to = export->to;
     export->listener.change = take_change;
     export->listener.violation = take_violation;
     export->listener.finish = finish;
     return true;
 }
 
-const afe_format afe_vcd_format = {"vcd", "signals", "channel", sizeof(vcd), start};
+static bool start_vcd(afe_export *export, afe_fault *fault) {
+    return start(export, afe_vcd_dump(export->to, fault), fault);
+}
+static bool start_fst(afe_export *export, afe_fault *fault) {
+    return start(export, afe_fst_dump(export->to, fault), fault);
+}
+
+const afe_format afe_vcd_format = {"vcd", "signals", "channel", sizeof(vcd), start_vcd};
+const afe_format afe_fst_format = {"fst", "signals", "channel", sizeof(vcd), start_fst};

@@ -1,6 +1,7 @@
 #include "stimuli/trace/trace_private.h"
 
 #include "models/base/names.h"
+#include "stimuli/fst/blocks.h"
 #include "stimuli/text/signature.h"
 
 #include <stdio.h>
@@ -16,19 +17,19 @@ const char *afe_trace_path_of(const afe_trace_signal *signal, afe_trace_path *pa
     return path->text;
 }
 
-static bool is_named_vcd(const char *name) {
+static bool has_extension(const char *name, const char *extension) {
     const char *dot = strrchr(name, '.');
-    return dot && afe_same_name(dot, ".vcd");
+    return dot && afe_same_name(dot, extension);
 }
 
 /* NULL if the file may be a capture. */
 static const char *why_unreadable(const char *name, const char *bytes, size_t size) {
-    static const char fst[] = {0, 0, 0, 0, 0, 0, 0, 1, 0x49}; /* a header block, and its fixed length */
     if (strspn(bytes, " \t\r\n") == size) return "the file is empty";
-    if (size > sizeof fst && memcmp(bytes, fst, sizeof fst) == 0)
-        return "this is an FST file; convert it on the way in: fst2vcd FILE | afesim run --timing -";
-    if (strncmp(bytes, "GHDLwave", 8) == 0) return "this is a GHW file; have GHDL write a VCD with --vcd=FILE";
-    return is_named_vcd(name) ? "this is not a VCD: it does not start with $date, $timescale, $scope or $var" : NULL;
+    if (has_extension(name, ".fst")) return "this is not an FST file, or it is cut short inside its header";
+    if (strncmp(bytes, "GHDLwave", 8) == 0)
+        return "this is a GHW file; have GHDL write a VCD with --vcd=FILE, or an FST with --fst=FILE";
+    return has_extension(name, ".vcd") ? "this is not a VCD: it does not start with $date, $timescale, $scope or $var"
+                                       : NULL;
 }
 
 static bool open_by_content(afe_trace *trace, afe_stream *stream, afe_fault *fault) {
@@ -36,6 +37,7 @@ static bool open_by_content(afe_trace *trace, afe_stream *stream, afe_fault *fau
     size_t size = 0;
     trace->facts.name = afe_stream_name(stream);
     if (afe_stream_peek(stream, AFE_SIGNATURE_BYTES, &bytes, &size, fault)) {
+        if (afe_starts_like_fst(bytes, size)) return afe_fst_open(trace, stream, fault);
         if (afe_starts_like_vcd(bytes, size)) return afe_vcd_open(trace, stream, fault);
         const char *why = why_unreadable(trace->facts.name, bytes, size);
         if (!why) return afe_capture_open(trace, stream, fault);
@@ -66,6 +68,7 @@ afe_trace *afe_trace_open(afe_stream *stream, const afe_trace_settings *settings
 void afe_trace_close(afe_trace *trace) {
     if (!trace) return;
     afe_vcd_close(trace->vcd);
+    afe_fst_close(trace->fst);
     afe_capture_close(trace->capture);
     free(trace->signal);
     free(trace);
@@ -79,18 +82,21 @@ const afe_trace_signal *afe_trace_signals(const afe_trace *trace, size_t *count)
 const afe_trace_facts *afe_trace_facts_of(const afe_trace *trace) { return &trace->facts; }
 
 double afe_trace_progress(const afe_trace *trace) {
+    if (trace->fst) return afe_fst_progress(trace->fst);
     return trace->vcd ? afe_vcd_progress(trace->vcd) : afe_samples_progress(afe_trace_samples(trace));
 }
 
 bool afe_trace_start(afe_trace *trace, const afe_tap *taps, size_t count, afe_fault *fault) {
     trace->tap = taps;
     trace->taps = count;
-    return trace->vcd ? afe_vcd_start(trace, fault) : afe_capture_start(trace, fault);
+    if (!trace->vcd) return afe_capture_start(trace, fault);
+    return afe_vcd_start(trace, fault) && (!trace->fst || afe_fst_start(trace, fault));
 }
 
 bool afe_trace_read(afe_trace *trace, const afe_moment **moments, size_t *count, bool *more, afe_fault *fault) {
     trace->moments = 0;
-    if (!trace->ended && !(trace->vcd ? afe_vcd_fill(trace, fault) : afe_capture_fill(trace, fault))) return false;
+    if (!trace->ended && !(trace->fst ? afe_fst_fill : trace->vcd ? afe_vcd_fill : afe_capture_fill)(trace, fault))
+        return false;
     *moments = trace->moment;
     *count = trace->moments;
     *more = !trace->ended;

@@ -1,4 +1,4 @@
-/* Pin levels from a file, streamed: a VCD, or the columns of a logic analyser's or oscilloscope's capture.
+/* Pin levels from a file, streamed: a VCD, an FST, or the columns of a logic analyser's or oscilloscope's capture.
  * Open it, look at its signals, start it with the taps that matter, then read it to the end. */
 #ifndef AFE_TRACE_TRACE_H
 #define AFE_TRACE_TRACE_H
@@ -82,6 +82,7 @@ typedef struct {
     afe_time delay;        /* added to the times of a capture that starts before 0; known once started */
     afe_time first, last;  /* time stamps */
     const afe_tap *unlike; /* after a fault: the copy that did not agree, if that was the cause */
+    bool is_fst;           /* what is said of a VCD here holds for an FST too */
 } afe_trace_facts;
 
 typedef struct afe_trace afe_trace;
@@ -104,7 +105,7 @@ bool afe_trace_start(afe_trace *trace, const afe_tap *taps, size_t count, afe_fa
 /* The next moments in time order, possibly none; they last until the next call. `more` is false after the last. */
 bool afe_trace_read(afe_trace *trace, const afe_moment **moments, size_t *count, bool *more, afe_fault *fault);
 
-/* A VCD signal's value records so far. */
+/* A VCD signal's value records so far. An FST counts an untapped signal only if there are no taps. */
 uint64_t afe_trace_changes(const afe_trace *trace, size_t signal);
 
 #endif

@@ -1,4 +1,4 @@
-/* What the two kinds of trace share. */
+/* What the kinds of trace share. */
 #ifndef AFE_TRACE_TRACE_PRIVATE_H
 #define AFE_TRACE_TRACE_PRIVATE_H
 
@@ -8,6 +8,7 @@
 enum { AFE_MOMENTS = 512, AFE_MOMENTS_ROOM = AFE_MOMENTS + AFE_TAP_TARGETS + 2 };
 
 typedef struct afe_vcd afe_vcd;
+typedef struct afe_fst afe_fst;
 typedef struct afe_capture afe_capture;
 
 struct afe_trace {
@@ -20,6 +21,7 @@ struct afe_trace {
     size_t taps;
     afe_vcd *vcd; /* one of these two */
     afe_capture *capture;
+    afe_fst *fst; /* the source of `vcd`, if that is not text */
     afe_moment moment[AFE_MOMENTS_ROOM];
     size_t moments;
     bool ended;
@@ -34,6 +36,12 @@ bool afe_vcd_start(afe_trace *trace, afe_fault *fault);
 bool afe_vcd_fill(afe_trace *trace, afe_fault *fault);
 void afe_vcd_close(afe_vcd *vcd);
 double afe_vcd_progress(const afe_vcd *vcd);
+
+bool afe_fst_open(afe_trace *trace, afe_stream *stream, afe_fault *fault);
+bool afe_fst_start(afe_trace *trace, afe_fault *fault); /* after afe_vcd_start() */
+bool afe_fst_fill(afe_trace *trace, afe_fault *fault);
+void afe_fst_close(afe_fst *fst);
+double afe_fst_progress(const afe_fst *fst);
 
 bool afe_capture_open(afe_trace *trace, afe_stream *stream, afe_fault *fault);
 bool afe_capture_start(afe_trace *trace, afe_fault *fault);

@@ -4,7 +4,9 @@
  *   vcd_codes.c    identifier codes to nets
  *   vcd_header.c   the declarations
  *   vcd_values.c   any record after them
- *   vcd_scan.c     the same for the commonest records, fast */
+ *   vcd_scan.c     the same for the commonest records, fast
+ *   vcd_losses.c   warnings of what is missing
+ *   fst.c          the same declarations and values, from an FST */
 #ifndef AFE_TRACE_VCD_H
 #define AFE_TRACE_VCD_H
 
@@ -39,6 +41,7 @@ typedef struct {
     afe_vcd_net *net;
     const char **code; /* of each net */
     size_t nets;
+    afe_vcd_net *by_letter[256]; /* once started: the nets that have a code of one byte, and no `watch` */
 } afe_vcd_codes;
 
 /* A tap's present value. */
@@ -49,6 +52,33 @@ typedef struct {
     double volts;
 } afe_vcd_watch;
 
+typedef struct {
+    afe_pins which;         /* changed in the present instant */
+    afe_pins high, unknown; /* the levels of all */
+    afe_pins inverted;
+} afe_vcd_pins;
+
+typedef enum { AFE_VCD_BITS, AFE_VCD_PORT_BITS, AFE_VCD_NUMBER, AFE_VCD_TEXT, AFE_VCD_DOUBLE } afe_vcd_form;
+
+typedef struct {
+    afe_vcd_form form;
+    afe_vcd_word word;
+    double number; /* of an AFE_VCD_DOUBLE */
+} afe_vcd_value;
+
+/* Each is given once for a file. */
+typedef enum {
+    AFE_VCD_GAP,
+    AFE_VCD_UNDECLARED,
+    AFE_VCD_NO_CODE,
+    AFE_VCD_LATE_DECLARATION,
+    AFE_VCD_HIDDEN_RECORDS,
+    AFE_VCD_WRITER_STOPPED,
+    AFE_VCD_HOLE,
+    AFE_VCD_CUT,
+    AFE_VCD_EMPTY_INPUT,
+} afe_vcd_warning;
+
 typedef struct afe_vcd_names afe_vcd_names;
 
 struct afe_vcd {
@@ -57,6 +87,7 @@ struct afe_vcd {
     const char *start, *at, *limit; /* the window ends with a line, or with the stream */
     size_t lines;                   /* before `start` */
     bool last_window, unended;
+    bool saw_nul;
 
     afe_vcd_names *names;
     size_t name_bytes;
@@ -64,13 +95,13 @@ struct afe_vcd {
     afe_vcd_watch *watch;
 
     afe_time now;
-    uint64_t last_tick;            /* that does not overflow */
-    afe_pins which, high, unknown; /* changed at `now`; the levels of all */
-    afe_pins inverted;
-    bool stamped;     /* a time stamp was seen */
-    bool compare;     /* a signal that has copies changed at `now` */
-    bool dump_is_off; /* between $dumpoff and $dumpon */
-    bool told_gap, told_stray;
+    uint64_t last_tick; /* that does not overflow */
+    afe_vcd_pins pins;
+    bool stamped;       /* a time stamp was seen */
+    bool compare;       /* a signal that has copies changed at `now` */
+    bool dump_is_off;   /* between $dumpoff and $dumpon */
+    bool in_value_list; /* after $dumpvars or the like, before its $end or a time stamp */
+    unsigned warned;
 };
 
 /* Control characters count as spaces: a crashed writer may leave a tail of NULs. */
@@ -78,6 +109,31 @@ static inline bool afe_vcd_is_space(char c) { return (unsigned char)c <= ' '; }
 
 static inline bool afe_vcd_is(afe_vcd_word word, const char *text) {
     return word.length == strlen(text) && memcmp(word.text, text, word.length) == 0;
+}
+
+static inline bool afe_vcd_is_stamp(afe_vcd_word word) {
+    return word.length > 1 && word.text[0] == '#' && word.text[1] >= '0' && word.text[1] <= '9';
+}
+
+/* A 0 or 1 on a net that has no `watch`. */
+static inline void afe_vcd_set_bit(afe_vcd_pins *pins, afe_vcd_net *net, int bit) {
+    const afe_pins fed = net->pins;
+    net->changes++;
+    pins->which |= fed;
+    pins->high ^= (pins->high ^ pins->inverted ^ -(afe_pins)bit) & fed;
+    pins->unknown &= ~fed;
+}
+
+/* Ends an instant: writes a moment if any pin changed, and returns where the next one goes. */
+static inline afe_moment *afe_vcd_put_pins(afe_vcd_pins *pins, afe_time time, afe_moment *moment) {
+    if (!pins->which) return moment;
+    moment->time = time;
+    moment->which = pins->which;
+    moment->high = pins->high;
+    moment->unknown = pins->unknown;
+    moment->kind = AFE_MOMENT_PINS;
+    pins->which = 0;
+    return moment + 1;
 }
 
 /* Moves the window on, once it is used up. It is empty only at the end. */
@@ -90,7 +146,7 @@ bool afe_vcd_next_word(afe_vcd *vcd, afe_vcd_word *word, afe_fault *fault);
 /* The line of the last word taken. Not for every record: it counts through the window. */
 size_t afe_vcd_line(const afe_vcd *vcd);
 
-/* Puts "FILE:LINE: " before the fault. Returns false. */
+/* Puts "FILE:LINE: " before the fault, or for an FST the file and the time. Returns false. */
 bool afe_vcd_blame(const afe_vcd *vcd, afe_fault *fault);
 #define afe_vcd_fail(vcd, fault, ...) (afe_fault_set(fault, __VA_ARGS__), afe_vcd_blame(vcd, fault), false)
 #define AFE_VCD_SHOWN(word) (int)((word).length < 60 ? (word).length : 60), (word).text /* for "%.*s" */
@@ -110,5 +166,19 @@ bool afe_vcd_read_header(afe_vcd *vcd, afe_fault *fault);
 
 /* Takes one record of any kind, or finds the end. */
 bool afe_vcd_read_record(afe_vcd *vcd, afe_fault *fault);
+
+/* What the records do, at `now`. */
+bool afe_vcd_feed(afe_vcd *vcd, afe_vcd_net *net, const afe_vcd_value *value, afe_fault *fault);
+bool afe_vcd_end_instant(afe_vcd *vcd, afe_fault *fault);
+bool afe_vcd_begin_gap(afe_vcd *vcd, afe_fault *fault);
+bool afe_vcd_end_dump(afe_vcd *vcd, afe_fault *fault);
+
+void afe_vcd_warn(afe_vcd *vcd, afe_vcd_warning kind, const char *format, ...) AFE_PRINTF(3, 4);
+void afe_vcd_warn_of_empty_inputs(afe_vcd *vcd);
+void afe_vcd_warn_of_hole(afe_vcd *vcd);
+void afe_vcd_warn_of_cut(afe_vcd *vcd); /* at the end, if there is a sign of one */
+
+/* A comment, or a command that says nothing of the values, up to its $end. */
+bool afe_vcd_skip_command(afe_vcd *vcd, afe_vcd_word keyword, afe_fault *fault);
 
 #endif

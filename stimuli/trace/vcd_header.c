@@ -2,6 +2,7 @@
 
 #include "models/base/names.h"
 #include "models/base/quantity.h"
+#include "stimuli/text/decode.h"
 
 #include <stdlib.h>
 
@@ -20,7 +21,7 @@ typedef struct {
     scope scope[AFE_TRACE_DEPTH_MAX + 1];
     size_t depth;
     char path[NAME_MAX_BYTES];
-    char rest[NAME_MAX_BYTES]; /* the words before a command's $end, apart by single spaces */
+    char rest[NAME_MAX_BYTES]; /* the words before a command's $end, separated by single spaces */
     const char *type;          /* of the last signal: most are the same */
 } header;
 
@@ -46,7 +47,8 @@ static bool take_rest(header *h, bool free_text) {
         const bool joined = word.length > 4 && memcmp(word.text + word.length - 4, "$end", 4) == 0; /* "1ns$end" */
         word.length -= joined ? 4 : 0;
         if (length && length < sizeof h->rest - 1) h->rest[length++] = ' ';
-        for (size_t i = 0; i < word.length && length < sizeof h->rest - 1; i++) h->rest[length++] = word.text[i];
+        afe_decoder bytes = {.width = 1};
+        length += afe_decode(&bytes, word.text, &word.length, true, h->rest + length, sizeof h->rest - 1 - length);
         h->rest[length] = '\0';
         if (joined) return true;
     }
@@ -160,7 +162,7 @@ static bool read_var(header *h) {
         return false;
     vcd->codes.net[signal.net].is_text |= signal.kind == AFE_TRACE_OTHER;
 
-    char *name = h->rest + (h->rest[0] == '\\'); /* the mark of an escaped name is no part of it */
+    char *name = h->rest + (h->rest[0] == '\\'); /* the backslash of an escaped name is no part of it */
     split_range(name, &signal);
     scope *in = &h->scope[h->depth];
     if (!in->kept) in->kept = afe_vcd_keep(vcd, (afe_vcd_word){h->path, in->length}, h->fault);
@@ -181,10 +183,9 @@ static bool read_command(header *h, afe_vcd_word word) {
 
 static bool read_commands(header *h) {
     for (afe_vcd_word word; take_word(h, &word);) {
-        if (afe_vcd_is(word, "$enddefinitions")) return true; /* its $end is passed over with the values' */
+        if (afe_vcd_is(word, "$enddefinitions")) return true; /* its $end is skipped with the values */
         /* Migen writes no $enddefinitions. */
-        const bool stamp = word.length > 1 && word.text[0] == '#' && word.text[1] >= '0' && word.text[1] <= '9';
-        if (h->vcd->trace->signals && (stamp || afe_vcd_is(word, "$dumpvars"))) {
+        if (h->vcd->trace->signals && (afe_vcd_is_stamp(word) || afe_vcd_is(word, "$dumpvars"))) {
             h->vcd->at = word.text;
             return true;
         }

@@ -1,5 +1,10 @@
 #include "stimuli/trace/vcd.h"
 
+#include "models/base/quantity.h"
+#include "models/base/vector.h"
+#include "stimuli/text/decode.h"
+#include "stimuli/text/signature.h"
+
 #include <stdlib.h>
 
 enum { WINDOW = 1 << 14, NAMES_BLOCK = 1 << 16 };
@@ -10,22 +15,30 @@ struct afe_vcd_names {
     char text[];
 };
 
-/* Sums in a byte, which compilers turn into vector code. */
-static size_t count_lines(const char *text, const char *end) {
-    enum { RUN = 240 };
-    size_t lines = 0;
-    for (; end - text >= RUN; text += RUN) {
-        uint8_t some = 0;
-        for (size_t i = 0; i < RUN; i++) some = (uint8_t)(some + (text[i] == '\n'));
-        lines += some;
+/* Sums in bytes, which compilers turn into vector code. */
+AFE_INLINE void add_lines_loop(const char *text, const char *end, size_t *lines) {
+    enum { LANES = 64, ROUNDS = 255 };
+    while (end - text >= LANES) {
+        uint8_t sum[LANES] = {0};
+        for (int round = 0; round < ROUNDS && end - text >= LANES; round++, text += LANES)
+#pragma omp simd
+            for (size_t i = 0; i < LANES; i++) sum[i] = (uint8_t)(sum[i] + (text[i] == '\n'));
+        for (size_t i = 0; i < LANES; i++) *lines += sum[i];
     }
-    for (; text < end; text++) lines += *text == '\n';
+    for (; text < end; text++) *lines += *text == '\n';
+}
+AFE_VECTORISE(add_lines, (const char *text, const char *end, size_t *lines), (text, end, lines))
+
+static size_t count_lines(const char *text, const char *end) {
+    size_t lines = 0;
+    add_lines(afe_vector_choose(AFE_VECTOR_AVX2), text, end, &lines);
     return lines;
 }
 
 size_t afe_vcd_line(const afe_vcd *vcd) { return vcd->lines + count_lines(vcd->start, vcd->at) + 1; }
 
 bool afe_vcd_blame(const afe_vcd *vcd, afe_fault *fault) {
+    if (vcd->trace->fst) return afe_fail_at(fault, "%s: at %s", vcd->trace->facts.name, afe_show_time(vcd->now).text);
     return afe_fail_at(fault, "%s:%zu", vcd->trace->facts.name, afe_vcd_line(vcd));
 }
 
@@ -52,7 +65,8 @@ bool afe_vcd_refill(afe_vcd *vcd, afe_fault *fault) {
 
 afe_vcd_word afe_vcd_word_in_line(afe_vcd *vcd) {
     const char *at = vcd->at;
-    while (at < vcd->limit && afe_vcd_is_space(*at) && *at != '\n') at++;
+    while (at < vcd->limit && afe_vcd_is_space(*at) && *at != '\n') vcd->saw_nul |= !*at++;
+    if (*at == '\xEF' && strncmp(at, "\uFEFF", 3) == 0) at += 3; /* joined files have byte-order marks in the middle */
     const char *const first = at;
     while (at < vcd->limit && !afe_vcd_is_space(*at)) at++;
     vcd->at = at;
@@ -92,6 +106,17 @@ const char *afe_vcd_keep(afe_vcd *vcd, afe_vcd_word word, afe_fault *fault) {
     return kept;
 }
 
+/* Decoding would cost more than scanning, so a file of single bytes with LF or CRLF line ends is read as it is. Only
+ * its names are decoded. */
+static bool choose_decoding(afe_stream *stream, afe_fault *fault) {
+    const char *bytes = NULL;
+    size_t size = 0;
+    if (!afe_stream_peek(stream, AFE_SIGNATURE_BYTES, &bytes, &size, fault)) return false;
+    if (size > AFE_SIGNATURE_BYTES) size = AFE_SIGNATURE_BYTES;
+    const char *cr = memchr(bytes, '\r', size);
+    return (afe_decoder_for(bytes, size).width == 1 && (!cr || cr[1] == '\n')) || afe_stream_as_text(stream, fault);
+}
+
 bool afe_vcd_open(afe_trace *trace, afe_stream *stream, afe_fault *fault) {
     afe_vcd *vcd = trace->vcd = calloc(1, sizeof *vcd);
     if (!vcd) {
@@ -101,7 +126,7 @@ bool afe_vcd_open(afe_trace *trace, afe_stream *stream, afe_fault *fault) {
     vcd->trace = trace;
     vcd->stream = stream;
     vcd->start = vcd->at = vcd->limit = "";
-    return afe_stream_as_text(stream, fault) && afe_vcd_read_header(vcd, fault);
+    return choose_decoding(stream, fault) && afe_vcd_read_header(vcd, fault);
 }
 
 void afe_vcd_close(afe_vcd *vcd) {

@@ -10,8 +10,6 @@ enum { NO_LEVEL = -1 };
 
 static const double vhdl_unset_real = -1e308; /* real'left, which a signal holds until it is first assigned */
 
-typedef enum { BITS, PORT_BITS, NUMBER, TEXT } value_form;
-
 /* Verilog's four levels and VHDL's nine. */
 static int level_of(char c) {
     switch (afe_lower(c)) {
@@ -28,7 +26,7 @@ static int level_of(char c) {
     }
 }
 
-/* An extended VCD ($dumpports) also tells which side drives. */
+/* An extended VCD ($dumpports) also shows which side drives. */
 static int port_level_of(char c) {
     if (strchr("DdLl0", c)) return AFE_LOW;
     if (strchr("UuHh1", c)) return AFE_HIGH;
@@ -36,21 +34,29 @@ static int port_level_of(char c) {
 }
 
 /* A short value is extended to the left with 0, or with its first level if that is unknown. */
-static int bit_of(afe_vcd_word value, value_form form, uint32_t bit) {
-    if (!value.length || form > PORT_BITS) return NO_LEVEL;
-    const char c = value.text[bit < value.length ? value.length - 1 - bit : 0];
-    const int level = form == BITS ? level_of(c) : port_level_of(c);
-    return bit >= value.length && level == AFE_HIGH ? AFE_LOW : level;
+static int bit_of(const afe_vcd_value *value, uint32_t bit) {
+    const afe_vcd_word word = value->word;
+    if (!word.length || value->form > AFE_VCD_PORT_BITS) return NO_LEVEL;
+    const char c = word.text[bit < word.length ? word.length - 1 - bit : 0];
+    const int level = value->form == AFE_VCD_BITS ? level_of(c) : port_level_of(c);
+    return bit >= word.length && level == AFE_HIGH ? AFE_LOW : level;
+}
+
+static bool number_of(const afe_vcd_value *value, double *number) {
+    const afe_vcd_word word = value->word;
+    if (value->form == AFE_VCD_NUMBER) return afe_scan_number(word.text, number) == word.text + word.length;
+    *number = value->number;
+    return value->form == AFE_VCD_DOUBLE && isfinite(*number);
 }
 
 static void set_pins(afe_vcd *vcd, afe_pins pins, int level) {
     const afe_pins high = level == AFE_Z      ? pins
-                          : level == AFE_HIGH ? pins & ~vcd->inverted
-                          : level == AFE_LOW  ? pins & vcd->inverted
+                          : level == AFE_HIGH ? pins & ~vcd->pins.inverted
+                          : level == AFE_LOW  ? pins & vcd->pins.inverted
                                               : 0;
-    vcd->which |= pins;
-    vcd->high = (vcd->high & ~pins) | high;
-    vcd->unknown = level >= AFE_X ? vcd->unknown | pins : vcd->unknown & ~pins;
+    vcd->pins.which |= pins;
+    vcd->pins.high = (vcd->pins.high & ~pins) | high;
+    vcd->pins.unknown = level >= AFE_X ? vcd->pins.unknown | pins : vcd->pins.unknown & ~pins;
 }
 
 static bool refuse_value(afe_vcd *vcd, const afe_tap *tap, afe_vcd_word value, afe_fault *fault) {
@@ -60,18 +66,17 @@ static bool refuse_value(afe_vcd *vcd, const afe_tap *tap, afe_vcd_word value, a
                         AFE_VCD_SHOWN(value), signal->kind == AFE_TRACE_REAL ? "a finite number" : "a logic level");
 }
 
-static bool feed_tap(afe_vcd *vcd, size_t index, afe_vcd_word value, value_form form, afe_fault *fault) {
+static bool feed_tap(afe_vcd *vcd, size_t index, const afe_vcd_value *value, afe_fault *fault) {
     afe_trace *trace = vcd->trace;
     const afe_tap *tap = &trace->tap[index];
     afe_vcd_watch *watch = &vcd->watch[index];
-    int level = bit_of(value, form, tap->bit);
+    int level = bit_of(value, tap->bit);
     if (trace->signal[tap->signal].kind == AFE_TRACE_REAL) {
-        if (form != NUMBER || afe_scan_number(value.text, &watch->volts) != value.text + value.length)
-            return refuse_value(vcd, tap, value, fault);
+        if (!number_of(value, &watch->volts)) return refuse_value(vcd, tap, value->word, fault);
         level = watch->volts > (isnan(trace->settings.threshold) ? AFE_USUAL_THRESHOLD : trace->settings.threshold);
         if (watch->volts <= vhdl_unset_real) level = AFE_X;
     }
-    if (level == NO_LEVEL) return refuse_value(vcd, tap, value, fault);
+    if (level == NO_LEVEL) return refuse_value(vcd, tap, value->word, fault);
     watch->level = (afe_level)level;
     vcd->compare |= tap->copy || (index + 1 < trace->taps && tap[1].copy);
     if (tap->copy) return true;
@@ -85,18 +90,18 @@ static bool feed_tap(afe_vcd *vcd, size_t index, afe_vcd_word value, value_form 
     return true;
 }
 
-static bool feed_net(afe_vcd *vcd, afe_vcd_net *net, afe_vcd_word value, value_form form, afe_fault *fault) {
+bool afe_vcd_feed(afe_vcd *vcd, afe_vcd_net *net, const afe_vcd_value *value, afe_fault *fault) {
     net->changes++;
-    if (vcd->dump_is_off) return true; /* its x and NaN only mark the gap */
+    if (vcd->dump_is_off) return true; /* its x and NaN only fill the gap */
     if (net->pins) {
-        const int level = bit_of(value, form, 0);
+        const int level = bit_of(value, 0);
         const afe_tap *tap = vcd->trace->tap;
         while (level == NO_LEVEL && (tap->target >= AFE_TAP_INPUT || !(net->pins & AFE_BIT(tap->target)))) tap++;
-        if (level == NO_LEVEL) return refuse_value(vcd, tap, value, fault);
+        if (level == NO_LEVEL) return refuse_value(vcd, tap, value->word, fault);
         set_pins(vcd, net->pins, level);
     }
     for (uint32_t next = net->watch; next; next = vcd->watch[next - 1].next)
-        if (!feed_tap(vcd, next - 1, value, form, fault)) return false;
+        if (!feed_tap(vcd, next - 1, value, fault)) return false;
     return true;
 }
 
@@ -113,12 +118,9 @@ static bool copies_agree(afe_vcd *vcd, afe_fault *fault) {
     return true;
 }
 
-static bool end_instant(afe_vcd *vcd, afe_fault *fault) {
+bool afe_vcd_end_instant(afe_vcd *vcd, afe_fault *fault) {
     afe_trace *trace = vcd->trace;
-    if (vcd->which)
-        trace->moment[trace->moments++] =
-            (afe_moment){.time = vcd->now, .which = vcd->which, .high = vcd->high, .unknown = vcd->unknown};
-    vcd->which = 0;
+    trace->moments = (size_t)(afe_vcd_put_pins(&vcd->pins, vcd->now, trace->moment + trace->moments) - trace->moment);
     return !vcd->compare || copies_agree(vcd, fault);
 }
 
@@ -158,40 +160,34 @@ static bool read_stamp(afe_vcd *vcd, afe_vcd_word word, afe_fault *fault) {
     if (time < vcd->now)
         return afe_vcd_fail(vcd, fault, "time runs backwards, from %s to %s (#%.*s)", afe_show_time(vcd->now).text,
                             afe_show_time(time).text, AFE_VCD_SHOWN(word));
-    if (time > vcd->now && !end_instant(vcd, fault)) return false;
+    if (time > vcd->now && !afe_vcd_end_instant(vcd, fault)) return false;
     if (!vcd->stamped) facts->first = time;
+    vcd->in_value_list &= time == vcd->now; /* some writers never close the list */
     vcd->stamped = true;
     vcd->now = time;
     return true;
 }
 
-static bool begin_gap(afe_vcd *vcd, afe_fault *fault) {
+bool afe_vcd_begin_gap(afe_vcd *vcd, afe_fault *fault) {
     afe_trace *trace = vcd->trace;
-    if (!end_instant(vcd, fault)) return false;
+    if (!afe_vcd_end_instant(vcd, fault)) return false;
     trace->moment[trace->moments++] = (afe_moment){.time = vcd->now, .kind = AFE_MOMENT_GAP};
-    if (!vcd->told_gap)
-        afe_note(&trace->notes, "%s:%zu: $dumpoff at %s: what the pins do while dumping is off is not simulated",
-                 trace->facts.name, afe_vcd_line(vcd), afe_show_time(vcd->now).text);
-    vcd->told_gap = vcd->dump_is_off = true;
+    afe_vcd_warn(vcd, AFE_VCD_GAP, "$dumpoff at %s: what the pins do while dumping is off is not simulated",
+                 afe_show_time(vcd->now).text);
+    vcd->dump_is_off = true;
     return true;
 }
 
 static bool read_keyword(afe_vcd *vcd, afe_vcd_word word, afe_fault *fault) {
     if (afe_vcd_is(word, "$end")) {
         if (at_the_cut(vcd)) vcd->unended = false;
+        vcd->in_value_list = false;
         return true;
     }
-    if (afe_vcd_is(word, "$dumpoff") || afe_vcd_is(word, "$dumpportsoff")) return begin_gap(vcd, fault);
+    if (afe_vcd_is(word, "$dumpoff") || afe_vcd_is(word, "$dumpportsoff")) return afe_vcd_begin_gap(vcd, fault);
     if (afe_vcd_is(word, "$dumpon") || afe_vcd_is(word, "$dumpportson")) vcd->dump_is_off = false;
-    if (afe_after_prefix(word.text, "$dump") || at_the_cut(vcd)) return true;
-
-    /* A comment, or a command that says nothing of the values. */
-    do {
-        if (!afe_vcd_next_word(vcd, &word, fault)) return false;
-    } while (word.length && (word.length < 4 || memcmp(word.text + word.length - 4, "$end", 4) != 0));
-    if (!word.length)
-        afe_note(&vcd->trace->notes, "%s: a comment or command after %s has no $end, so the rest was not read",
-                 vcd->trace->facts.name, afe_show_time(vcd->now).text);
+    if (!afe_after_prefix(word.text, "$dump")) return at_the_cut(vcd) || afe_vcd_skip_command(vcd, word, fault);
+    vcd->in_value_list = true;
     return true;
 }
 
@@ -205,63 +201,68 @@ static afe_vcd_word code_after_text(afe_vcd *vcd) {
     }
 }
 
-static afe_vcd_word take_code(afe_vcd *vcd, value_form form) {
-    if (form == TEXT) return code_after_text(vcd);
-    for (int strengths = form == PORT_BITS ? 2 : 0; strengths; strengths--) afe_vcd_word_in_line(vcd);
+static afe_vcd_word take_code(afe_vcd *vcd, afe_vcd_form form) {
+    if (form == AFE_VCD_TEXT) return code_after_text(vcd);
+    for (int strengths = form == AFE_VCD_PORT_BITS ? 2 : 0; strengths; strengths--) afe_vcd_word_in_line(vcd);
     return afe_vcd_word_in_line(vcd);
 }
 
-/* The standard lets a line end between a vector or a real and its code. The window may move, so the value is copied. */
-static bool read_wrapped_change(afe_vcd *vcd, afe_vcd_word word, value_form form, afe_fault *fault) {
+/* The standard lets a line end between a vector or a real and its code. The window may move, so the value is copied.
+ * If no code follows, the word is left to be read as the next record. */
+static bool read_wrapped_change(afe_vcd *vcd, afe_vcd_word word, afe_vcd_form form, afe_fault *fault) {
     char *copy = strndup(word.text, word.length);
     if (!copy) return afe_fail_memory(fault);
     afe_vcd_word code;
     bool ok = afe_vcd_next_word(vcd, &code, fault);
     afe_vcd_net *net = ok ? afe_vcd_find(&vcd->codes, code) : NULL;
-    if (net)
-        ok = feed_net(vcd, net, (afe_vcd_word){copy + 1, word.length - 1}, form, fault);
-    else if (ok)
-        ok = afe_vcd_fail(vcd, fault, "the value '%.60s' before this is not followed by an identifier code", copy);
+    if (net) {
+        ok = afe_vcd_feed(vcd, net, &(afe_vcd_value){.form = form, .word = {copy + 1, word.length - 1}}, fault);
+    } else if (ok) {
+        vcd->at = code.text;
+        afe_vcd_warn(vcd, AFE_VCD_NO_CODE,
+                     "the value '%.60s' before this has no identifier code; such values are ignored", copy);
+    }
     free(copy);
     return ok;
 }
 
 static bool read_change(afe_vcd *vcd, afe_vcd_word word, afe_fault *fault) {
-    static const char marks[] = {[BITS] = 'b', [PORT_BITS] = 'p', [NUMBER] = 'r', [TEXT] = 's'};
-    const char *mark = memchr(marks, afe_lower(word.text[0]), sizeof marks);
-    const value_form form = mark ? (value_form)(mark - marks) : BITS;
+    static const char prefixes[] = {
+        [AFE_VCD_BITS] = 'b', [AFE_VCD_PORT_BITS] = 'p', [AFE_VCD_NUMBER] = 'r', [AFE_VCD_TEXT] = 's'};
+    const char *prefix = memchr(prefixes, afe_lower(word.text[0]), sizeof prefixes);
+    const afe_vcd_form form = prefix ? (afe_vcd_form)(prefix - prefixes) : AFE_VCD_BITS;
     const afe_vcd_word tail = {word.text + 1, word.length - 1};
-    afe_vcd_word value = mark ? tail : (afe_vcd_word){word.text, 1};
-    afe_vcd_word code = mark || !tail.length ? take_code(vcd, form) : tail;
+    const afe_vcd_value value = {.form = form, .word = prefix ? tail : (afe_vcd_word){word.text, 1}};
+    afe_vcd_word code = prefix || !tail.length ? take_code(vcd, form) : tail;
     afe_vcd_net *net = afe_vcd_find(&vcd->codes, code);
     if (at_the_cut(vcd) && (!net || afe_vcd_could_go_on(&vcd->codes, code))) return true;
-    if (net) return feed_net(vcd, net, value, form, fault);
+    if (net) return afe_vcd_feed(vcd, net, &value, fault);
 
-    if (!code.length && mark && (form == BITS || form == NUMBER)) return read_wrapped_change(vcd, word, form, fault);
-    if (!code.length || (!mark && level_of(word.text[0]) == NO_LEVEL))
+    if (!code.length && prefix && (form == AFE_VCD_BITS || form == AFE_VCD_NUMBER))
+        return read_wrapped_change(vcd, word, form, fault);
+    if (!code.length || (!prefix && level_of(word.text[0]) == NO_LEVEL))
         return afe_vcd_fail(vcd, fault, "'%.*s' is not a time stamp or a value with its identifier code",
                             AFE_VCD_SHOWN(word));
-    if (!vcd->told_stray)
-        afe_note(&vcd->trace->notes, "%s:%zu: no $var declares the identifier code '%.*s'; such values are ignored",
-                 vcd->trace->facts.name, afe_vcd_line(vcd), AFE_VCD_SHOWN(code));
-    vcd->told_stray = true;
+    afe_vcd_warn(vcd, AFE_VCD_UNDECLARED, "no $var declares the identifier code '%.*s'; such values are ignored",
+                 AFE_VCD_SHOWN(code));
     return true;
 }
 
-static bool read_end(afe_vcd *vcd, afe_fault *fault) {
-    afe_trace *trace = vcd->trace;
-    if (vcd->unended)
-        afe_note(&trace->notes, "%s:%zu: the dump is cut off in mid-line (truncated); it is used up to the cut, at %s",
-                 trace->facts.name, afe_vcd_line(vcd), afe_show_time(vcd->now).text);
+bool afe_vcd_end_dump(afe_vcd *vcd, afe_fault *fault) {
     vcd->compare = false; /* a cut may fall between a signal and its copy */
-    trace->ended = true;
-    return end_instant(vcd, fault);
+    vcd->trace->ended = true;
+    afe_vcd_warn_of_empty_inputs(vcd);
+    return afe_vcd_end_instant(vcd, fault);
 }
 
 bool afe_vcd_read_record(afe_vcd *vcd, afe_fault *fault) {
     afe_vcd_word word;
     if (!afe_vcd_next_word(vcd, &word, fault)) return false;
-    if (!word.length) return read_end(vcd, fault);
+    if (!word.length) {
+        afe_vcd_warn_of_cut(vcd);
+        return afe_vcd_end_dump(vcd, fault);
+    }
+    if (vcd->saw_nul) afe_vcd_warn_of_hole(vcd);
     if (word.text[0] == '#') return read_stamp(vcd, word, fault);
     return word.text[0] == '$' ? read_keyword(vcd, word, fault) : read_change(vcd, word, fault);
 }
@@ -276,12 +277,16 @@ bool afe_vcd_start(afe_trace *trace, afe_fault *fault) {
         afe_vcd_net *net = &vcd->codes.net[signal->net];
         const bool has_copies = tap->copy || (i + 1 < trace->taps && tap[1].copy);
         if (!tap->copy) leader = i;
-        if (tap->inverted && tap->target < AFE_TAP_INPUT) vcd->inverted |= AFE_BIT(tap->target);
+        if (tap->inverted && tap->target < AFE_TAP_INPUT) vcd->pins.inverted |= AFE_BIT(tap->target);
         vcd->watch[i] = (afe_vcd_watch){.next = net->watch, .leader = leader, .level = AFE_X};
         if (signal->kind == AFE_TRACE_LOGIC && signal->width == 1 && !has_copies)
             net->pins |= AFE_BIT(tap->target);
         else
             net->watch = i + 1;
     }
+    afe_vcd_codes *codes = &vcd->codes;
+    for (size_t i = 0; i < codes->nets; i++)
+        if (!codes->code[i][1] && !codes->net[i].watch)
+            codes->by_letter[(unsigned char)*codes->code[i]] = &codes->net[i];
     return true;
 }

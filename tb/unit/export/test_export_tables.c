@@ -124,7 +124,7 @@ static void numpy_loads_what_the_csv_holds(void **state) {
 static void wrong_keys_are_named(void **state) {
     (void)state;
     static const char *const cases[][2] = {
-        {"-o codes.xls", "'codes.xls' names no export format; there are .csv .vcd .wav .png .npy .html"},
+        {"-o codes.xls", "'codes.xls' names no export format; there are .csv .vcd .fst .wav .png .npy .html"},
         {"--set export.columns=colour", "'colour' is not a column"},
         {"--set export.from=2ms --set export.to=1ms", "ends at 1 ms, before it starts at 2 ms"},
         {"--set export.channel=b", "the ad9944 has no channel B"},
@@ -142,7 +142,6 @@ static void wrong_keys_are_named(void **state) {
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         assert_contains(expect_status(2, "afesim run camera.yaml -o kept.csv %s", cases[i][0])->err, cases[i][1]);
     assert_string_equal(succeed("cat kept.csv")->out, "earlier");
-    assert_contains(succeed("afesim run camera.yaml --set export.format=npy -o - | cat")->err, "not a pipe");
 }
 
 int main(void) {
