@@ -98,6 +98,8 @@ set_target_properties(afesim_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERS
 target_link_options(afesim_shared PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/sim/packaging/afesim.map
                     LINKER:-Bsymbolic-functions ${AFESIM_KEEP_LOADED})
 
+include(stimuli/fst/gtkwave.cmake)
+
 file(GLOB cli_sources CONFIGURE_DEPENDS sim/cli/*.c)
 add_executable(afesim ${cli_sources})
 target_link_libraries(afesim PRIVATE afesim_static)

@@ -25,7 +25,7 @@ static const struct option options[] = {{"chip", required_argument, NULL, AFE_OP
 
 static const char help[] =
     "Usage: afesim inspect FILE [options]\n"
-    "Lists the signals of a VCD, a table, a PWL or SPICE raw file or an audio file, and says how it was read.\n"
+    "Lists the signals of a VCD or FST, a table, a PWL or SPICE raw file or an audio file, and says how it was read.\n"
     "FILE may be gzipped; - is standard input.\n"
     "\n"
     "  --chip NAME        also show which signals would drive this part's pins\n"
@@ -188,7 +188,8 @@ static void print_heading(const inspection *self, bool is_vcd, FILE *to) {
     const char *writer = afe_json_text_at(file, "writer");
     fprintf(to, "%s: %zu signal%s\n", afe_json_text_at(file, "file"), self->signals, self->signals == 1 ? "" : "s");
     if (is_vcd) {
-        fprintf(to, "Read as: VCD%s%s; time scale %s; from %s to %s\n\n", *writer ? " from " : "", writer,
+        fprintf(to, "Read as: %s%s%s; time scale %s; from %s to %s\n\n",
+                afe_trace_facts_of(self->trace)->is_fst ? "FST" : "VCD", *writer ? " from " : "", writer,
                 afe_show_quantity(afe_json_number_at(file, "timescale_s"), "s").text, time_at(file, "start_s").text,
                 time_at(file, "end_s").text);
         fprintf(to, "  %-9s %5s %10s  %s\n", "type", "width", "changes", "name");

@@ -36,7 +36,7 @@ static const char help[] =
     "  afesim run --chip ad9944 --set sensor.scene=chart -o picture.png -o report.html\n"
     "  afesim run --chip ad9944 --timing dump.vcd --pin dataclk=tb.adc_clk\n"
     "  afesim run --chip ms9945 --timing dump.vcd --ccd ccd.wav -o codes.csv\n"
-    "  fst2vcd dump.fst | afesim run --chip ad9845b --timing - --junit checks.xml\n"
+    "  afesim run --chip ad9845b --timing dump.fst --junit checks.xml\n"
     "  afesim run settle.yaml --set 'writes=[{at: 2 ms, register: vga_gain, value: 512}]' --json -\n";
 
 typedef struct {

@@ -77,7 +77,10 @@ json_t *afe_contents_file(const afe_contents *contents) {
     bool ok = afe_json_put(json, "format", json_integer(1));
     ok &= afe_json_put(json, "kind", json_string("inspect"));
     ok &= afe_json_put(json, "file", afe_json_text(facts->name));
-    ok &= afe_json_put(json, "type", json_string(contents->samples ? afe_samples_format(contents->samples) : "vcd"));
+    ok &= afe_json_put(json, "type",
+                       json_string(contents->samples ? afe_samples_format(contents->samples)
+                                   : facts->is_fst   ? "fst"
+                                                     : "vcd"));
     if (contents->samples) {
         ok &= afe_json_put(json, "layout", afe_json_text(afe_samples_layout(contents->samples)));
     } else {

@@ -9,6 +9,7 @@
 #define FORMATS(FORMAT)                                                                                                \
     FORMAT(afe_csv_format)                                                                                             \
     FORMAT(afe_vcd_format)                                                                                             \
+    FORMAT(afe_fst_format)                                                                                             \
     FORMAT(afe_code_wav_format)                                                                                        \
     FORMAT(afe_ccd_wav_format)                                                                                         \
     FORMAT(afe_png_format)                                                                                             \
