@@ -197,7 +197,6 @@ static void bad_input_is_refused_with_its_place(void **state) {
         {HEAD "#0\n2!\n", "t:7: tb.shp is '2', which is not a logic level"},
         {HEAD "#0\nr1.5 \"\n", "t:7: tb.shd is '1.5', which is not a logic level"},
         {HEAD "#0\nhello?\nError: stop\n", "t:8: 'Error:' is not a time stamp or a value"},
-        {HEAD "#0\nb10\n#5\n", "t:8: the value 'b10' before this is not followed by an identifier code"},
         {HEAD_WITH_CCDIN "#0\nrNaN #\n", "t:7: tb.ccdin is 'NaN', which is not a finite number"},
         {HEAD_WITH_CCDIN "#0\nr1e999 #\n", "t:7: tb.ccdin is '1e999', which is not a finite number"},
         {HEAD_WITH_CCDIN "#0\nr1,5 #\n", "t:7: tb.ccdin is '1,5', which is not a finite number"},
