@@ -19,7 +19,9 @@ set(ad9845b_inputs ccdin:real aux1in:real aux2in:real shp shd dataclk clpob clpd
 add_module(ad9943 "a 10-bit CCD front end" ${ad9943_inputs} d:10)
 add_module(ad9944 "a 12-bit CCD front end" ${ad9943_inputs} d:12)
 add_module(ms9945 "a 12-bit CCD front end" ${ad9943_inputs} d:12)
+add_module(ad9945 "a 12-bit CCD front end" ${ad9943_inputs} d:12)
 add_module(ad9845b "a 12-bit CCD front end with a PxGA and two AUX inputs" ${ad9845b_inputs} d:12)
+add_module(ad9824 "a 14-bit CCD front end with a PxGA and two AUX inputs" ${ad9845b_inputs} d:14)
 add_module(ad9942 "two 14-bit CCD front ends, each with a timing core that drives the CCD's H and RG clocks"
            ccdin_a:real ccdin_b:real cli_a hd_a vd_a sl_a sck_a sdata_a cli_b hd_b vd_b sl_b sck_b sdata_b
            d_a:14 d_b:14 rg_a:1 h1a:1 h2a:1 h3a:1 h4a:1 rg_b:1 h1b:1 h2b:1 h3b:1 h4b:1)

@@ -36,6 +36,8 @@ typedef struct {
     afe_session *session;
     afe_chip *chip;
     afe_instance *sensor[AFE_MAX_CHANNELS];
+    bool stepping;          /* it is running, and has had its first step */
+    afe_pins high, unknown; /* the host's bits, as pins */
     double volts[AFE_INPUT_COUNT];
     unsigned had_voltage;                /* a bit for each analog port that has left its initial value */
     afe_time nan_since[AFE_INPUT_COUNT]; /* where `volts` is NaN */
@@ -144,11 +146,11 @@ void afe_live_write_failure(const afe_instance *chip, const char *reason);
 
 /* ---- Starting and stepping. `changed` is the host's bits that differ from the step before. ---- */
 
+void afe_live_start(afe_live *live); /* every instance that has not started */
 bool afe_live_pair(afe_instance *sensor, afe_fault *fault);
 bool afe_live_sensor_start(afe_instance *sensor, afe_fault *fault);
 bool afe_live_chip_start(afe_instance *chip, afe_fault *fault);
 const afe_live_state *afe_live_sensor_step(afe_instance *instance, afe_time time, uint32_t changed);
-const afe_live_state *afe_live_chip_step(afe_instance *instance, afe_time time, uint32_t changed, const double *volts);
 bool afe_live_chip_finish(afe_instance *chip, afe_time time, afe_fault *fault);
 
 #endif

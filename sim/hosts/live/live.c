@@ -26,6 +26,7 @@ void afe_live_say(const afe_live *live, afe_live_message kind, const char *forma
 
 static void stop(afe_instance *instance) {
     instance->phase = AFE_FINISHED;
+    instance->chip.stepping = false;
     instance->state.status = AFE_EXIT_BAD_INPUT;
     instance->state.wake = AFE_NEVER;
     instance->state.stop = true;
@@ -145,7 +146,7 @@ void afe_live_prepare_chips(afe_live *live) {
     if (!afe_live_separate_files(live, &fault) && !live->faulted) afe_live_abort(live, "", &fault);
 }
 
-static void start(afe_live *live) {
+void afe_live_start(afe_live *live) {
     live->stepped = true;
     afe_live_prepare_chips(live);
     if (!start_each(live, false, afe_live_pair) || !start_each(live, false, afe_live_sensor_start) ||
@@ -155,35 +156,12 @@ static void start(afe_live *live) {
         if (each->phase == AFE_ADDED) each->phase = AFE_RUNNING;
 }
 
-__attribute__((cold, noinline)) static const afe_live_state *
-step_while_idle(afe_instance *instance, afe_time time, uint32_t high, uint32_t unknown, const double *volts) {
-    if (instance->phase == AFE_ADDED) start(instance->live);
-    return instance->phase == AFE_RUNNING ? afe_live_step(instance, time, high, unknown, volts) : &instance->state;
-}
-
-static AFE_COLD const afe_live_state *step_and_finish(afe_instance *chip, afe_time time, uint32_t changed,
-                                                      const double *volts) {
-    afe_live_chip_step(chip, time, changed, volts);
-    afe_live_finish(chip, time);
-    return &chip->state;
-}
-
-const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint32_t high, uint32_t unknown,
-                                    const double *volts) {
-    if (AFE_UNLIKELY(instance->phase != AFE_RUNNING)) return step_while_idle(instance, time, high, unknown, volts);
-    const uint32_t changed = (high ^ instance->high) | (unknown ^ instance->unknown);
-    instance->high = high;
-    instance->unknown = unknown;
-    if (AFE_UNLIKELY(high & instance->ports.finish & ~unknown)) return step_and_finish(instance, time, changed, volts);
-    return instance->part ? afe_live_chip_step(instance, time, changed, volts)
-                          : afe_live_sensor_step(instance, time, changed);
-}
-
 int afe_live_finish(afe_instance *instance, afe_time time) {
-    if (instance->phase == AFE_ADDED) start(instance->live);
+    if (instance->phase == AFE_ADDED) afe_live_start(instance->live);
     if (instance->phase == AFE_RUNNING) {
         afe_fault fault = {0};
         instance->phase = AFE_FINISHED;
+        instance->chip.stepping = false;
         instance->state.wake = AFE_NEVER;
         instance->state.status = AFE_EXIT_PASS;
         if (instance->part && !afe_live_chip_finish(instance, time, &fault)) {

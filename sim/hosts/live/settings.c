@@ -2,7 +2,6 @@
 #include "sim/hosts/live/instance.h"
 
 #include "models/base/names.h"
-#include "sim/scenario/entries.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -94,16 +93,15 @@ bool afe_live_parse_own_settings(const afe_instance *sensor, afe_scenario *own, 
         if (group->instance && afe_live_is_named(sensor, group->instance))
             ok = afe_scenario_parse(own, group->settings, group->origin, fault);
     /* A scenario file is written for the chip too. */
-    for (size_t i = 0; i < own->count; i++)
-        if (own->given[i]->place.is_file) afe_scenario_take_text(own, own->given[i]->key);
+    const char *key = NULL, *value = NULL;
+    for (size_t i = 0; afe_scenario_entry(own, i, &key, &value); i++)
+        if (afe_scenario_place(own, key).is_file) afe_scenario_take_text(own, key);
     return ok;
 }
 
 const char *afe_live_direct_key(const afe_scenario *scenario, const char *prefix) {
-    for (size_t i = 0; i < scenario->count; i++) {
-        const afe_entry *entry = scenario->given[i];
-        if (!entry->place.is_file && entry->kind == AFE_ENTRY_TEXT && afe_after_prefix(entry->key, prefix))
-            return entry->key;
-    }
+    const char *key = NULL, *value = NULL;
+    for (size_t i = 0; afe_scenario_entry(scenario, i, &key, &value); i++)
+        if (*value && afe_after_prefix(key, prefix) && !afe_scenario_place(scenario, key).is_file) return key;
     return NULL;
 }

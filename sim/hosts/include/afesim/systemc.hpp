@@ -77,7 +77,9 @@ template <int Bits> struct ad9845b_pins : clocked_chip<Bits> {
 AFESIM_PART(ad9943, ad9943_pins<10>);
 AFESIM_PART(ad9944, ad9943_pins<12>);
 AFESIM_PART(ms9945, ad9943_pins<12>);
+AFESIM_PART(ad9945, ad9943_pins<12>);
 AFESIM_PART(ad9845b, ad9845b_pins<12>);
+AFESIM_PART(ad9824, ad9845b_pins<14>);
 #undef AFESIM_PART
 
 struct ad9942 : detail::chip {

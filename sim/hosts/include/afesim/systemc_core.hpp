@@ -1,4 +1,4 @@
-// The processes that link a module of systemc.hpp to libafesim.
+// What every module of systemc.hpp is built on: the link between its ports and libafesim.
 #ifndef AFESIM_SYSTEMC_CORE_HPP
 #define AFESIM_SYSTEMC_CORE_HPP
 
@@ -8,25 +8,14 @@
 #include <functional>
 #include <vector>
 
+// IEEE 1666-2023 no longer needs the macro, and warns of it.
+#if IEEE_1666_SYSTEMC < 202301L
+#define AFESIM_HAS_PROCESS(module) SC_HAS_PROCESS(module)
+#else
+#define AFESIM_HAS_PROCESS(module) static_assert(true)
+#endif
+
 namespace afesim::detail {
-
-// What an input is bound to. A parent's port has its signal only at the end of elaboration.
-template <class T> class source {
-  public:
-    void operator()(const sc_core::sc_signal_in_if<T> &signal) {
-        find = [&signal] { return &signal; };
-    }
-    void operator()(sc_core::sc_in<T> &port) {
-        find = [&port] { return port.operator->(); };
-    }
-    void operator()(sc_core::sc_inout<T> &port) {
-        find = [&port] { return port.operator->(); };
-    }
-
-  private:
-    friend class instance;
-    std::function<const sc_core::sc_signal_in_if<T> *()> find;
-};
 
 struct sink {
     const char *name;
@@ -36,18 +25,30 @@ struct sink {
 
 class instance : public sc_core::sc_module {
   public:
-    struct pin : source<bool>, source<sc_dt::sc_logic> {
-        using source<bool>::operator();
-        using source<sc_dt::sc_logic>::operator();
-    };
-
-    // The ports add themselves here.
+    // The ports add themselves here. The first input, and the first output, has the lowest bits.
     struct {
-        std::vector<std::pair<const char *, pin *>> inputs;
-        std::vector<std::pair<const char *, source<double> *>> analog_inputs;
+        std::string input_names, analog_names;
+        std::size_t inputs = 0, analogs = 0;
         std::vector<sink *> outputs;
         std::function<void(double)> write_volts;
     } ports;
+
+    // The inputs as the ports last read them. An open pin stays Z.
+    std::uint32_t high = ~0U, unknown = ~0U;
+    std::array<double, 3> volts = {};
+    // Channels of the user's own, whose read() may give a new value with no event
+    std::vector<std::pair<const sc_core::sc_signal_in_if<double> *, double *>> computed;
+
+    // Only on_wake() writes signals, since a signal may have only one writer.
+    void input_changed() {
+        if (!is_open()) return;
+        const afe_time now = shared->now();
+        const afe_live_state &state = step(now);
+        if (state.violations != shown.violations || state.volts != shown.volts || state.stop)
+            wake_at(now, now);
+        else if (state.wake < alarm)
+            wake_at(state.wake, now);
+    }
 
     ~instance() override {
         if (shared->started) finish();
@@ -62,18 +63,10 @@ class instance : public sc_core::sc_module {
     }
 
   private:
-    template <class T> using channels = std::vector<const sc_core::sc_signal_in_if<T> *>;
-#if IEEE_1666_SYSTEMC < 202301L
-    SC_HAS_PROCESS(instance);
-#endif
+    AFESIM_HAS_PROCESS(instance);
 
     std::shared_ptr<simulation> shared = simulation::join();
     afe_instance *handle = nullptr; // null after a fault
-    // The inputs that are bound, in the order in which the library has them
-    channels<bool> two_state;
-    channels<sc_dt::sc_logic> four_state;
-    channels<double> analog;
-
     sc_core::sc_event wake;
     afe_time alarm = AFE_NEVER; // when it is due
     afe_live_state shown = {};
@@ -81,39 +74,19 @@ class instance : public sc_core::sc_module {
 
     virtual void show_counts(const afe_live_state & /*state*/) {}
 
-    template <class T> void watch(const source<T> &from, const char *port, channels<T> &bound, std::string &names) {
-        if (!from.find) return;
-        bound.push_back(from.find());
-        sensitive << *bound.back();
-        names += std::string(port) + " ";
-    }
-
     void end_of_elaboration() override {
         SC_METHOD(on_wake);
         sensitive << wake;
-        SC_METHOD(on_input);
-
-        std::string inputs, analog_inputs, outputs;
-        for (const auto &[port, bound] : ports.inputs) watch<bool>(*bound, port, two_state, inputs);
-        for (const auto &[port, bound] : ports.inputs) watch<sc_dt::sc_logic>(*bound, port, four_state, inputs);
-        for (const auto &[port, bound] : ports.analog_inputs) watch(*bound, port, analog, analog_inputs);
+        std::string outputs;
         for (const sink *output : ports.outputs) outputs.insert(0, std::string(output->name) + " ");
         shared->start();
-        if (is_open()) afe_live_connect(handle, inputs.c_str(), analog_inputs.c_str(), outputs.c_str());
+        if (is_open()) afe_live_connect(handle, ports.input_names.c_str(), ports.analog_names.c_str(), outputs.c_str());
     }
 
     bool is_open() const { return handle && shared->live; }
 
     const afe_live_state &step(afe_time now) {
-        std::uint32_t high = 0, unknown = 0;
-        for (const auto *channel : two_state) high = 2 * high + channel->read();
-        for (const auto *channel : four_state) {
-            const sc_dt::sc_logic &level = channel->read();
-            high = 2 * high + (level == sc_dt::Log_1 || level == sc_dt::Log_Z);
-            unknown = 2 * unknown + !level.is_01();
-        }
-        std::array<double, 3> volts = {};
-        for (std::size_t i = 0; i < analog.size(); i++) volts[i] = analog[i]->read();
+        for (const auto &[channel, value] : computed) *value = channel->read();
         return *afe_live_step(handle, now, high, unknown, volts.data());
     }
 
@@ -121,17 +94,6 @@ class instance : public sc_core::sc_module {
     void wake_at(afe_time time, afe_time now) {
         alarm = time;
         if (time != AFE_NEVER) wake.notify(shared->delay(time - now));
-    }
-
-    // Only on_wake() writes signals, since a signal may have only one writer.
-    void on_input() {
-        if (!is_open()) return;
-        const afe_time now = shared->now();
-        const afe_live_state &state = step(now);
-        if (state.violations != shown.violations || state.volts != shown.volts || state.stop)
-            wake_at(now, now);
-        else if (state.wake < alarm)
-            wake_at(state.wake, now);
     }
 
     void on_wake() {

@@ -6,9 +6,30 @@
 
 #include <limits>
 #include <type_traits>
+#include <typeinfo>
 
 namespace afesim {
 namespace detail {
+
+// What an input is bound to. A parent's port has its channel only at the end of elaboration.
+template <class T> class source {
+  public:
+    void operator()(const sc_core::sc_signal_in_if<T> &signal) {
+        find = [&signal] { return &signal; };
+    }
+    void operator()(sc_core::sc_in<T> &port) {
+        find = [&port] { return port.operator->(); };
+    }
+    void operator()(sc_core::sc_inout<T> &port) {
+        find = [&port] { return port.operator->(); };
+    }
+
+  protected:
+    const sc_core::sc_signal_in_if<T> *channel() const { return find ? find() : nullptr; }
+
+  private:
+    std::function<const sc_core::sc_signal_in_if<T> *()> find;
+};
 
 template <class T> struct width : std::integral_constant<int, std::numeric_limits<T>::digits> {};
 template <> struct width<sc_dt::sc_logic> : std::integral_constant<int, 1> {};
@@ -27,14 +48,77 @@ template <class T> T convert(std::uint32_t value, afe_level level) {
 
 } // namespace detail
 
-struct input : detail::instance::pin {
-    input(detail::instance *owner, const char *name) { owner->ports.inputs.emplace_back(name, this); }
+// Each input is a module with a process of its own, so that an edge reads only the channel that changed.
+class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc_dt::sc_logic> {
+  public:
+    input(detail::instance *module, const sc_core::sc_module_name &port)
+        : sc_module(port), owner(*module), mask(1U << owner.ports.inputs++) {
+        owner.ports.input_names.insert(0, std::string(port) + " ");
+    }
+    using source<bool>::operator();
+    using source<sc_dt::sc_logic>::operator();
     template <class Target> void bind(Target &target) { (*this)(target); }
+
+  private:
+    AFESIM_HAS_PROCESS(input);
+    detail::instance &owner;
+    std::uint32_t mask;
+    const sc_core::sc_signal_in_if<bool> *two_state = nullptr;
+    const sc_core::sc_signal_in_if<sc_dt::sc_logic> *four_state = nullptr;
+
+    void end_of_elaboration() override {
+        two_state = source<bool>::channel();
+        four_state = source<sc_dt::sc_logic>::channel();
+        if (two_state) {
+            SC_METHOD(on_bool);
+            sensitive << *two_state;
+            owner.unknown &= ~mask;
+        } else if (four_state) {
+            SC_METHOD(on_logic);
+            sensitive << *four_state;
+        }
+    }
+
+    void on_bool() {
+        owner.high = (owner.high & ~mask) | (two_state->read() ? mask : 0);
+        owner.input_changed();
+    }
+
+    void on_logic() {
+        const sc_dt::sc_logic &level = four_state->read();
+        owner.high = (owner.high & ~mask) | (level == sc_dt::Log_1 || level == sc_dt::Log_Z ? mask : 0);
+        owner.unknown = (owner.unknown & ~mask) | (level.is_01() ? 0 : mask);
+        owner.input_changed();
+    }
 };
 
-struct analog_input : detail::source<double> {
-    analog_input(detail::instance *owner, const char *name) { owner->ports.analog_inputs.emplace_back(name, this); }
+class analog_input : public sc_core::sc_module, detail::source<double> {
+  public:
+    analog_input(detail::instance *module, const sc_core::sc_module_name &port)
+        : sc_module(port), owner(*module), volts(owner.volts.at(owner.ports.analogs++)) {
+        owner.ports.analog_names += std::string(port) + " ";
+    }
+    using source::operator();
     template <class Target> void bind(Target &target) { (*this)(target); }
+
+  private:
+    AFESIM_HAS_PROCESS(analog_input);
+    detail::instance &owner;
+    double &volts;
+    const sc_core::sc_signal_in_if<double> *bound = nullptr;
+
+    void end_of_elaboration() override {
+        bound = channel();
+        if (!bound) return;
+        SC_METHOD(on_change);
+        sensitive << *bound;
+        if (typeid(*bound) != typeid(sc_core::sc_signal<double>)) owner.computed.emplace_back(bound, &volts);
+    }
+
+    void on_change() {
+        volts = bound->read();
+        owner.input_changed();
+    }
 };
 
 template <int Bits> class output : detail::sink {

@@ -71,9 +71,11 @@ class simulation {
         return time > last_tick ? AFE_NEVER : static_cast<afe_time>(time) * tick;
     }
 
-    // Rounded up.
-    sc_core::sc_time delay(afe_time length) const {
-        return sc_core::sc_time::from_value(static_cast<ticks>((length + tick - 1) / tick));
+    // Rounded up. Most delays are the same as the one before.
+    const sc_core::sc_time &delay(afe_time length) {
+        if (std::exchange(last_length, length) != length)
+            last_delay = sc_core::sc_time::from_value(static_cast<ticks>((length + tick - 1) / tick));
+        return last_delay;
     }
 
     void stop() {
@@ -109,7 +111,8 @@ class simulation {
 
   private:
     using ticks = sc_core::sc_time::value_type;
-    afe_time tick = 0;
+    afe_time tick = 0, last_length = 0;
+    sc_core::sc_time last_delay;
     ticks last_tick = 0;
     bool stopped = false;
     int status = 0;

@@ -1,0 +1,117 @@
+/* One step of a chip: the host's inputs in, the outputs and the next wake-up out. It runs at every edge. */
+#include "sim/hosts/live/instance.h"
+
+#include "models/base/quantity.h"
+
+#include <math.h>
+
+static void read_outputs(afe_instance *instance) {
+    afe_live_state *state = &instance->state;
+    state->high = state->unknown = state->driven = 0;
+    for (size_t i = 0; i < instance->ports.outputs; i++) {
+        const afe_live_output *output = &instance->ports.output[i];
+        uint32_t value = 0;
+        afe_level level;
+        if (output->pin == AFE_DATA_BUS) {
+            level = afe_read_data(instance->chip.chip, output->channel, &value);
+        } else {
+            level = afe_read_pin(instance->chip.chip, output->pin);
+            value = level == AFE_HIGH;
+        }
+        state->high |= (uint64_t)value << output->shift & output->mask;
+        if (level == AFE_X) state->unknown |= output->mask;
+        if (level != AFE_Z) state->driven |= output->mask;
+    }
+}
+
+static AFE_COLD const afe_live_state *refused(afe_instance *instance, afe_time time) {
+    afe_fault fault = {0};
+    afe_fault_set(&fault, "at %s: %s", afe_show_time(time).text, afe_error(instance->chip.chip));
+    afe_live_abort(instance->live, instance->name, &fault);
+    return &instance->state;
+}
+
+/* $bitstoreal gives NaN for a bus that is X. That is accepted before the port's first voltage, and for no time at all
+ * as a glitch. False if the chip must be given it, and so refuse it. */
+static AFE_COLD bool accept_nan(afe_instance *instance, size_t port, afe_time time, double volts) {
+    afe_live_chip *chip = &instance->chip;
+    if (!isnan(chip->volts[port])) chip->nan_since[port] = time;
+    if (chip->had_voltage >> port & 1) return time == chip->nan_since[port];
+    if (!isnan(volts) && afe_word_count(chip->chip, 0) > 0)
+        afe_live_say(instance->live, AFE_LIVE_TEXT, "afesim: %s: %s was not a number until %s, and was read as 0 V",
+                     instance->name, afe_input_name(instance->part, instance->ports.analog[port]),
+                     afe_show_time(time).text);
+    return true;
+}
+
+static AFE_COLD bool drive_nan(afe_instance *instance, size_t port, afe_time time, double volts) {
+    const bool accepted = accept_nan(instance, port, time, volts);
+    if (accepted && isnan(volts)) return true;
+    instance->chip.had_voltage |= 1U << port;
+    return afe_drive_input(instance->chip.chip, time, instance->ports.analog[port], accepted ? volts : NAN) == AFE_OK;
+}
+
+AFE_INLINE bool drive_analog(afe_instance *instance, size_t port, afe_time time, double volts) {
+    afe_live_chip *chip = &instance->chip;
+    if (AFE_UNLIKELY(isunordered(volts, chip->volts[port]))) {
+        const bool ok = drive_nan(instance, port, time, volts);
+        chip->volts[port] = volts;
+        return ok;
+    }
+    chip->volts[port] = volts;
+    chip->had_voltage |= 1U << port;
+    return afe_drive_input(chip->chip, time, instance->ports.analog[port], volts) == AFE_OK;
+}
+
+AFE_INLINE const afe_live_state *step_pins(afe_instance *instance, afe_time time, afe_pins which) {
+    const afe_live_chip *chip = &instance->chip;
+    afe_live_state *state = &instance->state;
+    /* Most edges are of these two, which move no output by themselves. */
+    if (time < state->wake && !(which & ~(AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD))))
+        return !which || afe_drive_pins(chip->chip, time, which, chip->high, chip->unknown) == AFE_OK
+                   ? state
+                   : refused(instance, time);
+    if (afe_drive_pins(chip->chip, time, which, chip->high, chip->unknown) != AFE_OK) return refused(instance, time);
+    if (time >= state->wake) read_outputs(instance);
+    const afe_time next = afe_next_output(chip->chip);
+    state->wake = next > time ? next : time + 1;
+    return state;
+}
+
+static AFE_NOINLINE const afe_live_state *step_volts(afe_instance *instance, afe_time time, afe_pins which,
+                                                     const double *volts) {
+    for (size_t port = 0; port < instance->ports.analogs; port++)
+        if (volts[port] != instance->chip.volts[port] && !drive_analog(instance, port, time, volts[port]))
+            return refused(instance, time);
+    return step_pins(instance, time, which);
+}
+
+/* A sensor, an instance that is not running, a change to or from X or Z, or the finish. */
+static AFE_NOINLINE const afe_live_state *step_other(afe_instance *instance, afe_time time, uint32_t high,
+                                                     uint32_t unknown, const double *volts) {
+    if (instance->phase == AFE_ADDED) afe_live_start(instance->live);
+    if (instance->phase != AFE_RUNNING) return &instance->state;
+    const uint32_t changed = (high ^ instance->high) | (unknown ^ instance->unknown);
+    instance->high = high;
+    instance->unknown = unknown;
+    if (!instance->part) return afe_live_sensor_step(instance, time, changed);
+    instance->chip.high = afe_live_pins(&instance->ports, high);
+    instance->chip.unknown = afe_live_pins(&instance->ports, unknown);
+    instance->chip.stepping = true;
+    step_volts(instance, time, afe_live_pins(&instance->ports, changed), volts);
+    if (high & ~unknown & instance->ports.finish) afe_live_finish(instance, time);
+    return &instance->state;
+}
+
+const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint32_t high, uint32_t unknown,
+                                    const double *volts) {
+    afe_live_chip *chip = &instance->chip;
+    const uint32_t changed = high ^ instance->high;
+    if (AFE_UNLIKELY(!chip->stepping || unknown != instance->unknown || changed & instance->ports.finish))
+        return step_other(instance, time, high, unknown, volts);
+    const afe_pins which = afe_live_pins(&instance->ports, changed);
+    instance->high = high;
+    chip->high ^= which;
+    if (instance->ports.analogs != 1 || volts[0] != chip->volts[0]) return step_volts(instance, time, which, volts);
+    return step_pins(instance, time, which);
+}
