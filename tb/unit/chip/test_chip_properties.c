@@ -71,6 +71,8 @@ static rig *ended(rig *r) {
 
 TEST(random_pins_never_give_a_word_out_of_range_or_out_of_order) {
     EACH_PART(part) {
+        /* The small parts' range follows the gain, which is at most 41.105 dB. */
+        const double range = part <= MS9945 ? 0.11 * pow(10, 41.105 / 20) : 0.4;
         size_t valid = 0;
         for (uint64_t seed = 1; seed <= SEEDS; seed++) {
             const rig *r = ended(random_run(part, seed, ""));
@@ -80,7 +82,7 @@ TEST(random_pins_never_give_a_word_out_of_range_or_out_of_order) {
                     assert_in_range(w->code | w->dout, 0, (1 << part->bits) - 1);
                     expect_equal(r, w->cycle, i);
                     expect_equal(r, i == 0 || w->time >= w[-1].time, true);
-                    expect_near(r, w->correction, 0, 0.2 * (1 << part->bits) + 1e-9);
+                    expect_near(r, w->correction, 0, range * (1 << part->bits) / 2 + 1e-9);
                     valid += !(w->flags & AFE_WORD_INVALID);
                 }
             }
