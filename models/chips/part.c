@@ -55,7 +55,9 @@ const char *afe_pin_name(const afe_part *part, afe_pin pin) {
         NAMES("shp", "_"),   NAMES("shd", "_"),   NAMES("dataclk", "_"), NAMES("clpob", "_"), NAMES("pblk", "_"),
         NAMES("clpdm", "_"), NAMES("hd", "_"),    NAMES("vd", "_"),      NAMES("stby", "_"),  NAMES("sl", "_"),
         NAMES("sck", "_"),   NAMES("sdata", "_"), NAMES("cli", "_"),     NAMES("rg", "_"),    NAMES("h1", ""),
-        NAMES("h2", ""),     NAMES("h3", ""),     NAMES("h4", ""),       NAMES("hblk", "_")};
+        NAMES("h2", ""),     NAMES("h3", ""),     NAMES("h4", ""),       NAMES("hblk", "_"),  NAMES("v1", "_"),
+        NAMES("v2", "_"),    NAMES("v3", "_"),    NAMES("v4", "_"),      NAMES("sg", "_"),    NAMES("sub", "_"),
+        NAMES("sh", "_")};
     if (pin < 0 || pin >= 2 * AFE_CHANNEL_B || pin % AFE_CHANNEL_B >= AFE_PIN_COUNT) return "?";
     return names[pin % AFE_CHANNEL_B][pin >= AFE_CHANNEL_B ? 2 : part->family->channels > 1];
 }

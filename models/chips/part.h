@@ -5,7 +5,7 @@
 #include "afesim/afesim.h"
 #include "models/base/quantity.h"
 
-enum { AFE_PIN_COUNT = AFE_HBLK + 1, AFE_INPUT_COUNT = AFE_AUX2IN + 1, AFE_MAX_CHANNELS = 2, AFE_ADDRESSES = 256 };
+enum { AFE_PIN_COUNT = AFE_SH + 1, AFE_INPUT_COUNT = AFE_AUX2IN + 1, AFE_MAX_CHANNELS = 2, AFE_ADDRESSES = 256 };
 
 enum { AFE_POSITIONS = 48 }; /* in a timing core's pixel period */
 
@@ -239,8 +239,11 @@ static inline afe_pins afe_all_channels(const afe_part *part, afe_pins pins) {
 
 #define AFE_SERIAL_PINS (AFE_BIT(AFE_SL) | AFE_BIT(AFE_SCK) | AFE_BIT(AFE_SDATA))
 
-/* The sensor model's clocks. A chip takes them too, and passes them on to the sensor that is connected to it. */
-#define AFE_SENSOR_PINS (AFE_BIT(AFE_RG) | AFE_BIT(AFE_H1) | AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD))
+/* The sensor model's clocks, of every family. A chip takes them too, and passes them on to the sensor that is connected
+ * to it. */
+#define AFE_VERTICAL_PINS (AFE_BIT(AFE_SH + 1) - AFE_BIT(AFE_V1))
+#define AFE_SENSOR_PINS                                                                                                \
+    (AFE_BIT(AFE_RG) | AFE_BIT(AFE_H1) | AFE_BIT(AFE_H2) | AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD) | AFE_VERTICAL_PINS)
 
 /* ---- Registers and fields by name: "vga_gain", "control.gray_code", "b.shp_position" ---- */
 

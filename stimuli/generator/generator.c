@@ -53,6 +53,7 @@ static bool plan_run(afe_generator *generator, const afe_timing_settings *timing
     const int64_t blanking = plan->layout.columns.blanking + plan->layout.rows.blanking * plan->line_clocks;
     const int64_t draining = (int64_t)afe_param_value(chip, AFE_P_LATENCY) + 1;
     generator->lead_in = core ? plan->hd_width + UNCHECKED_CLI_RISES : 1;
+    generator->lead_in += plan->vertical.lead_lines * plan->line_clocks;
     generator->frame_clocks = plan->line_clocks * plan->field_lines * (plan->layout.interlaced ? 2 : 1);
     generator->tail = draining > blanking ? draining - blanking : 0;
     generator->frames = timing->frames + frames_until(generator, afe_master_end(&generator->master));
@@ -108,10 +109,22 @@ afe_time afe_generator_end(afe_generator *generator) {
     return generator->end * generator->plan.period;
 }
 
+/* A sensor with vertical phases needs the end of a frame, with its read-out, before the first line. */
+static afe_pins lead_in_levels(const afe_generator *generator, int64_t clock, int64_t *until) {
+    const afe_timing_plan *plan = &generator->plan;
+    const int64_t at = clock - generator->lead_in + 2 * generator->frame_clocks;
+    const int64_t line = at / plan->line_clocks, column = at % plan->line_clocks;
+    const afe_pins levels = afe_plan_levels(plan, line, column);
+    const bool blanking = line % plan->field_lines >= plan->first_blank_line;
+    *until = clock - column + afe_plan_next_change(plan, line, column);
+    return (levels & ~WINDOW_PINS) | AFE_BIT(AFE_PBLK) | (blanking ? 0 : AFE_BIT(AFE_HBLK));
+}
+
 /* The levels in a period, and the next period in which they may differ. */
 static afe_pins levels_at(const afe_generator *generator, int64_t clock, int64_t *until) {
     const afe_timing_plan *plan = &generator->plan;
     const int64_t last_line = generator->frame_clocks / plan->line_clocks - 1;
+    if (clock < generator->lead_in && plan->vertical.pins) return lead_in_levels(generator, clock, until);
     if (clock < generator->lead_in) { /* as at the end of a frame */
         *until = clock + 1;
         const int64_t pulse = generator->lead_in - clock <= plan->hd_width ? plan->line_clocks - 1 : 0;
@@ -119,7 +132,7 @@ static afe_pins levels_at(const afe_generator *generator, int64_t clock, int64_t
     }
     if (clock >= generator->lines_end) {
         *until = generator->end;
-        return (afe_plan_levels(plan, last_line, plan->line_clocks - 1) & SYNC_PINS) | AFE_BIT(AFE_PBLK);
+        return (afe_plan_levels(plan, last_line, plan->line_clocks - 1) & ~WINDOW_PINS) | AFE_BIT(AFE_PBLK);
     }
     const int64_t line = (clock - generator->lead_in) / plan->line_clocks,
                   column = (clock - generator->lead_in) % plan->line_clocks;
@@ -166,11 +179,13 @@ static int64_t add_period(afe_generator *generator, step_list *list, afe_time st
     int64_t until = 0;
     const afe_pins levels = levels_at(generator, generator->clock, &until);
     const bool clocked = generator->clock || afe_has_timing_core(plan->part);
+    const afe_pins stopped = levels & AFE_BIT(AFE_HBLK) ? plan->vertical.stopping : 0;
     if (!generator->clock) add_idle(list, plan);
-    add_levels(list, plan, start, SYNC_PINS, levels);
+    add_levels(list, plan, start, SYNC_PINS | AFE_VERTICAL_PINS, levels);
     add_levels(list, plan, start + plan->window_offset, WINDOW_PINS, levels);
     for (size_t i = 0; i < plan->edges && clocked; i++) {
         afe_step step = plan->edge[i].step;
+        if (step.which & stopped) continue;
         step.offset += start + jitter_of(generator, i);
         add_step(list, step);
     }

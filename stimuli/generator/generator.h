@@ -2,7 +2,7 @@
 #ifndef AFE_GENERATOR_GENERATOR_H
 #define AFE_GENERATOR_GENERATOR_H
 
-#include "stimuli/sensor/sensor.h"
+#include "stimuli/generator/vertical_plan.h"
 
 /* A pulse in each pixel period. */
 typedef struct {
@@ -23,6 +23,7 @@ typedef struct {
     int64_t clpob_every;
     bool clpob_black_rows;
     int64_t hd_width, vd_width;
+    afe_vertical_timing vertical;
     afe_time jitter;
     double sck;
     const char *invert;

@@ -18,6 +18,11 @@
 #define WINDOW(pin, columns)                                                                                           \
     COLUMNS(pin, start, "its first column; -1 is the first " columns " column"),                                       \
         COLUMNS(pin, width, "in columns; -1 is all the " columns " columns, and 0 is no pulse")
+#define VERTICAL(name, member, usual, least, help)                                                                     \
+    {                                                                                                                  \
+        "timing." name, AFE_KEY_INTEGER, IN(vertical, afe_vertical_timing, member), usual, "", least, AFE_SENSOR_MOST, \
+            help                                                                                                       \
+    }
 
 const afe_key afe_timing_keys[] = {
     {"timing.pixel_clock", AFE_KEY_REAL, AT(pixel_clock), NULL, "Hz", 1e3, 1e9, "the chip's rating, if not given"},
@@ -38,6 +43,14 @@ const afe_key afe_timing_keys[] = {
      "clocks for which HD is low before a line"},
     {"timing.vd.width", AFE_KEY_INTEGER, AT(vd_width), "7", "", 1, AFE_SENSOR_MOST,
      "clocks for which VD is low before a frame"},
+    VERTICAL("v.step", step, "4", 1, "clocks between two vertical steps"),
+    VERTICAL("v.clear", clear, "4", 1, "clocks for which H1 is stopped before and after a vertical cycle or SH"),
+    VERTICAL("v.bin", bin, "1", 1, "cycles for each line"),
+    VERTICAL("v.dump", dump, "0", 0, "rows that are dumped at the start of each frame"),
+    VERTICAL("sg.width", sg_width, "8", 1, "in clocks"),
+    VERTICAL("sh.width", sh_width, "8", 1, "in clocks"),
+    VERTICAL("sub.width", sub_width, "8", 1, "in clocks"),
+    VERTICAL("sub.exposure", exposure, "0", 0, "lines from the last SUB pulse to SG; 0 is no SUB"),
     {"timing.jitter", AFE_KEY_TIME, AT(jitter), "0", "s", 0, 1e-3, "rms, on each edge of each pixel-rate clock"},
     {"timing.sck", AFE_KEY_REAL, AT(sck), "5 MHz", "Hz", 1e3, 1e9, "the serial clock"},
     {"timing.invert", AFE_KEY_TEXT, AT(invert), "", "", 0, 0,
@@ -81,7 +94,9 @@ static bool plan_clocks(afe_timing_plan *plan, const afe_timing_settings *timing
         if (width <= 0 || width >= plan->period)
             return afe_fail(fault, "timing.%s.width: %s is not within the pixel period of %s", name,
                             afe_show_time(width).text, afe_show_time(plan->period).text);
-        add_pulse(plan, AFE_BIT(pins[i]), pins[i] == AFE_DATACLK ? edge : edge - width, width, plan->period / 8);
+        const afe_pins complement = pins[i] == AFE_H1 ? plan->pins & AFE_BIT(AFE_H2) : 0;
+        add_pulse(plan, AFE_BIT(pins[i]) | complement, pins[i] == AFE_DATACLK ? edge : edge - width, width,
+                  plan->period / 8);
     }
     /* Where DATACLK converts a pixel early in the next period, the windows stay with their pixels until then. */
     const afe_time dataclk = time_of(plan, timing->dataclk.edge);
@@ -174,25 +189,31 @@ static bool plan_lines(afe_timing_plan *plan, const afe_timing_settings *timing,
     return true;
 }
 
-bool afe_plan_timing(afe_timing_plan *plan, const afe_timing_settings *timing, const afe_sensor_settings *layout,
+bool afe_plan_timing(afe_timing_plan *plan, const afe_timing_settings *timing, const afe_sensor_settings *sensor,
                      const afe_chip *chip, afe_fault *fault) {
     const afe_part *part = afe_part_of(chip);
     const bool core = afe_has_timing_core(part);
     const afe_pins syncs = afe_all_channels(part, AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD));
-    *plan =
-        (afe_timing_plan){.part = part,
-                          .layout = *layout,
-                          .period = whole_picoseconds((double)AFE_SECOND /
-                                                      (timing->pixel_clock > 0 ? timing->pixel_clock : part->rated_hz)),
-                          .pins = afe_all_channels(part, part->family->inputs | (core ? 0 : AFE_SENSOR_PINS)),
-                          .inverted = (core ? 0 : afe_active_low_pins(chip, 0)) | (layout->sync_falling ? syncs : 0),
-                          .line_clocks = afe_sensor_line_clocks(layout),
-                          .field_lines = afe_sensor_field_lines(layout),
-                          .first_blank_line = afe_sensor_field_lines(layout) - layout->rows.blanking,
-                          .video = afe_input_in_use(chip, 0) != AFE_CCDIN,
-                          .clpob_every = timing->clpob_every,
-                          .hd_width = timing->hd_width,
-                          .vd_width = timing->vd_width};
+    const afe_pins sensor_pins = afe_clocking_pins(&sensor->clocking) & ~part->family->outputs;
+    afe_sensor_settings raster = *sensor;
+    const afe_sensor_settings *layout = &raster;
+    afe_vertical_plan vertical;
+    if (!afe_plan_vertical(&vertical, &timing->vertical, &raster, core, fault)) return false;
+    *plan = (afe_timing_plan){
+        .part = part,
+        .layout = *layout,
+        .period =
+            whole_picoseconds((double)AFE_SECOND / (timing->pixel_clock > 0 ? timing->pixel_clock : part->rated_hz)),
+        .pins = afe_all_channels(part, part->family->inputs | sensor_pins),
+        .inverted = (core ? 0 : afe_active_low_pins(chip, 0) | AFE_BIT(AFE_H2)) | (layout->sync_falling ? syncs : 0),
+        .line_clocks = afe_sensor_line_clocks(layout),
+        .field_lines = afe_sensor_field_lines(layout),
+        .first_blank_line = afe_sensor_field_lines(layout) - layout->rows.blanking,
+        .video = afe_input_in_use(chip, 0) != AFE_CCDIN,
+        .clpob_every = timing->clpob_every,
+        .hd_width = timing->hd_width,
+        .vd_width = timing->vd_width,
+        .vertical = vertical};
     if (timing->jitter > plan->period / 8)
         return afe_fail(fault, "timing.jitter: %s is more than an eighth of the pixel period",
                         afe_show_time(timing->jitter).text);
@@ -213,17 +234,23 @@ static afe_window clpob_of(const afe_timing_plan *plan, int64_t line) {
                                                                                         : plan->clpob;
 }
 
-afe_pins afe_plan_levels(const afe_timing_plan *plan, int64_t line, int64_t column) {
+static afe_pins windows_and_syncs(const afe_timing_plan *plan, int64_t line, int64_t column) {
     const int64_t row = line % plan->field_lines, to_end = plan->line_clocks - column;
     const bool blank = row >= plan->first_blank_line;
     /* A timing core needs the same edge of VD in every field, so there it stays a pulse. */
     const bool vd = plan->layout.interlaced && !afe_has_timing_core(plan->part)
                         ? line / plan->field_lines % 2
-                        : row + 1 < plan->field_lines || to_end > plan->vd_width;
+                        : (row + 1 + plan->vertical.lines_after_vd) % plan->field_lines || to_end > plan->vd_width;
     return (covers(clpob_of(plan, line), column) ? AFE_BIT(AFE_CLPOB) : 0) |
            (!blank && covers(plan->clpdm, column) ? AFE_BIT(AFE_CLPDM) : 0) |
            ((blank && !plan->video) || covers(plan->pblk, column) ? AFE_BIT(AFE_PBLK) : 0) |
            (to_end > plan->hd_width ? AFE_BIT(AFE_HD) : 0) | (vd ? AFE_BIT(AFE_VD) : 0);
+}
+
+afe_pins afe_plan_levels(const afe_timing_plan *plan, int64_t line, int64_t column) {
+    int64_t until = 0;
+    return windows_and_syncs(plan, line, column) |
+           (plan->vertical.pins ? afe_vertical_levels(&plan->vertical, line, column, &until) : 0);
 }
 
 int64_t afe_plan_next_change(const afe_timing_plan *plan, int64_t line, int64_t column) {
@@ -231,11 +258,12 @@ int64_t afe_plan_next_change(const afe_timing_plan *plan, int64_t line, int64_t 
                                   plan->clpdm,
                                   plan->pblk,
                                   {plan->line_clocks - plan->hd_width, plan->hd_width - plan->vd_width}};
-    const afe_pins levels = afe_plan_levels(plan, line, column);
+    const afe_pins levels = windows_and_syncs(plan, line, column);
     int64_t next = plan->line_clocks;
+    if (plan->vertical.pins) afe_vertical_levels(&plan->vertical, line, column, &next);
     for (size_t i = 0; i < 2 * AFE_COUNT(windows); i++) {
         const int64_t at = windows[i / 2].start + (i % 2 ? windows[i / 2].width : 0);
-        if (at > column && at < next && (afe_plan_levels(plan, line, at) ^ levels) & plan->pins) next = at;
+        if (at > column && at < next && (windows_and_syncs(plan, line, at) ^ levels) & plan->pins) next = at;
     }
     return next;
 }

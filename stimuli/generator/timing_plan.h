@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     const afe_part *part;
-    afe_sensor_settings layout;
+    afe_sensor_settings layout; /* as the generator clocks it; see afe_plan_vertical() */
     afe_time period;
     size_t edges;
     afe_clock_edge edge[10]; /* in time order */
@@ -22,13 +22,14 @@ typedef struct {
     bool video; /* an AUX input is in use, and the sensor's blanking means nothing to it */
     afe_window clpob, black_row_clpob, clpdm, pblk;
     int64_t clpob_every, hd_width, vd_width;
+    afe_vertical_plan vertical;
 } afe_timing_plan;
 
-bool afe_plan_timing(afe_timing_plan *plan, const afe_timing_settings *timing, const afe_sensor_settings *layout,
+bool afe_plan_timing(afe_timing_plan *plan, const afe_timing_settings *timing, const afe_sensor_settings *sensor,
                      const afe_chip *chip, afe_fault *fault);
 
-/* Of CLPOB, CLPDM and PBLK those that are active, and of HD and VD those that are high. `line` counts from the start.
- */
+/* Of CLPOB, CLPDM and PBLK those that are active, of HD, VD and the vertical pins those that are high, and AFE_HBLK
+ * while H1 is stopped. `line` counts from the start. */
 afe_pins afe_plan_levels(const afe_timing_plan *plan, int64_t line, int64_t column);
 
 /* The next column at which those change, or the line's end. */

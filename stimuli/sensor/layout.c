@@ -15,6 +15,7 @@
         "sensor.response." name, AFE_KEY_REAL, AT(response[n]), "1", "", 0, 100,                                       \
             "of the " name " pixels of a Bayer sensor"                                                                 \
     }
+#define LIMIT(name, help) {"sensor.limits." #name, AFE_KEY_TEXT, AT(clocking.limits.name), NULL, "", 0, 0, help},
 
 const afe_key afe_sensor_keys[] = {
     LINES("sensor.columns.dummy", columns.dummy, "28", 0, "first in each line; no light"),
@@ -53,6 +54,17 @@ const afe_key afe_sensor_keys[] = {
     {"sensor.window.columns", AFE_KEY_TEXT, AT(window_columns), NULL, "", 0, 0,
      "FIRST..LAST of the line: the design crops the other lit columns"},
     {"sensor.window.rows", AFE_KEY_TEXT, AT(window_rows), NULL, "", 0, 0, "the same for the rows of a field"},
+    {"sensor.clocking", AFE_KEY_CHOICE, AT(clocking.family), "sync", AFE_FAMILY_NAMES, 0, 0,
+     "the pins that move rows to the horizontal register"},
+    {"sensor.states", AFE_KEY_TEXT, AT(clocking.states), NULL, "", 0, 0, "a table of vertical states, such as 10/01"},
+    {"sensor.readout", AFE_KEY_TEXT, AT(clocking.readout), NULL, "", 0, 0, "the levels that SG needs, such as x1xx"},
+    {"sensor.exposure", AFE_KEY_TIME, AT(clocking.exposure), NULL, "s", 1e-9, 9000, "in which white gives full_scale"},
+    {"sensor.long_exposure", AFE_KEY_BOOL, AT(clocking.long_exposure), "false", "", 0, 0,
+     "SG or SH is left out on purpose at times"},
+    VOLTS("sensor.saturation", clocking.saturation, "1.5 V", 0, "the most that binning or exposure puts in a pixel"),
+    {"sensor.frame_gap", AFE_KEY_REAL, AT(clocking.frame_gap), "100", "", 1, 1e12,
+     "line times of rest after which a full-frame sensor starts a frame"},
+    AFE_SENSOR_LIMITS(LIMIT) // one key for each
     {0},
 };
 

@@ -1,6 +1,8 @@
 /* The sensor model as a chip's source: each sample with its position and placement, and runs of well-placed ones. */
 #include "stimuli/sensor/state.h"
 
+#include <stdio.h>
+
 enum { LANES = 16 };
 
 static void on_clock(void *sensor, afe_time time, afe_pins high, afe_pins unknown) {
@@ -46,8 +48,11 @@ static void on_sample(void *user, afe_time time, afe_ccd_level wanted, afe_sense
         sensed->position = state->phase == AFE_DATA_LEVEL    ? state->position
                            : state->phase == AFE_RESET_LEVEL ? state->position & ~AFE_LIT_POSITION
                                                              : afe_sensor_position(sensor, state, state->column);
+    /* Where RG stops in the blanking, as a linear sensor's does, the last pixel stays on the output. */
+    if (sensor->held.content && verdict->placement.time > state->transfer_at) sensed->position &= ~AFE_LIT_POSITION;
     if (verdict->progress >= AFE_IN_LEVEL) sensed->earlier = verdict->placement;
-    const bool clocked = state->reset_at && state->reset_at >= verdict->placement.time;
+    const bool clocked = state->reset_at && state->reset_at >= verdict->placement.time &&
+                         (!sensor->held.content || sensor->transfer.shown.cycles);
     *verdict =
         (afe_verdict){AFE_NO_VERDICT, {.judged = true, .wanted = wanted, .time = time, .other_margin = AFE_NEVER}};
     if (clocked) place(sensor, state, verdict, &sensed->now);
@@ -120,6 +125,7 @@ static void repeat_pixels(afe_sensor *sensor, const afe_sensed_run *run, const f
     state->position = run->position[run->count - 1];
     state->transfer_at += (afe_time)run->count * run->period;
     state->transfer_before = state->transfer_at - run->period;
+    sensor->held.h1_rose += (afe_time)run->count * run->period;
 }
 
 static void repeat(void *user, const afe_sensed_run *run) {
@@ -153,12 +159,21 @@ static void repeat(void *user, const afe_sensed_run *run) {
 static afe_sensor_geometry on_connect(void *user, const afe_sensor_listener *listener) {
     afe_sensor *sensor = user;
     sensor->listener = listener ? *listener : (afe_sensor_listener){0};
+    /* The monitors' last look is after they disconnect. */
+    if (sensor->held.content) sensor->transfer.shown.h = afe_sensor_horizontal(sensor);
     return sensor->geometry;
 }
 
 static void on_reach(void *sensor, afe_time time) { afe_sensor_reach(sensor, time); }
 
+static bool set_limit(void *chip, const char *name, const char *value) {
+    char key[48];
+    snprintf(key, sizeof key, "checks.limit.%s", name);
+    return afe_set(chip, key, value) == AFE_OK;
+}
+
 void afe_sensor_attach(afe_sensor *sensor, afe_chip *chip, int channel, bool wired) {
     static const afe_sensor_ops ops = {on_clock, on_sample, steady, repeat, on_connect, on_reach};
+    afe_each_sensor_limit(&sensor->settings.clocking, set_limit, chip);
     afe_attach_sensor(chip, channel, &ops, sensor, wired);
 }

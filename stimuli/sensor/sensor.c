@@ -20,6 +20,20 @@ static double black_at(const afe_sensor_settings *settings, afe_time time) {
            (time >= settings->black_step_at ? settings->black_step : 0);
 }
 
+static bool start_clocking(afe_sensor *sensor, afe_fault *fault) {
+    const afe_clocking_settings *clocking = &sensor->settings.clocking;
+    sensor->pins = afe_clocking_pins(clocking);
+    sensor->own_clocks = sensor->pins & AFE_BIT(AFE_H2) || clocking->limits.h_period || clocking->limits.rg_width;
+    if (!afe_transfer_start(&sensor->transfer, clocking, sensor->geometry.columns, sensor->geometry.rows,
+                            1 + sensor->settings.interlaced, fault))
+        return false;
+    if (clocking->family == AFE_SYNC) return true;
+    sensor->held.content = &sensor->dark;
+    sensor->geometry.vertical = &sensor->transfer.shown;
+    sensor->state.line = AFE_SENSOR_MOST;
+    return allocate_row(sensor, &sensor->sum) || afe_fail_memory(fault);
+}
+
 afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_options *options, int channel,
                               afe_fault *fault) {
     afe_sensor_geometry geometry;
@@ -35,7 +49,7 @@ afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_opt
     sensor->vector = afe_vector_choose((afe_vector)options->vector);
     afe_noise_start(&sensor->reset_noise, afe_stream_key(options->seed, AFE_STREAM_RESET, channel), sensor->vector);
     afe_noise_start(&sensor->video_noise, afe_stream_key(options->seed, AFE_STREAM_VIDEO, channel), sensor->vector);
-    sensor->state = (afe_sensor_state){.unknown = AFE_SENSOR_PINS,
+    sensor->state = (afe_sensor_state){.unknown = ~(afe_pins)0,
                                        .phase = AFE_REFERENCE_LEVEL,
                                        .from = settings->dc_level,
                                        .level = settings->dc_level,
@@ -44,18 +58,18 @@ afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_opt
     const bool own_scene = channel && settings->scene_b;
     if (!afe_scene_open(&sensor->scene, &sensor->settings, own_scene ? settings->scene_b : settings->scene, fault))
         afe_fault_prefix(fault, own_scene ? "sensor.scene_b" : "sensor.scene");
-    else if (allocate_row(sensor, &sensor->dark) && allocate_row(sensor, &sensor->lit[0]) &&
-             allocate_row(sensor, &sensor->lit[1]))
-        return sensor;
-    else
+    else if (!allocate_row(sensor, &sensor->dark) || !allocate_row(sensor, &sensor->lit[0]) ||
+             !allocate_row(sensor, &sensor->lit[1]))
         (void)afe_fail_memory(fault);
+    else if (start_clocking(sensor, fault))
+        return sensor;
     afe_sensor_destroy(sensor);
     return NULL;
 }
 
 void afe_sensor_destroy(afe_sensor *sensor) {
     if (!sensor) return;
-    const afe_sensor_row *rows[] = {&sensor->dark, &sensor->lit[0], &sensor->lit[1]};
+    const afe_sensor_row *rows[] = {&sensor->dark, &sensor->lit[0], &sensor->lit[1], &sensor->sum};
     for (size_t i = 0; i < AFE_COUNT(rows); i++) {
         free(rows[i]->light);
         free(rows[i]->noise);
@@ -78,21 +92,28 @@ uint32_t afe_sensor_position(const afe_sensor *sensor, const afe_sensor_state *s
            (uint32_t)(column < AFE_SENSOR_MOST ? column : AFE_SENSOR_MOST);
 }
 
-const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_state *state) {
+/* Shot noise is the root of the number of electrons. */
+void afe_sensor_set_noise(const afe_sensor *sensor, const afe_sensor_row *row, afe_range columns) {
     const afe_sensor_settings *settings = &sensor->settings;
-    const int64_t picture_row = afe_sensor_picture_row(settings, position_row(sensor, state));
+    const double read_variance = settings->read_noise * settings->read_noise, electron = settings->electron;
+    for (int64_t i = columns.from; i < columns.to; i++)
+        row->noise[i] = sqrtf((float)(read_variance + electron * row->light[i]));
+}
+
+const afe_sensor_row *afe_sensor_scene_row(afe_sensor *sensor, int64_t picture_row) {
     if (picture_row < 0) return &sensor->dark;
     const int64_t kind = afe_scene_row_kind(&sensor->scene, picture_row);
-    const int64_t first = settings->columns.dummy + settings->columns.black_before;
     afe_sensor_row *row = &sensor->lit[kind % 2];
     if (row->kind == kind) return row;
     row->kind = kind;
-    afe_scene_row(&sensor->scene, picture_row, row->light + first);
-    /* Shot noise is the root of the number of electrons. */
-    const double read_variance = settings->read_noise * settings->read_noise, electron = settings->electron;
-    for (int64_t i = first; i < first + settings->columns.active; i++)
-        row->noise[i] = sqrtf((float)(read_variance + electron * row->light[i]));
+    afe_scene_row(&sensor->scene, picture_row, row->light + sensor->geometry.lit_columns.from);
+    afe_sensor_set_noise(sensor, row, sensor->geometry.lit_columns);
     return row;
+}
+
+const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_state *state) {
+    if (sensor->held.content) return sensor->held.content;
+    return afe_sensor_scene_row(sensor, afe_sensor_picture_row(&sensor->settings, position_row(sensor, state)));
 }
 
 double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time) {
@@ -138,22 +159,29 @@ static bool has_listener(const afe_sensor *sensor, const afe_sensor_state *state
     return sensor->listener.user && state == &sensor->state;
 }
 
-static void announce_line(const afe_sensor *sensor, afe_sensor_state *state, afe_time time, int64_t clocks) {
+static void announce_line(afe_sensor *sensor, afe_sensor_state *state, afe_time time, int64_t clocks) {
     const bool has_hd = !(state->unknown & AFE_BIT(AFE_HD)), has_vd = !(state->unknown & AFE_BIT(AFE_VD));
     const int64_t row = position_row(sensor, state);
-    const afe_sensor_line line = {.time = time,
-                                  .clocks = clocks,
-                                  .line = state->line,
-                                  .row = (uint32_t)row,
-                                  .lit = afe_sensor_picture_row(&sensor->settings, row) >= 0,
-                                  .begins_frame = !state->line,
-                                  .has_vd = has_vd || state->framed,
-                                  .unsynchronised = (has_hd && !state->hd_seen) || (has_vd && !state->framed)};
+    afe_sensor_line line = {.time = time,
+                            .clocks = clocks,
+                            .line = state->line,
+                            .row = (uint32_t)row,
+                            .lit = afe_sensor_picture_row(&sensor->settings, row) >= 0,
+                            .begins_frame = !state->line,
+                            .has_vd = has_vd || state->framed,
+                            .unsynchronised = (has_hd && !state->hd_seen) || (has_vd && !state->framed)};
     state->announced = true;
+    if (sensor->held.content && state == &sensor->state) afe_sensor_describe_line(sensor, &line);
     if (has_listener(sensor, state)) sensor->listener.line(sensor->listener.user, &line);
 }
 
-static void start_line(const afe_sensor *sensor, afe_sensor_state *state, afe_time time, bool by_hd) {
+void afe_sensor_update_black(const afe_sensor *sensor, afe_sensor_state *state, afe_time time) {
+    state->black = black_at(&sensor->settings, time);
+    if (sensor->settings.black_step != 0 && time >= sensor->settings.black_step_at && time < state->black_stepped)
+        state->black_stepped = time;
+}
+
+static void start_line(afe_sensor *sensor, afe_sensor_state *state, afe_time time, bool by_hd) {
     const int64_t clocks = state->column;
     const bool interlaced = sensor->settings.interlaced, first = !state->hd_seen && !state->column;
     const bool counted_out = !state->vd_seen && state->line + 1 >= sensor->field_lines;
@@ -169,15 +197,14 @@ static void start_line(const afe_sensor *sensor, afe_sensor_state *state, afe_ti
     state->hd_seen |= by_hd;
     state->vd_started = state->vd_ended = false;
     state->column = 0;
-    state->black = black_at(&sensor->settings, time);
-    if (sensor->settings.black_step != 0 && time >= sensor->settings.black_step_at && time < state->black_stepped)
-        state->black_stepped = time;
+    afe_sensor_update_black(sensor, state, time);
     announce_line(sensor, state, time, clocks);
 }
 
 static void transfer(afe_sensor *sensor, afe_sensor_state *state, afe_time time) {
     const afe_sensor_settings *settings = &sensor->settings;
-    if (!state->hd_seen && state->column == sensor->line_clocks) start_line(sensor, state, time, false);
+    if (state->column == sensor->line_clocks && !state->hd_seen && !sensor->held.content)
+        start_line(sensor, state, time, false);
     if (!state->announced) announce_line(sensor, state, time, 0);
     if (has_listener(sensor, state))
         sensor->listener.charge(
@@ -204,6 +231,7 @@ static void act(afe_sensor *sensor, afe_sensor_state *state) {
     const afe_pins edges = (state->high ^ high) & ~state->unknown & ~sensor->next_unknown;
     const afe_pins starts = edges & (settings->sync_falling ? ~high : high);
     const bool resetting = high & AFE_BIT(AFE_RG);
+    const afe_levels before = {state->high, state->unknown};
     state->high = high;
     state->unknown = sensor->next_unknown;
     if (resetting && state->phase != AFE_RESET_LEVEL) {
@@ -219,6 +247,12 @@ static void act(afe_sensor *sensor, afe_sensor_state *state) {
               afe_reference_level(settings->dc_level, settings->reset_noise, noise));
     }
     if (edges & ~high & AFE_BIT(AFE_H1)) transfer(sensor, state, time);
+    /* What these do shows on the output only with a later H1 clock, so a copy of the state can do without. */
+    if (sensor->own_clocks && state == &sensor->state) {
+        const afe_pin_change at = afe_pin_change_of(0, time, before, (afe_levels){sensor->next_high, state->unknown});
+        afe_sensor_own_clocks(sensor, &at);
+    }
+    if (!(edges & AFE_SYNC_PINS) || sensor->held.content) return;
     if (edges & AFE_BIT(AFE_VD)) {
         *(starts & AFE_BIT(AFE_VD) ? &state->vd_started : &state->vd_ended) = true;
         state->vd_seen = true;
@@ -236,8 +270,8 @@ void afe_sensor_clock(afe_sensor *sensor, afe_time time, afe_pins high, afe_pins
     afe_sensor_reach(sensor, time);
     sensor->waiting = true;
     sensor->next_time = time;
-    sensor->next_high = high & AFE_SENSOR_PINS;
-    sensor->next_unknown = unknown & AFE_SENSOR_PINS;
+    sensor->next_high = high & sensor->pins;
+    sensor->next_unknown = unknown | ~sensor->pins;
 }
 
 double afe_sensor_volts(afe_sensor *sensor, afe_time time) {

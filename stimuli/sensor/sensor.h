@@ -5,11 +5,13 @@
  *   out  __/--\_____           /--\__      H1 falls: the next pixel's charge, the data level
  *                   \_________/
  *
- * A line starts when HD rises, and a frame with the first line at or after a VD rise. Without HD or VD it counts. */
+ * With `clocking: sync`, a line starts when HD rises, and a frame with the first line at or after a VD rise; without HD
+ * or VD the sensor counts. With any other clocking, stimuli/vertical brings the rows. */
 #ifndef AFE_SENSOR_SENSOR_H
 #define AFE_SENSOR_SENSOR_H
 
 #include "models/source.h"
+#include "stimuli/vertical/transfer.h"
 
 typedef struct {
     struct {
@@ -29,6 +31,7 @@ typedef struct {
     double response[3]; /* red, green, blue */
     int sync_falling;
     const char *window_columns, *window_rows; /* "FIRST..LAST", or NULL */
+    afe_clocking_settings clocking;
 } afe_sensor_settings;
 
 enum { AFE_SENSOR_MOST = 32767 }; /* clocks in a line, and lines in a frame */
@@ -55,6 +58,9 @@ afe_time afe_sensor_settling(const afe_sensor *sensor);
 
 /* The line start at which sensor.black_step first acted; AFE_NEVER until then, or if there is no step. */
 afe_time afe_sensor_black_stepped(const afe_sensor *sensor);
+
+/* NULL for a `sync` sensor. */
+const afe_transfer *afe_sensor_transfer(const afe_sensor *sensor);
 
 /* True for "flat", "ramp" and the other patterns; any other scene is a file. */
 bool afe_scene_is_pattern(const char *scene);

@@ -1,4 +1,4 @@
-/* What sensor.c, which makes the waveform, shares with samples.c, which serves a chip. */
+/* What sensor.c, which makes the waveform, shares with samples.c, which serves a chip, and register.c. */
 #ifndef AFE_SENSOR_STATE_H
 #define AFE_SENSOR_STATE_H
 
@@ -38,6 +38,19 @@ typedef struct {
     float *noise; /* rms */
 } afe_sensor_row;
 
+/* The horizontal register of a sensor that is clocked by its own pins. */
+typedef struct {
+    const afe_sensor_row *content; /* NULL for a `sync` sensor */
+    int64_t frame, rows_moved;     /* of the latest row to arrive */
+    int64_t rows_before;           /* that moved in the frame before */
+    int64_t rows, rows_last_line;  /* that have arrived since H1 last clocked, and for the line before */
+    int64_t clocks;                /* of H1 in the line before */
+    int64_t lit_clocks;            /* before this line */
+    afe_time h1_rose, period;
+    bool begins_frame, dumped;
+    bool h_ran, h_stops; /* H1 ran in the last cycle; it has stopped for some cycle */
+} afe_register_state;
+
 struct afe_sensor {
     afe_sensor_settings settings;
     afe_sensor_geometry geometry;
@@ -52,8 +65,12 @@ struct afe_sensor {
     afe_time next_time;
     afe_pins next_high, next_unknown;
     afe_scene scene;
-    afe_sensor_row dark, lit[2];
+    afe_sensor_row dark, lit[2], sum;
     afe_noise reset_noise, video_noise;
+    afe_pins pins;   /* that it has */
+    bool own_clocks; /* it has vertical clocks, or limits on its horizontal ones */
+    afe_register_state held;
+    afe_transfer transfer;
 };
 
 /* Lets the clocks from before `time` act. */
@@ -61,6 +78,15 @@ void afe_sensor_reach(afe_sensor *sensor, afe_time time);
 
 double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time);
 const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_state *state);
+
+const afe_sensor_row *afe_sensor_scene_row(afe_sensor *sensor, int64_t picture_row); /* dark for -1 */
+void afe_sensor_set_noise(const afe_sensor *sensor, const afe_sensor_row *row, afe_range columns);
+void afe_sensor_update_black(const afe_sensor *sensor, afe_sensor_state *state, afe_time time);
+
+/* register.c */
+void afe_sensor_own_clocks(afe_sensor *sensor, const afe_pin_change *at); /* after RG and H1 have acted */
+void afe_sensor_describe_line(afe_sensor *sensor, afe_sensor_line *line); /* at its first H1 clock */
+afe_horizontal afe_sensor_horizontal(afe_sensor *sensor);
 
 /* The position of a column in the present line, without its AFE_SPOT_LIT bit. */
 uint32_t afe_sensor_position(const afe_sensor *sensor, const afe_sensor_state *state, int64_t column);
