@@ -7,9 +7,7 @@
 #include "models/base/quantity.h"
 #include "models/checks/monitor.h"
 
-#include <math.h>
-
-enum { TSHP, TSHD, TS1, TS1_INSIDE, TS2, SAMPLE_ORDER };
+enum { TSHP, TSHD, TS1, TS1_INSIDE, TS2, SAMPLE_ORDER, SAMPLE_OVERLAP };
 
 static const afe_rule cds_rules[] = {
     [TSHP] = {"tSHP", AFE_CHECK(AFE_STAGE_TIMING, "SHP pulse width", .unit = "ns"),
@@ -23,10 +21,17 @@ static const afe_rule cds_rules[] = {
     [TS2] = {"tS2", AFE_CHECK(AFE_STAGE_TIMING, "SHP sampling edge to SHD sampling edge", .unit = "ns"),
              AFE_INTERVAL(AFE_SHP, AFE_SHD, "SHP to SHD")},
     [SAMPLE_ORDER] = {"sample_order", AFE_CHECK(AFE_STAGE_TIMING, "an SHP comes between any two SHDs")},
+    [SAMPLE_OVERLAP] = {"sample_overlap",
+                        AFE_CHECK(AFE_STAGE_TIMING, "SHD does not sample inside SHP's pulse, pixel after pixel",
+                                  AFE_INFERRED(AFE_ERROR, "DC restore conducts during SHP's pulse"))},
 };
+
+enum { OVERLAPS_IN_A_ROW = 4 };
 
 typedef struct {
     int64_t shd_start_cycle;
+
+    int overlaps; /* up to OVERLAPS_IN_A_ROW */
 } cds_state;
 
 static void cds_shp_edge(afe_observer *o, const afe_edge *edge) {
@@ -48,6 +53,18 @@ static inline void check_ts1(afe_observer *o, const afe_edge *edge) {
         afe_check_interval(&o->rule[TS1], clocks->shp_edge, clocks->shd_start);
 }
 
+/* SHP that rests at its active level, as some designs have it in blanking, is no pulse. */
+static inline void check_overlap(afe_observer *o, const afe_edge *edge) {
+    cds_state *state = o->state;
+    const bool inside =
+        edge->active & ~edge->edges & AFE_PIN(AFE_SHP) && edge->clocks->shp_start > edge->clocks->shd_edge;
+    state->overlaps = inside ? state->overlaps + (state->overlaps < OVERLAPS_IN_A_ROW) : 0;
+    if (afe_breaks(&o->rule[SAMPLE_OVERLAP], state->overlaps == OVERLAPS_IN_A_ROW))
+        afe_violate(
+            &o->rule[SAMPLE_OVERLAP], (afe_span){edge->clocks->shp_start, edge->time, AFE_SAMPLING_CLOCKS}, NAN,
+            "SHD samples inside SHP's pulse, pixel after pixel: SHP is inverted, or the SHP/SHD polarity bit is wrong");
+}
+
 static void cds_shd_edge(afe_observer *o, const afe_edge *edge) {
     const afe_pixel_clocks *clocks = edge->clocks;
     if (!edge->checked) return;
@@ -57,6 +74,7 @@ static void cds_shd_edge(afe_observer *o, const afe_edge *edge) {
                     "SHD samples twice with no SHP between, so this pixel has the reference of an earlier one");
     if (clocks->referenced) afe_check_interval(&o->rule[TS2], clocks->shp_edge, edge->time);
     check_ts1(o, edge);
+    check_overlap(o, edge);
 }
 
 /* With a timing core the message names the positions to change. */
@@ -75,7 +93,7 @@ static void cds_core_shd(afe_observer *o, const afe_edge *edge) {
 }
 
 const afe_monitor afe_cds_timing_monitor = {
-    AFE_RULES(cds_rules),     .state = AFE_MOVING_STATE(cds_state),
+    AFE_RULES(cds_rules),     .state = AFE_STATE(cds_state, overlaps),
     .shp_edge = cds_shp_edge, .shd_start = cds_shd_start,
     .shd_edge = cds_shd_edge, .core_shd = cds_core_shd,
 };

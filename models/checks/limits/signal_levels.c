@@ -59,7 +59,8 @@ static void end_black(afe_observer *o, afe_time time) {
 static void check_black(afe_observer *o, const afe_records *records) {
     const afe_datapath *path = o->view->path;
     level_state *state = o->state;
-    for (size_t i = records->first; i < records->first + records->count; i++) {
+    /* Without feedback none is clamped, and the first may end a pulse. */
+    for (size_t i = records->first; i < records->first + (records->feedback ? records->count : 1); i++) {
         if (path->flags[i] & AFE_WORD_CLAMPED) {
             state->black_sum += path->cds[i];
             state->black_pixels++;
@@ -80,7 +81,7 @@ static void levels_converted(afe_observer *o, const afe_records *records) {
     }
     /* With less gain than this, the input's own limit of 1 V comes first. */
     if (fmax(fmax(gain[0], gain[1]), fmax(gain[2], gain[3])) > LARGEST_PXGA_OUTPUT) check_pxga(o, records);
-    if (records->feedback && settings->loop_on) check_black(o, records);
+    if (settings->loop_on) check_black(o, records);
 }
 
 const afe_monitor afe_signal_levels_monitor = {

@@ -65,10 +65,11 @@ static void darkness_converted(afe_observer *o, const afe_records *records) {
     const afe_datapath *path = o->view->path;
     const afe_path_settings *settings = &path->converting;
     const darkness_state *state = o->state;
-    if (!records->feedback || settings->loop_holds || !settings->output.driven) return;
+    if (settings->loop_holds || !settings->output.driven) return;
     /* A timing core wakes from total power-down in mid-line, out of step with the sensor until the next HD. */
     if (settings->output.flags & AFE_WORD_INVALID && afe_has_timing_core(o->view->config->part)) return;
-    for (size_t i = records->first; i < records->first + records->count; i++) {
+    /* Without feedback none is clamped, and the first may end a pulse. */
+    for (size_t i = records->first; i < records->first + (records->feedback ? records->count : 1); i++) {
         const uint32_t position = path->position[i];
         const bool known = AFE_SPOT_KNOWN(position),
                    clpob = known && settings->loop_on && path->flags[i] & AFE_WORD_CLAMPED;

@@ -95,6 +95,7 @@ static void lines_pins(afe_observer *o, const afe_pin_change *at) {
     const bool falling = afe_has_timing_core(view->config->part) ? !view->registers->role[AFE_R_SYNC_RISING]
                                                                  : view->sensor->geometry.sync_falling;
     const uint32_t edges = falling ? at->fell : at->rose;
+    if (view->registers->role[AFE_R_STEERING] == AFE_USER_SPECIFIED) return; /* they choose a gain for each pixel */
     if (edges & AFE_PIN(AFE_VD)) follow_vd(o, o->state, at->time);
     if (edges & AFE_PIN(AFE_HD)) follow_hd(o, o->state, at->time);
 }

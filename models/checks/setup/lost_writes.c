@@ -22,9 +22,17 @@ typedef struct {
     bool clocked;            /* SCK has moved since then */
     int64_t deselected_bits; /* SCK rises while SL was high */
     bool sl_rose;
-    bool readback_known, readback_bit, contended;
+    bool contended;
     afe_time last_write; /* that waits for the update line */
 } lost_write_state;
+
+static bool is_reading_a_register(const afe_view *view) {
+    const afe_serial_format *format = &view->config->part->family->serial;
+    if (!view->port->reading) return false;
+    const afe_register *reg =
+        afe_part_register(view->config->part, afe_port_bits(view->port, format->read_bits, format->address_bits));
+    return reg && view->port->clocks < afe_serial_header_bits(format) + reg->bits;
+}
 
 static void lost_serial_bit(afe_observer *o, const afe_pin_change *at) {
     lost_write_state *state = o->state;
@@ -32,7 +40,7 @@ static void lost_serial_bit(afe_observer *o, const afe_pin_change *at) {
     state->bit_cycle = afe_pixel_periods(o->view);
     /* Nothing but the chip's own bit, or Z in a trace made without the chip, may show during a read. */
     state->contended |=
-        o->view->port->reading && (((at->was_high | at->was_low) & ~expected) | at->was_x) & AFE_PIN(AFE_SDATA);
+        is_reading_a_register(o->view) && (((at->was_high | at->was_low) & ~expected) | at->was_x) & AFE_PIN(AFE_SDATA);
 }
 
 static void lost_pins(afe_observer *o, const afe_pin_change *at) {

@@ -10,11 +10,11 @@
 TEST(parts_are_listed_and_found_in_any_letter_case) {
     size_t count = 0;
     while (afe_part_name(count)) count++;
-    assert_int_equal(count, 5);
+    assert_int_equal(count, 7);
     afe_chip *chip = NULL;
     assert_int_equal(afe_create("Ad9845B", &chip), AFE_OK);
     afe_destroy(chip);
-    assert_int_equal(afe_create("ad9945", &chip), AFE_INVALID);
+    assert_int_equal(afe_create("ad9946", &chip), AFE_INVALID);
     assert_int_equal(afe_create("", &chip), AFE_INVALID);
 }
 
@@ -135,13 +135,13 @@ static void count_violation(void *user, const afe_violation *violation) {
     ++*(int *)user;
 }
 
-TEST(every_violation_is_counted_and_heard_and_the_first_are_kept) {
-    rig *r = with_shd_early("", 5002);
-    int heard = 0;
-    afe_on_violation(r->chip, count_violation, &heard);
+TEST(every_violation_is_counted_and_notified_and_the_first_are_kept) {
+    rig *r = with_shd_early("registers.clamp_disable=1", 5002);
+    int notified = 0;
+    afe_on_violation(r->chip, count_violation, &notified);
     rig_end(r);
     expect_violations(r, "tS2=5000");
-    expect_equal(r, heard, 5000);
+    expect_equal(r, notified, 5000);
     expect_equal(r, afe_violations(r->chip, AFE_ERROR), 5000);
     const afe_check *check = check_of(r, "tS2");
     expect_equal(r, check->evaluated, 5000);
@@ -220,7 +220,7 @@ int main(void) {
         CHIP_TEST(the_ad9942s_internal_clocks_and_outputs_cannot_be_driven),
         CHIP_TEST(a_run_at_the_end_of_time_gives_the_same_words),
         CHIP_TEST(finishing_acts_on_the_last_instant),
-        CHIP_TEST(every_violation_is_counted_and_heard_and_the_first_are_kept),
+        CHIP_TEST(every_violation_is_counted_and_notified_and_the_first_are_kept),
         CHIP_TEST(a_check_can_be_lowered_switched_off_or_started_late),
         CHIP_TEST(a_limit_can_be_moved),
         CHIP_TEST(a_check_that_was_never_exercised_shows_it),

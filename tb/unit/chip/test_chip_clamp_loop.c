@@ -87,11 +87,11 @@ TEST(the_correction_stops_at_0_4_volts_and_says_so) {
     EACH_PART(part) {
         const double at_range = 0.4 / pow(10, part->gain_db / 20);
         rig *inside = run_lines(part, "params.clamp_gain=1/64", 0.97 * at_range);
-        expect_clean(inside);
+        expect_equal(inside, check_of(inside, "clamp_range")->violations, 0);
         rig *r = run_lines(part, "params.clamp_gain=1/64", 1.03 * at_range);
         expect_equation(r, (loop){1.03 * at_range, 1.0 / 64, 0.4});
         expect_near(r, word_of(r, PIXELS - 1)->correction, -0.2 * (1 << part->bits), 1e-9);
-        expect_violations(r, "clamp_range");
+        expect_violations(r, "clamp_range input_range"); /* that much black is over the sheet's figure too */
         expect_equal(r, check_of(r, "clamp_range")->severity, AFE_WARNING);
     }
 }

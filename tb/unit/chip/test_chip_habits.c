@@ -18,7 +18,7 @@ static void expect_write_arrives(rig *r) {
     expect_equal(r, r->write_count, 1);
     expect_equal(r, r->writes[0].address, CLAMP_LEVEL);
     expect_equal(r, r->writes[0].value, 0x55);
-    expect_clean(r);
+    expect_violations(r, r->part == AD9942 ? "write_lost=1" : ""); /* with no VD, it still waits */
 }
 
 TEST(sdata_changing_as_sck_falls_at_either_idle_level) {

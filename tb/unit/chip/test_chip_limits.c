@@ -183,15 +183,17 @@ TEST(clpdm_needs_4_pixels) {
     expect_clean(with_pulse(AD9845B, AFE_CLPDM, 4));
 }
 
-TEST(clamp_widths_are_counted_in_dataclk_edges_not_in_time) {
-    for (afe_time wider = 0; wider <= 1; wider++) {
+TEST(a_clamp_pulse_needs_its_edges_and_all_but_half_a_pixel_of_its_time) {
+    /* Each is {start before edge 6, edges spanned, violations}; it ends at edge 7, and a pixel is 40 ns. */
+    const afe_time pulses[][3] = {{0, 1, 1}, {1, 2, 1}, {ns(20) - 1, 2, 1}, {ns(20), 2, 0}};
+    for (size_t i = 0; i < sizeof pulses / sizeof *pulses; i++) {
         rig *r = rig_open(AD9944, "checks.severity.clpob_short=off");
         rig_pixels(r, 12, 0);
-        rig_at(r, edge_time(r, 6) - wider, AFE_CLPOB, AFE_LOW);
+        rig_at(r, edge_time(r, 6) - pulses[i][0], AFE_CLPOB, AFE_LOW);
         rig_at(r, edge_time(r, 7), AFE_CLPOB, AFE_HIGH);
         rig_end(r);
-        expect_equal(r, check_of(r, "tCOB")->worst, 1 + wider);
-        expect_equal(r, check_of(r, "tCOB")->violations, 1 - wider);
+        expect_equal(r, check_of(r, "tCOB")->worst, pulses[i][1]);
+        expect_equal(r, check_of(r, "tCOB")->violations, pulses[i][2]);
     }
 }
 
@@ -274,7 +276,7 @@ int main(void) {
         CHIP_TEST(pixel_slip_is_a_sample_that_no_edge_converted),
         CHIP_TEST(clpob_needs_2_pixels_and_should_have_20),
         CHIP_TEST(clpdm_needs_4_pixels),
-        CHIP_TEST(clamp_widths_are_counted_in_dataclk_edges_not_in_time),
+        CHIP_TEST(a_clamp_pulse_needs_its_edges_and_all_but_half_a_pixel_of_its_time),
         CHIP_TEST(a_clpob_glitch_between_edges_is_zero_pixels_wide),
         CHIP_TEST(a_clamp_pulse_that_ends_before_the_third_edge_is_not_judged),
         CHIP_TEST(a_clamp_pulse_that_does_not_start_with_an_edge_is_not_judged),

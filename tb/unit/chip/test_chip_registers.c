@@ -103,9 +103,8 @@ TEST(bits_beyond_a_register_are_dropped_with_a_warning) {
     }
 }
 
-/* Three-state changes no code. It is set so that every run has a control word for reserved_bits to judge. */
 static rig *run_line(const sheet *part, unsigned control, afe_pins inverted) {
-    rig *r = rig_open(part, "registers.control=%u", control | part->three_state);
+    rig *r = rig_open(part, "registers.control=%u", control);
     r->inverted = inverted;
     /* clang-format off */
     rig_draw(r, .ccd   = "1234567891111111111111111111111111111111111111111111111111",

@@ -177,7 +177,7 @@ TEST(a_software_reset_restores_every_default_and_clears_itself) {
         rig *r =
             rig_open(part, "%s registers.control=0x40 registers.clamp_level=7 registers.vga_gain=300", part->loop_off);
         if (part == AD9845B) rig_set(r, "registers.pxga_gain0=1 registers.pxga_gain3=-4");
-        rig_write(r, OPERATION, part == AD9845B ? 0x30 : 0x09);
+        rig_write(r, OPERATION, part == AD9845B ? 0x10 : 0x01);
         rig_end(r);
         expect_equal(r, setting(r, "registers.operation"), 0);
         expect_equal(r, setting(r, "registers.control"), 0);

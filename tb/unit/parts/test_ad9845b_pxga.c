@@ -162,6 +162,7 @@ TEST(hd_and_vd_must_be_low_for_5_pixels_in_modes_1_to_6) {
         for (afe_pin pin = AFE_HD; pin <= AFE_VD; pin++) {
             for (int width = 4; width <= 5; width++) {
                 rig *r = steered(mode);
+                rig_set(r, "checks.severity.setting_conflict=off"); /* HD may never come */
                 rig_pixels(r, 6, 0);
                 rig_pulse(r, pin, width, 0);
                 rig_pixels(r, 4, 0);
@@ -179,6 +180,7 @@ TEST(hd_and_vd_need_3_ns_of_setup_while_steering) {
         for (afe_pin pin = AFE_HD; pin <= AFE_VD; pin++) {
             for (afe_time under = 0; under <= 1; under++) {
                 rig *r = steered(mode);
+                rig_set(r, "checks.severity.setting_conflict=off"); /* HD may never come */
                 rig_pixels(r, 20, 0);
                 rig_wave(r, pin, pixel_time(r, 6) + r->shape.shp - ns(3) + under, 6 * r->shape.period, "_-");
                 rig_end(r);

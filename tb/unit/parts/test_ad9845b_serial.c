@@ -36,7 +36,8 @@ TEST(sixteen_clocks_are_one_write_whatever_the_spare_bits_hold) {
         rig_end(r);
         expect_equal(r, content(r, address), VALUES[address]);
         expect_equal(r, r->write_count, 1);
-        expect_clean(r);
+        expect_equal(r, afe_violations(r->chip, AFE_ERROR), 0);
+        if (address >= 1 && address <= 3) expect_violations(r, "undefined_bits=1");
     }
 }
 

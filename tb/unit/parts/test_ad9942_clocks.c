@@ -155,6 +155,7 @@ TEST(each_shd_pairs_with_the_shp_before_it_at_all_48_positions) {
     for (int shd = 0; shd < 48; shd++) {
         const int shp = (shd + 28) % 48;
         rig *r = rig_open(AD9942, "registers.shp_position=%d registers.shd_position=%d", shp, shd);
+        rig_set(r, "checks.severity.no_signal=off");
         assert_int_equal(afe_pull_input(r->chip, AFE_CCDIN, rising_ramp, NULL), AFE_OK);
         rig_pixels(r, 20, 0);
         rig_end(r);

@@ -92,7 +92,7 @@ TEST(every_other_address_is_a_test_register_or_an_error) {
         const bool test = address == 1 || address == 4 || address == 5 || (address >= 0x18 && address <= 0x1A) ||
                           (address >= 0x40 && address <= 0x42);
         for (uint32_t value = 0; value <= 1; value++) {
-            rig *r = rig_open(AD9942, "seed=%u", address);
+            rig *r = rig_open(AD9942, "seed=%u checks.severity.write_lost=off", address);
             rig_write(r, address, value);
             rig_end(r);
             const char *as_test = value == (address == 0x42) ? "" : "reserved_bits=1";
@@ -105,7 +105,7 @@ TEST(every_other_address_is_a_test_register_or_an_error) {
 TEST(test_bits_inside_registers_are_reported) {
     const uint32_t writes[][2] = {{0, 0x2C4}, {0, 0x4C4}, {0, 0x8C4}, {3, 1}, {3, 2}, {VGAGAIN, 1}, {VGAGAIN, 4}};
     for (size_t i = 0; i < sizeof writes / sizeof *writes; i++) {
-        rig *r = rig_open(AD9942, "");
+        rig *r = rig_open(AD9942, "checks.severity.write_lost=off");
         rig_write(r, writes[i][0], writes[i][1]);
         rig_end(r);
         expect_violations(r, "reserved_bits=1");
@@ -212,6 +212,7 @@ TEST(fieldval_and_the_spare_bits_of_ctlmode_have_no_effect) {
     rig *twins[2];
     for (int set = 0; set <= 1; set++) {
         rig *r = twins[set] = rig_open(AD9942, "registers.clpobtog_0=%d", 40 << 12 | 10);
+        rig_set(r, "checks.severity.undefined_bits=off");
         rig_set(r, "registers.fieldval=%d registers.ctlmode=%d", set ? 2 : 1, set ? 0xFC4 : 0);
         for (int line = 0; line < 6; line++) add_line(r, line % 2, 0.05);
         rig_end(r);

@@ -208,7 +208,7 @@ static void the_summary_tells_the_whole_run(void **state) {
                                         "15 ns          16 ns          -1 ns  3 errors\n",
                                         "Never exercised: ",
                                         "4.01 us ad9944 error tS2: SHP to SHD 15 ns, minimum 16 ns",
-                                        "and 2 more of tS2\n",
+                                        "and 2 more of tS2 like it\n",
                                         "Wrote codes.csv\nFAIL: 3 violations of tS2\n"};
     for (size_t i = 0; i < AFE_COUNT(parts); i++) assert_contains(text, parts[i]);
 }

@@ -60,8 +60,8 @@ static void a_point_is_the_same_as_a_run_with_those_keys(void **state) {
 
 static void a_point_that_warns_is_shown_apart_and_not_chosen(void **state) {
     (void)state;
-    /* At 1 ns the reset pulse is still on, so the reference level is not there yet. */
-    const outcome *ran = shell("afesim sweep small.yaml --vary timing.shp=1ns,10ns --vary timing.shd=30ns --json -");
+    /* RG falls at 5 ns, so at 3 ns and tID the reference level has not settled. */
+    const outcome *ran = shell("afesim sweep small.yaml --vary timing.shp=3ns,10ns --vary timing.shd=30ns --json -");
     json_t *sweep = result_of(ran, 0);
     assert_string_equal(text_at(sweep, "points.0.status"), "warn");
     assert_true(number_at(sweep, "points.0.warnings.sample_window") > 0);

@@ -92,7 +92,7 @@ static uint64_t violations_with(const char *keys, size_t words) {
 static void it_follows_the_polarities_unless_told_not_to(void **state) {
     (void)state;
     assert_int_equal(violations_with("chip=ad9944 registers.control=0xF", 600), 0);
-    assert_int_equal(violations_with("chip=ad9845b registers.control=0x71 registers.operation=0x80", 600), 0);
+    assert_int_equal(violations_with("chip=ad9845b registers.control=0x70 registers.operation=0x80", 600), 0);
     assert_int_not_equal(violations_with("chip=ad9944 timing.invert=clpob", 600), 0);
     assert_int_equal(violations_with("chip=ad9942 sensor.sync=falling", 610), 0);
 }
@@ -108,17 +108,17 @@ static void a_run_is_as_long_as_asked_or_needed(void **state) {
                      0);
 }
 
-static afe_write heard[64];
-static size_t heard_count;
+static afe_write received[64];
+static size_t received_count;
 
 static void note_write(void *user, const afe_write *write) {
     (void)user;
-    if (heard_count < AFE_COUNT(heard)) heard[heard_count++] = *write;
+    if (received_count < AFE_COUNT(received)) received[received_count++] = *write;
 }
 
 static void send(const char *keys, uint64_t violations) {
     camera c;
-    heard_count = 0;
+    received_count = 0;
     camera_open(&c, SMALL "%s", keys);
     afe_on_write(c.chip, note_write, NULL);
     camera_run(&c, true);
@@ -127,26 +127,26 @@ static void send(const char *keys, uint64_t violations) {
 }
 
 #define expect_write(index, wanted_address, wanted_value)                                                              \
-    (assert_int_equal(heard[index].address, wanted_address), assert_int_equal(heard[index].value, wanted_value))
+    (assert_int_equal(received[index].address, wanted_address), assert_int_equal(received[index].value, wanted_value))
 
 static void writes_go_in_time_order_and_a_field_keeps_its_neighbours(void **state) {
     (void)state;
-    send("chip=ad9944 registers.transparent_latch=1 writes.0.at=10us writes.0.register=three_state writes.0.value=1 "
+    send("chip=ad9944 registers.transparent_latch=1 writes.0.at=17us writes.0.register=three_state writes.0.value=1 "
          "writes.1.at=1us writes.1.register=gray_code writes.1.value=1 writes.2.at=1us writes.2.register=3 "
          "writes.2.value=0x155",
          0);
-    assert_int_equal(heard_count, 3);
+    assert_int_equal(received_count, 3);
     expect_write(0, 1, 0x60);
     expect_write(1, 3, 0x155);
     expect_write(2, 1, 0x70);
     /* Sixteen clocks of 200 ns, and half of one before SL rises. */
-    assert_int_equal(heard[0].time, 4300 * AFE_NS);
-    assert_int_equal(heard[1].time, (4300 + 200 + 3300) * AFE_NS);
+    assert_int_equal(received[0].time, 4300 * AFE_NS);
+    assert_int_equal(received[1].time, (4300 + 200 + 3300) * AFE_NS);
     send("chip=ad9845b registers.operation=0x80 writes.0.register=pxga_gain2 writes.0.value=-3", 0);
     expect_write(0, 6, 64 - 3);
     send("chip=ad9942 writes.0.register=b.vga_gain writes.0.value=100", 0);
-    assert_int_equal(heard_count, 1);
-    assert_int_equal(heard[0].channel, 1);
+    assert_int_equal(received_count, 1);
+    assert_int_equal(received[0].channel, 1);
     expect_write(0, 0xE8, 100 << 3);
 }
 
@@ -156,7 +156,7 @@ static void a_raw_frame_is_sent_as_it_is(void **state) {
     expect_write(0, 2, 0x64);
     expect_write(1, 3, 0x20);
     send("chip=ms9945 writes.0.frame=0x838D", 1);
-    assert_false(heard[0].applied);
+    assert_false(received[0].applied);
 }
 
 static void the_ad9942_comes_up_by_the_sheets_procedure(void **state) {
@@ -165,7 +165,7 @@ static void the_ad9942_comes_up_by_the_sheets_procedure(void **state) {
     const unsigned first[][2] = {{0x10, 1}, {0x12, 0}, {0x12, 1}, {0x14, 1}},
                    last[][2] = {{0x00, 0xC4}, {0x11, 1}, {0x14, 0}};
     for (size_t i = 0; i < AFE_COUNT(first); i++) expect_write(2 * i, first[i][0], first[i][1]);
-    for (size_t i = 0; i < AFE_COUNT(last); i++) expect_write(heard_count - 6 + 2 * i, last[i][0], last[i][1]);
+    for (size_t i = 0; i < AFE_COUNT(last); i++) expect_write(received_count - 6 + 2 * i, last[i][0], last[i][1]);
     /* At 40 MHz the default SAMPCONTROL breaks tS2, so it is set before the core starts: positions 20 and 44. */
     send("chip=ad9942 timing.setup=serial", 0);
     expect_write(4, 0x63, 56 << 6 | 24);

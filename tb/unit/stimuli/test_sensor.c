@@ -76,7 +76,7 @@ static void every_chip_sees_the_ramp_in_its_place(void **state) {
     (void)state;
     for (size_t part = 0; afe_part_name(part); part++) {
         camera c;
-        const bool needs_d7 = strcmp(afe_part_name(part), "ad9845b") == 0;
+        const bool needs_d7 = strncmp(afe_part_name(part), "ad98", 4) == 0;
         camera_open(&c, "chip=%s " SMALL "%s", afe_part_name(part), needs_d7 ? "registers.must_be_one=1" : "");
         camera_run(&c, true);
         for (unsigned row = 0; row < 6; row++)
@@ -84,7 +84,7 @@ static void every_chip_sees_the_ramp_in_its_place(void **state) {
                 const bool lit = row >= 1 && row <= 4 && column >= 6 && column < 15;
                 assert_near(signal_at(&c, row, column), 0.02 + (lit ? 0.05 * (column - 6) : 0), 1e-12);
                 /* The MS9945 blanks one cycle sooner than its data comes out. */
-                const bool blanked = column == 38 && strcmp(afe_part_name(part), "ms9945") == 0;
+                const bool blanked = column == 38 && strstr(afe_part_name(part), "9945");
                 assert_int_equal(camera_at(&c, 0, row, column)->flags,
                                  (column >= 15 ? AFE_WORD_CLAMPED : 0) | (blanked ? AFE_WORD_BLANKED : 0));
             }

@@ -83,7 +83,8 @@ rig *rig_open_bare(const sheet *part, const char *settings) {
 rig *rig_open(const sheet *part, const char *settings, ...) {
     rig *r = rig_open_bare(part, "");
     char text[512];
-    snprintf(text, sizeof text, "analog=ideal start=warm %s", part->setup);
+    snprintf(text, sizeof text, "analog=ideal start=warm checks.tolerance=0 checks.severity.short_run=off %s",
+             part->setup);
     apply_settings(r, text);
     va_list arguments;
     va_start(arguments, settings);

@@ -108,7 +108,8 @@ typedef struct rig {
     struct rig *older;
 } rig;
 
-/* Settings are KEY=VALUE with spaces between. rig_open() puts "analog=ideal start=warm" and the part's set-up first. */
+/* Settings are KEY=VALUE with spaces between. rig_open() puts first "analog=ideal start=warm", the part's set-up,
+ * and what a few exact pixels need: no tolerance, and no warning for a run that is shorter than the pipeline. */
 rig *rig_open(const sheet *part, const char *settings, ...);
 rig *rig_open_bare(const sheet *part, const char *settings);
 void rig_set(rig *r, const char *settings, ...) __attribute__((format(printf, 2, 3)));
