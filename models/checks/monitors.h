@@ -35,6 +35,7 @@
     X(conflicts, hook) \
     X(late_polarity, hook) \
     X(clamp_position, hook) \
+    X(clamp_rhythm, hook) \
     X(packets, hook) \
     X(pixels, hook) \
     X(scoreboard, hook)

@@ -9,8 +9,13 @@ static const afe_rule level_rules[] = {{.id = "input_range"}};
 #define ROUNDING_VOLTS 1e-6     /* a limit seldom survives a waveform file exactly */
 #define BLACK_NOISE_VOLTS 1e-3  /* nor the mean of a few noisy pixels */
 
+/* Over longer than two stretches of this many samples, the coupling capacitor moves the whole signal. */
+enum { AUX_STRETCH = 256 };
+#define AUX_DRIFT_VOLTS 0.02
+
 typedef struct {
-    double lowest_aux, highest_aux;
+    double lowest_aux[2], highest_aux[2]; /* of this stretch of samples, and of the one before */
+    int64_t aux_samples;
     double black_sum;
     int64_t black_pixels;
     bool black_is_lit;
@@ -20,10 +25,17 @@ static void check_aux(afe_observer *o, const afe_records *records) {
     const afe_datapath *path = o->view->path;
     level_state *state = o->state;
     for (size_t i = records->first; i < records->first + records->count; i++) {
-        state->lowest_aux = fmin(state->lowest_aux, path->cds[i]);
-        state->highest_aux = fmax(state->highest_aux, path->cds[i]);
-        const double swing = fmax(path->cds[i] - state->lowest_aux, state->highest_aux - path->cds[i]);
-        if (afe_breaks(o->rule, swing > LARGEST_AUX_SWING + ROUNDING_VOLTS))
+        const double volts = path->cds[i];
+        double *lowest = state->lowest_aux, *highest = state->highest_aux;
+        if (state->aux_samples++ % AUX_STRETCH == 0) {
+            lowest[1] = lowest[0];
+            highest[1] = highest[0];
+            lowest[0] = highest[0] = volts;
+        }
+        lowest[0] = fmin(lowest[0], volts);
+        highest[0] = fmax(highest[0], volts);
+        const double swing = fmax(volts - fmin(lowest[0], lowest[1]), fmax(highest[0], highest[1]) - volts);
+        if (afe_breaks(o->rule, swing > LARGEST_AUX_SWING + AUX_DRIFT_VOLTS))
             afe_violate(o->rule, afe_at(path->edge_time[i], AFE_PIN(AFE_DATACLK)), swing,
                         "the AUX input swings by %s V, maximum %s V", afe_show_number(swing, 4).text,
                         afe_show_number(LARGEST_AUX_SWING, 4).text);
@@ -48,7 +60,8 @@ static void end_black(afe_observer *o, afe_time time) {
     const double black = state->black_sum / (double)state->black_pixels;
     const double limit = afe_largest_black(o->view->config, o->view->path->converting.vga_db);
     if (!state->black_is_lit && fabs(black) > limit + BLACK_NOISE_VOLTS)
-        afe_violate(o->rule, afe_at(time, AFE_PIN(AFE_CLPOB)), black, "the black level under CLPOB is %s, maximum %s",
+        afe_violate(o->rule, afe_at(time, AFE_PIN(AFE_CLPOB) | AFE_SAMPLING_CLOCKS), black,
+                    "the black level under CLPOB is %s, maximum %s",
                     afe_show_quantity(round(black * 1e4) / 1e4, "V").text,
                     afe_show_quantity(round(limit * 1e3) / 1e3, "V").text);
     state->black_sum = 0;

@@ -44,6 +44,12 @@ typedef struct {
     int64_t frame_lines, open_lines; /* so far in this frame; those with unblanked pixels */
     bool whole_frame;                /* it was scored from its start */
     shortfall long_frame;            /* `most` is here the fewest open lines of a whole frame */
+    struct {
+        int64_t blanked_row, open_row; /* each one more than the latest such line of this frame, or 0 */
+        bool reported;
+    } out_of_step;
+    bool blanked_between; /* in this frame, vertical blanking has come and gone */
+    bool blanked_before, vd_missed;
     int64_t lines_when_ready, lit_lines_when_ready;
 } scoreboard_state;
 
@@ -118,6 +124,11 @@ static void end_line(afe_observer *o, const afe_sensor_line *line) {
     const bool of_sensor = state->frame_lines++ < geometry->rows;
     const bool unblanked = was_unblanked(o, line->time);
     state->open_lines += unblanked;
+    state->blanked_between |= unblanked && state->blanked_before;
+    state->blanked_before |= !of_sensor && !unblanked;
+    if (of_sensor && !unblanked && !state->scoring.row_is_wanted) state->out_of_step.blanked_row = state->frame_lines;
+    if (!of_sensor && unblanked && state->frame_lines <= geometry->field_lines)
+        state->out_of_step.open_row = state->frame_lines;
     /* Lines wholly under PBLK may be dumped in any way: that is a crop. */
     if (!of_sensor || !unblanked) return;
     o->rule[GEOMETRY].evaluated++;
@@ -131,8 +142,22 @@ static void end_line(afe_observer *o, const afe_sensor_line *line) {
 /* A whole second picture's worth of unblanked lines, which are all empty. */
 static void check_long_frame(scoreboard_state *state, const afe_sensor_geometry *geometry, afe_time time) {
     shortfall *s = &state->long_frame;
-    if (state->open_lines >= geometry->rows + geometry->lit_rows.to && state->open_lines > s->length)
-        *s = (shortfall){s->most, state->open_lines, 1, time, 0};
+    if (state->open_lines >= geometry->rows + geometry->lit_rows.to &&
+        state->frame_lines >= geometry->field_lines + geometry->lit_rows.to)
+        note_short(s, &(shortfall){.length = state->open_lines, .time = time});
+    state->vd_missed |= s->count && state->blanked_between;
+}
+
+/* PBLK's vertical blanking covers rows of the sensor, and leaves out some that are not. */
+static void check_in_step(afe_observer *o, afe_time time) {
+    scoreboard_state *state = o->state;
+    if (!state->out_of_step.blanked_row || !state->out_of_step.open_row || state->out_of_step.reported) return;
+    state->out_of_step.reported = true;
+    afe_violate(afe_scored_rule(o, GEOMETRY), afe_at(time, AFE_SYNC_PINS | AFE_PIN(AFE_PBLK)), NAN,
+                "PBLK blanks the sensor's row %" PRId64 " but not the blanking row %" PRId64
+                ", so the picture is lines out of place: "
+                "a frame starts with the first HD at or after VD",
+                state->out_of_step.blanked_row - 1, state->out_of_step.open_row - 1);
 }
 
 static void end_frame(afe_observer *o, afe_time time) {
@@ -143,6 +168,7 @@ static void end_frame(afe_observer *o, afe_time time) {
     if (one.length >= geometry->window_rows.to && one.length < geometry->rows &&
         geometry->window_rows.to == geometry->lit_rows.to)
         note_short(&state->dark_frame, &one);
+    check_in_step(o, time);
     check_long_frame(state, geometry, time);
     if (!state->long_frame.most || state->open_lines < state->long_frame.most)
         state->long_frame.most = state->open_lines;
@@ -178,7 +204,8 @@ static void scoreboard_sensor_line(afe_observer *o, const afe_sensor_line *line)
     if (scoring->on) end_line(o, line);
     if (scoring->on && line->begins_frame && state->whole_frame) end_frame(o, line->time);
     if (!scoring->on && ready && (line->begins_frame || !line->has_vd)) start_scoring(o, line->unsynchronised);
-    if (line->begins_frame) state->open_lines = 0;
+    if (line->begins_frame) state->open_lines = state->out_of_step.blanked_row = state->out_of_step.open_row = 0;
+    if (line->begins_frame) state->blanked_before = state->blanked_between = false;
     state->whole_frame |= line->begins_frame;
     state->frame_lines = line->line;
     state->lines_when_ready += ready;
@@ -215,14 +242,34 @@ static void report_geometry(afe_observer *o, const shortfall *s, bool is_frame, 
                     is_frame ? "lines" : "H1 clocks", is_frame ? "rows" : "columns", needed, missed);
 }
 
-/* A design that uses PBLK, and whose other frames are shorter, means these lines as a picture. */
+/* A design that uses PBLK, and whose other frames are shorter or whose vertical blanking has come again, means these
+ * lines as a picture. Where all frames are like it, they are overscan. */
 static void report_long_frame(afe_observer *o, const shortfall *s) {
+    const bool missed = ((const scoreboard_state *)o->state)->vd_missed;
     const bool compared = s->most && s->most <= s->length - o->view->sensor->geometry.lit_rows.to;
-    if (!s->count || (s->most && !compared)) return;
-    afe_violate(afe_scored_rule(o, compared && afe_lines_of(o)->pblk.line ? LINES_LOST : GEOMETRY),
+    if (!s->count || (s->count > 1 && !compared && !missed)) return;
+    afe_violate(afe_scored_rule(o, missed || (compared && afe_lines_of(o)->pblk.line) ? LINES_LOST : GEOMETRY),
                 afe_at(s->time, AFE_PIN(AFE_VD)), NAN,
                 "%" PRId64 " unblanked lines follow one VD, so a whole picture's lines are empty: a VD is missing",
                 s->length);
+}
+
+/* The design goes on as if lines began, by PBLK's pulses or by H1's clocks, but the sensor gets no HD. */
+static void check_hd_runs(afe_observer *o, afe_time time) {
+    const scoreboard_state *state = o->state;
+    const afe_lines *lines = afe_lines_of(o);
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    const afe_time due = lines->hd.time + 2 * lines->hd.line;
+    const bool frame_open = state->scoring.line + 1 < geometry->window_rows.to;
+    const bool goes_on = lines->pblk.line ? lines->pblk.time > due : o->view->clocks->shd_edge > due + lines->hd.line;
+    /* A timing core blanks once its H counter runs out, so there only VD shows that frames go on. */
+    const bool next_frame_due = lines->frame_time > lines->hd.time &&
+                                (goes_on || afe_has_timing_core(o->view->config->part)) &&
+                                (time - lines->frame_time) / (geometry->window_rows.from + 2) > lines->hd.line;
+    if (lines->hd.line && ((frame_open && goes_on) || next_frame_due))
+        afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(lines->hd.time + lines->hd.line, AFE_PIN(AFE_HD)), NAN,
+                    "HD stops after row %u while the read-out goes on, so the lit rows that should follow never come",
+                    state->scoring.row);
 }
 
 static void check_any_light(afe_observer *o, afe_time time) {
@@ -232,7 +279,8 @@ static void check_any_light(afe_observer *o, afe_time time) {
     const afe_census *census = afe_census_in(view->monitors);
     const int64_t first_light = geometry->line_clocks * (geometry->window_rows.from + 2);
     const bool due = state->lit_lines_when_ready > 1 || state->lines_when_ready > geometry->field_lines + 1 ||
-                     (state->lines_when_ready < 3 && census->usable_ccd > first_light);
+                     (state->lines_when_ready < 3 && census->usable_ccd > first_light) ||
+                     census->driven > geometry->line_clocks * geometry->field_lines + first_light;
     if (!census->usable_ccd || afe_lit_words(o) || !due) return;
     const bool no_charge = !view->sensor->charge_came;
     const char *cause = no_charge && afe_has_timing_core(view->config->part)
@@ -255,7 +303,9 @@ static void scoreboard_finish(afe_observer *o, const afe_time *time) {
             state->frame.count = 0;
         }
         state->open_lines += was_unblanked(o, *time);
+        state->frame_lines += was_unblanked(o, *time);
         check_long_frame(state, geometry, *time);
+        check_hd_runs(o, *time);
     }
     check_any_light(o, *time);
     report_long_frame(o, &state->long_frame);

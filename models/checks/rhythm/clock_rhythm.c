@@ -10,6 +10,7 @@ static const afe_rule rhythm_rules[] = {
 
 /* More than this many times the usual number of edges is a pause. */
 enum { LONGEST_UPSET = 4 };
+enum { SHORTEST_LINE = 16 };
 
 typedef struct {
     int64_t shp_count, cycles; /* at the latest SHD */
@@ -18,9 +19,9 @@ typedef struct {
     afe_span upset;
     int64_t upset_value;
     /* Short stops of both SHP and SHD. With no PBLK they may be blanking, if they come at even intervals. */
-    int64_t stops, stop_cycle, stop_spacing;
+    int64_t stops, stop_cycle;
+    int64_t stop_spacing; /* the greatest common divisor of those intervals */
     afe_span odd_stop;
-    bool uneven;
 } rhythm_state;
 
 static int64_t shp_edges_in(int64_t value) { return value >> 32; }
@@ -41,12 +42,13 @@ static void report_upset(afe_observer *o, afe_span span, int64_t value) {
                 cause, shp, dataclk, shp_edges_in(usual), dataclk_edges_in(usual));
 }
 
+static int64_t common_divisor(int64_t a, int64_t b) { return b ? common_divisor(b, a % b) : a; }
+
+/* Some lines, as in vertical blanking, may have none. */
 static void note_stop(rhythm_state *state) {
-    const int64_t spacing = state->cycles - state->stop_cycle;
-    if (!state->uneven) state->odd_stop = state->upset;
-    /* Some lines, as in vertical blanking, may have none. */
-    state->uneven |= state->stops > 1 && spacing % state->stop_spacing != 0;
-    if (state->stops++ == 1) state->stop_spacing = spacing;
+    const int64_t spacing = state->stops++ ? common_divisor(state->cycles - state->stop_cycle, state->stop_spacing) : 0;
+    if (state->stops == 1 || (state->stops > 2 && spacing != state->stop_spacing)) state->odd_stop = state->upset;
+    state->stop_spacing = spacing;
     state->stop_cycle = state->cycles;
 }
 
@@ -85,15 +87,13 @@ static void rhythm_restart(afe_observer *o, const afe_span *span) {
     if (span->pins & AFE_PIXEL_CLOCKS) ((rhythm_state *)o->state)->cadence = (afe_cadence){0};
 }
 
-/* A lone stop may be the blanking of a trace that holds under two lines. */
 static void rhythm_finish(afe_observer *o, const afe_time *time) {
     const rhythm_state *state = o->state;
     const afe_line_marker *marker = afe_best_marker(afe_lines_of(o));
-    const int64_t spacing = state->stops > 1 ? state->stop_spacing : state->cycles / 2;
-    const bool each_line = marker ? state->stops > 1 && spacing <= 2 * marker->line_clocks : state->stops > 2;
+    const int64_t spacing = state->stop_spacing;
+    const bool each_line = spacing >= SHORTEST_LINE && (marker ? spacing <= marker->line_clocks : state->stops > 2);
     (void)time;
-    if (state->stops && state->cadence.usual && (state->uneven || !each_line))
-        report_upset(o, state->odd_stop, state->upset_value);
+    if (state->stops && state->cadence.usual && !each_line) report_upset(o, state->odd_stop, state->upset_value);
 }
 
 const afe_monitor afe_clock_rhythm_monitor = {

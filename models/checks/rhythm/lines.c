@@ -61,12 +61,26 @@ static bool is_near_usual(const afe_line_marker *marker, const stretch *s, int64
     return !marker->cadence.usual || llabs(s->value - marker->cadence.usual) < marker->cadence.usual / divisor;
 }
 
-/* A frame's first and last lines may have lengths of their own. */
+/* A frame's last and first lines may have lengths of their own, but the same in every frame. */
+static void judge_outer_line(afe_observer *o, afe_lines *lines, const stretch *s) {
+    int64_t *before = &lines->outer_line[!lines->vd_came];
+    const bool paused = s->clocks / LONGEST_ODD_LINE >= lines->hd.line_clocks;
+    if (*before && !paused && afe_is_judged(o->view, AFE_DATACLK) &&
+        afe_breaks(&o->rule[LINE_LENGTH], llabs(s->value - *before) > s->tolerance))
+        afe_violate(&o->rule[LINE_LENGTH], s->span, NAN, "by HD, a frame's %s line is %s than in the frame before",
+                    lines->vd_came ? "last" : "first", s->value > *before ? "longer" : "shorter");
+    *before = paused && lines->hd.line_clocks ? 0 : s->value;
+}
+
 static void follow_hd(afe_observer *o, afe_lines *lines, afe_time time) {
     const stretch s = stretch_until(o, &lines->hd, time, AFE_HD);
     const int64_t usual = lines->hd.cadence.usual;
     const bool excused = usual && (lines->vd_came || lines->vd_came_before || s.value / LONGEST_ODD_LINE >= usual);
+    /* Unlike PBLK, HD has no reason to take turns between two lengths, so its first line is taken as usual. */
+    if (lines->hd.timed && s.clocks && !usual) lines->hd.cadence.usual = s.value;
     if (lines->hd.timed && s.clocks && !excused) judge_stretch(o, &lines->hd, &s, "by HD, a line lasts");
+    if (lines->hd.timed && s.clocks && (lines->vd_came ? lines->frames > 1 : lines->vd_came_before))
+        judge_outer_line(o, lines, &s);
     mark_line(o, &lines->hd, time);
     lines->vd_came_before = lines->vd_came;
     lines->vd_came = false;
@@ -142,7 +156,7 @@ static void lines_restart(afe_observer *o, const afe_span *span) {
     if (span->pins & (AFE_PIN(AFE_CLPOB) | AFE_PIN(AFE_DATACLK))) lose_step(&lines->clpob);
     if (span->pins & (AFE_SYNC_PINS | AFE_PIN(AFE_DATACLK))) {
         lose_step(&lines->hd);
-        lines->frames = 0;
+        lines->frames = lines->outer_line[0] = lines->outer_line[1] = 0;
     }
 }
 

@@ -63,10 +63,11 @@ static bool is_mid_line(const afe_lines *lines, afe_time time) {
     return marker == &lines->hd ? phase > line / 8 && phase < line / 2 : phase > line / 3 && phase < line - line / 3;
 }
 
-/* Clocks may stop under PBLK, so time in a last, open pulse of it does not count. */
-static afe_time unblanked_until(const afe_observer *o, afe_time time) {
-    const afe_time start = afe_lines_of(o)->pblk.start;
-    return afe_active_pins(o->view) & AFE_PIN(AFE_PBLK) && start < time ? start : time;
+/* Clocks may stop under PBLK, so its latest pulse is taken off the time from `stop` to `time`. */
+static afe_time less_blanking(const afe_observer *o, afe_time stop, afe_time time) {
+    const afe_line_marker *pblk = &afe_lines_of(o)->pblk;
+    const afe_time end = afe_active_pins(o->view) & AFE_PIN(AFE_PBLK) || pblk->time > time ? time : pblk->time;
+    return time - later_of(0, end - later_of(pblk->start, stop));
 }
 
 static void report_stop(afe_observer *o, afe_time stop, afe_time until, uint32_t pins, const char *names) {
@@ -83,10 +84,11 @@ static void check_pixel_clocks(afe_observer *o, afe_time end) {
     const afe_time last[] = {clocks->shp_edge, clocks->shd_edge, clocks->dataclk_edge};
     const int64_t edges[] = {clocks->shp_count, clocks->shd_count, clocks->cycles};
     const afe_time latest = later_of(later_of(last[AFE_SHP], last[AFE_SHD]), last[AFE_DATACLK]);
-    const afe_time until = unblanked_until(o, latest);
+    const afe_time until = less_blanking(o, clocks->shd_edge, latest);
     uint32_t stopped = 0;
     for (afe_pin pin = AFE_SHP; pin <= AFE_DATACLK; pin++)
-        if (edges[pin] && afe_is_judged(o->view, pin) && is_for_good(o, last[pin], until, longest[pin], edges[pin]))
+        if (edges[pin] && afe_is_judged(o->view, pin) &&
+            is_for_good(o, last[pin], less_blanking(o, last[pin], latest), longest[pin], edges[pin]))
             stopped |= AFE_PIN(pin);
     o->rule[CLOCK_STOPPED].evaluated++;
     /* SHP and SHD may rest together, as between frames, while DATACLK runs on. */
@@ -99,8 +101,10 @@ static void check_pixel_clocks(afe_observer *o, afe_time end) {
         return;
     }
     for (afe_pin pin = AFE_SHP; pin <= AFE_DATACLK; pin++)
-        if (stopped & AFE_PIN(pin)) report_stop(o, last[pin], until, AFE_PIN(pin), names[pin]);
-    if (afe_breaks(&o->rule[READOUT_STOPPED], !stopped && until == latest && is_mid_line(lines, latest) &&
+        if (stopped & AFE_PIN(pin))
+            report_stop(o, last[pin], less_blanking(o, last[pin], latest), AFE_PIN(pin), names[pin]);
+    if (afe_breaks(&o->rule[READOUT_STOPPED], !stopped && !(afe_active_pins(o->view) & AFE_PIN(AFE_PBLK)) &&
+                                                  is_mid_line(lines, latest) &&
                                                   is_for_good(o, latest, end, longest[AFE_DATACLK], clocks->cycles)))
         afe_violate(&o->rule[READOUT_STOPPED], afe_at(latest, AFE_PIXEL_CLOCKS), NAN,
                     "every pixel clock stops in mid-line, %s before the run ends", afe_show_time(end - latest).text);
@@ -117,7 +121,7 @@ static void check_cli(afe_observer *o, afe_time end) {
 
 static void check_hd(afe_observer *o, bool has_core) {
     const afe_line_marker *hd = &afe_lines_of(o)->hd;
-    const afe_time until = has_core ? o->view->core->cli_rise : unblanked_until(o, o->view->clocks->shd_edge);
+    const afe_time until = has_core ? o->view->core->cli_rise : less_blanking(o, hd->time, o->view->clocks->shd_edge);
     if (hd->line && (until - hd->time) / 3 > hd->line && until - hd->time - hd->line > hd->longest)
         afe_violate(&o->rule[READOUT_STOPPED], afe_at(hd->time, AFE_PIN(AFE_HD)), NAN,
                     "HD stops for good, and the pixel clocks run on for %s", afe_show_time(until - hd->time).text);

@@ -9,13 +9,16 @@ static const afe_rule polarity_rules[] = {
                                 AFE_MAY_BE_INTENDED("follows from the register map"))},
 };
 
-/* With fewer pixels than this after it, the write was no start-up write. */
-enum { PIXELS_AFTER_START_UP = 32 };
+/* The first samples after the write still hold some of the old polarity. With no more than these after it, it was no
+ * start-up write, and the findings stand. */
+enum { PIXELS_AFTER_WRITE = 8 };
 
 typedef struct {
     uint32_t at_reset; /* the pins that are then active low */
     uint32_t changed;  /* those that have had another polarity */
-    int64_t cycle;     /* when findings were last withdrawn */
+    uint32_t pending;  /* those of the latest write */
+    int pixels;        /* since then */
+    afe_time time;
 } polarity_state;
 
 static void polarity_start(afe_observer *o, const afe_time *time) {
@@ -31,26 +34,30 @@ static void polarity_configured(afe_observer *o, const afe_time *time) {
                           (uint32_t)o->view->config->part->family->inputs;
     if (!pins) return;
     state->changed |= pins;
-    const uint64_t count = afe_withdraw_pins(o->rule->findings, pins);
-    if (!afe_breaks(o->rule, count > 0)) return;
-    state->cycle = o->view->clocks->cycles;
-    afe_violate(o->rule, afe_at(*time, pins), NAN,
-                "this write sets the polarity of %s, which was already running; the %" PRIu64
-                " finding%s from before it no longer count%s",
-                afe_label(o, __builtin_ctz(pins)).text, count, count == 1 ? "" : "s", count == 1 ? "s" : "");
+    state->pending |= pins;
+    state->pixels = 0;
+    state->time = *time;
 }
 
-static void polarity_finish(afe_observer *o, const afe_time *time) {
-    const polarity_state *state = o->state;
-    if (!state->cycle || o->view->clocks->fresh_cycles < PIXELS_AFTER_START_UP ||
-        o->view->clocks->cycles - state->cycle >= PIXELS_AFTER_START_UP)
-        return;
-    afe_rule_reconsider(o->rule, AFE_ERROR);
-    afe_violate(o->rule, afe_at(*time, 0), NAN,
-                "the polarity was written only after the pixels, so they all had the wrong one");
+static AFE_COLD void withdraw_early_findings(afe_observer *o) {
+    polarity_state *state = o->state;
+    const uint32_t pins = state->pending;
+    const uint64_t count = afe_withdraw_pins(o->rule->findings, pins);
+    state->pending = 0;
+    if (afe_breaks(o->rule, count > 0))
+        afe_violate(o->rule, afe_at(state->time, pins), NAN,
+                    "this write sets the polarity of %s, which was already running; the %" PRIu64
+                    " finding%s from before it no longer count%s",
+                    afe_label(o, __builtin_ctz(pins)).text, count, count == 1 ? "" : "s", count == 1 ? "s" : "");
+}
+
+static void polarity_dataclk_edge(afe_observer *o, const afe_edge *edge) {
+    polarity_state *state = o->state;
+    if (AFE_UNLIKELY(state->pending) && edge->clocks->fresh && ++state->pixels == PIXELS_AFTER_WRITE)
+        withdraw_early_findings(o);
 }
 
 const afe_monitor afe_late_polarity_monitor = {
     AFE_RULES(polarity_rules),         .needs = AFE_PIN(AFE_SHP), .state = AFE_STEADY_STATE(polarity_state),
-    .configured = polarity_configured, .start = polarity_start,   .finish = polarity_finish,
+    .configured = polarity_configured, .start = polarity_start,   .dataclk_edge = polarity_dataclk_edge,
 };
