@@ -4,6 +4,10 @@ root=$(cd -P "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # shellcheck disable=SC2034 # used by those that source this
 build=$(realpath -m "${AFESIM_BUILD:-$root/build}")
 
+# Where `scripts/setup newer` puts the newer simulators.
+newer_tools=${AFESIM_NEWER_TOOLS:-${XDG_CACHE_HOME:-${HOME:-/tmp}/.cache}/afesim/newer-tools}
+has_newer_tools() { ls "$newer_tools"/bin/{verilator,iverilog,cocotb-config,slang} >/dev/null 2>&1; }
+
 # Shows a command's output only if it fails.
 quietly() {
     local output

@@ -5,9 +5,7 @@
 #include "tb/hosts/status.h"
 
 #define TAKE_RTL "cp \"$(afesim config --examples)\"/rtl/* . && "
-#define TAKE_PLAIN "cp \"$SOURCE_DIR\"/tb/hosts/plain.v . && "
-#define VVP " $(afesim config --hdl icarus) && vvp $(afesim config --vpi) a.out"
-#define VERILATE "verilator --binary $VERILATOR_QUICK $(afesim config --hdl verilator) "
+#define TAKE_PLAIN "cp \"$SOURCE_DIR\"/tb/hosts/styles/plain.v . && "
 
 /* ---- afesim config, and the manual ---- */
 

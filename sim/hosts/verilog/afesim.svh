@@ -31,11 +31,11 @@
 `ifdef AFESIM_NO_Z
 `define AFESIM_OUTPUT output var logic
 `define AFESIM_DRIVE(port, enable, value) \
-  bit port``_driven = 1; \
+  bit port``_released; \
   always @(updates) begin \
     if (enable) port = value; \
-    else if (port``_driven) port = '0; \
-    port``_driven = enable; \
+    else if (!port``_released) port = '0; \
+    port``_released = !enable; \
   end
 `else
 `define AFESIM_OUTPUT output wire

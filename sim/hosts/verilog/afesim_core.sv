@@ -96,8 +96,8 @@ module afesim_core #(
 
   // An initialiser runs before any process, so every instance is known before any starts. The time unit is measured,
   // because a simulator's option can override it.
-  chandle core = afe_dpi_add(current_design(1ns), MODEL, $sformatf("%m"), SETTINGS, INPUTS, ANALOG_INPUTS, OUTPUTS);
-  int actions, wake = 0, wakes = 0, shows = 0, next_violations, next_errors, next_status, final_status;
+  chandle handle = afe_dpi_add(current_design(1ns), MODEL, $sformatf("%m"), SETTINGS, INPUTS, ANALOG_INPUTS, OUTPUTS);
+  int actions, wake, wakes, shows, next_violations, next_errors, next_status, final_status;
   longint next_high, next_unknown, next_driven;
   real next_volts, delay;
 
@@ -106,14 +106,14 @@ module afesim_core #(
 `endif
 
   always @(pins or analog0 or analog1 or analog2 or wake) begin
-    actions = afe_dpi_step(core, $realtime, 32'(pins), analog0, analog1, analog2);
+    actions = afe_dpi_step(handle, $realtime, 32'(pins), analog0, analog1, analog2);
     if ((actions & WAKE) != 0) begin
-      delay = afe_dpi_delay(core);
+      delay = afe_dpi_delay(handle);
       wakes++;
       wake <= #(delay) wakes;
     end
     if ((actions & SHOW) != 0) begin
-      afe_dpi_outputs(core, next_high, next_unknown, next_driven, next_volts, next_violations, next_errors, next_status);
+      afe_dpi_outputs(handle, next_high, next_unknown, next_driven, next_volts, next_violations, next_errors, next_status);
 `ifdef VERILATOR
       levels <= OUTPUT_BITS'(next_high);
 `else
@@ -131,8 +131,8 @@ module afesim_core #(
   end
 
   final begin
-    final_status = afe_dpi_finish(core, $realtime);
-    core = null;
+    final_status = afe_dpi_finish(handle, $realtime);
+    handle = null;
     if (final_status != 0) $fatal(1, "afesim: the simulation failed");
   end
 `endif

@@ -12,7 +12,7 @@ from cocotb_tools.runner import Runner, get_runner
 async def expect_pass(chip: HierarchyObject) -> None:
     """Ends the chip's run, and fails the test unless its verdict is PASS. Call it once, in the last test."""
     await Timer(1, "step")
-    assert chip.status.value == -1, f"{chip._path} has stopped already, so it has not seen all of this test"
+    assert chip.status.value not in (0, 1, 2), f"{chip._path} had stopped before this test ended"
     chip.finish.value = 1
     await Timer(1, "step")
     assert chip.status.value == 0, f"afesim fails {chip._path}: see its summary above"
