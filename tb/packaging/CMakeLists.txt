@@ -1,7 +1,12 @@
 # A user's project. tb/packaging/run copies it out of the source and builds it; the main build does not enter here.
 cmake_minimum_required(VERSION 3.18)
 project(clients C CXX)
-find_package(afesim 0.1 REQUIRED)
+if(AFESIM_SOURCE)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  add_subdirectory(${AFESIM_SOURCE} afesim)
+else()
+  find_package(afesim 0.1 REQUIRED)
+endif()
 
 add_executable(shared client.c)
 target_link_libraries(shared afesim::afesim)
