@@ -16,7 +16,7 @@ quietly() {
     return 1
 }
 
-# The packages may be here by other means, so a failure is left for CMake to judge.
+# The packages may be here by other means, so after a failure CMake decides whether enough is there.
 try_setup() { "$root/scripts/setup" "$1" || echo "setup: going on with what is installed" >&2; }
 
 die() { echo "$0: $*" >&2 && exit 1; }

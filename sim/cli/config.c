@@ -31,7 +31,7 @@ static const char help[] =
     "Examples:\n"
     "  iverilog -g2012 -o tb.vvp tb.v $(afesim config --hdl icarus) && vvp $(afesim config --vpi) tb.vvp\n"
     "  verilator --binary tb.sv $(afesim config --hdl verilator) && obj_dir/Vtb\n"
-    "  ghdl -a $(afesim config --hdl ghdl) tb.vhd && ghdl -r tb\n"
+    "  ghdl -a $(afesim config --hdl ghdl) tb.vhd && ghdl -e tb && ghdl -r tb\n"
     "  g++ -std=c++17 tb.cpp $(afesim config --cflags --libs) -lsystemc -o tb && ./tb\n";
 
 typedef struct {
@@ -65,7 +65,7 @@ static bool has_file(const char *folder, const char *name, const char *advice, a
     return (folder[0] && path[0]) || afe_fail(fault, "this copy of afesim has no %s: %s", name, advice);
 }
 
-/* The arguments for one tool. They are kept as bytes, for a path need not be UTF-8. */
+/* The arguments for one tool. They are kept as bytes, because a path need not be UTF-8. */
 typedef struct {
     char *text[64];
     size_t count;
@@ -160,7 +160,7 @@ static bool for_ghdl(const folders *at, arguments *list, afe_fault *fault) {
     return has_bindings(at, "vhdl/afesim_core.vhd", fault);
 }
 
-/* GHDL takes a library's path of 32 characters at most, and it stands in the VHDL source. */
+/* GHDL takes a library's path of 32 characters at most, and the path is fixed in the VHDL source. */
 static bool link_for_ghdl(const folders *at, afe_fault *fault) {
     char library[PATH_MAX], present[PATH_MAX];
     resolve(library, at->plugins, "libafesim_hdl.so");

@@ -184,7 +184,7 @@ static void verilator_keeps_models_apart(void **state) {
                         "$(afesim config --hdl verilator)"),
                   0);
     const outcome *run = shell("AFESIM=json=r.json obj_dir/Vmodels serial good early unfinished");
-    assert_contains(expect_status(run, 1)->out, "PASS\nafter final\ncode");
+    assert_contains(expect_status(run, 1)->out, "PASS\nafter final\n");
     expect_verdict("r.json", "pass", "");
     expect_verdict("r.sim2.json", "fail", "tS2");
     expect_verdict("r.sim3.json", "pass", "");

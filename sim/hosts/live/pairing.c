@@ -11,11 +11,13 @@ enum { CHANNEL_UNSTATED = 2 };
 typedef struct {
     const char *chip;
     int channel;
-} wish;
+} pairing_request;
 
-static const afe_key wish_keys[] = {
-    {"live.chip", AFE_KEY_TEXT, offsetof(wish, chip), NULL, "", 0, 0, "the chip that the sensor feeds, or none"},
-    {"live.channel", AFE_KEY_CHOICE, offsetof(wish, channel), NULL, "a|b", 0, 0, "the channel that it feeds"},
+static const afe_key pairing_keys[] = {
+    {"live.chip", AFE_KEY_TEXT, offsetof(pairing_request, chip), NULL, "", 0, 0,
+     "the chip that the sensor feeds, or none"},
+    {"live.channel", AFE_KEY_CHOICE, offsetof(pairing_request, channel), NULL, "a|b", 0, 0,
+     "the channel that it feeds"},
     {0},
 };
 
@@ -25,11 +27,11 @@ static bool check_own_settings(const afe_instance *sensor, afe_fault *fault) {
     if (!own) return afe_fail_memory(fault);
     afe_sensor_settings settings = {0};
     afe_options options = {0};
-    wish wanted = {0};
+    pairing_request wanted = {0};
     const bool ok = afe_live_parse_own_settings(sensor, own, fault) &&
                     afe_scenario_take(own, "", afe_sensor_keys, &settings, fault) &&
                     afe_scenario_take(own, "", afe_option_keys, &options, fault) &&
-                    afe_scenario_take(own, "", wish_keys, &wanted, fault) && afe_scenario_all_taken(own, fault);
+                    afe_scenario_take(own, "", pairing_keys, &wanted, fault) && afe_scenario_all_taken(own, fault);
     afe_scenario_destroy(own);
     return ok;
 }
@@ -61,17 +63,17 @@ static int channel_by_name(const afe_instance *sensor, const afe_instance *chip)
 
 static bool has_stated_chip(const afe_instance *sensor) { return afe_scenario_has(sensor->scenario, "live.chip"); }
 
-/* Of two sensors for one input, one that names the chip wins. With neither, there is no telling. */
+/* Of two sensors for one input, one that names the chip wins. If neither does, neither is paired. */
 static bool claim(afe_instance *sensor, afe_instance *chip, int channel, afe_fault *fault) {
-    afe_instance *rival = chip->chip.sensor[channel];
-    if (rival && has_stated_chip(rival))
+    afe_instance *other = chip->chip.sensor[channel];
+    if (other && has_stated_chip(other))
         return !has_stated_chip(sensor) ||
-               afe_fail(fault, "%s feeds that input of %s already", rival->name, chip->name);
-    if (rival) {
-        rival->sensor.chip = NULL;
-        rival->sensor.alone = "another sensor is as near to the chip";
+               afe_fail(fault, "%s feeds that input of %s already", other->name, chip->name);
+    if (other) {
+        other->sensor.chip = NULL;
+        other->sensor.alone = "another sensor is as near to the chip";
         if (!has_stated_chip(sensor)) {
-            sensor->sensor.alone = rival->sensor.alone;
+            sensor->sensor.alone = other->sensor.alone;
             return true;
         }
     }
@@ -81,7 +83,7 @@ static bool claim(afe_instance *sensor, afe_instance *chip, int channel, afe_fau
     return true;
 }
 
-static bool grant(afe_instance *sensor, const wish *wanted, afe_fault *fault) {
+static bool pair_as_requested(afe_instance *sensor, const pairing_request *wanted, afe_fault *fault) {
     afe_instance *chip = NULL;
     const size_t count = find_chips(sensor, wanted->chip, &chip);
     if (count != 1 && wanted->chip)
@@ -94,11 +96,11 @@ static bool grant(afe_instance *sensor, const wish *wanted, afe_fault *fault) {
 }
 
 bool afe_live_pair(afe_instance *sensor, afe_fault *fault) {
-    wish wanted = {.channel = CHANNEL_UNSTATED};
+    pairing_request wanted = {.channel = CHANNEL_UNSTATED};
     if (!check_own_settings(sensor, fault) || !afe_live_read_settings(sensor, NULL, fault) ||
-        !afe_scenario_take(sensor->scenario, "", wish_keys, &wanted, fault))
+        !afe_scenario_take(sensor->scenario, "", pairing_keys, &wanted, fault))
         return false;
     sensor->sensor.channel = wanted.channel == 1;
     if (wanted.chip && afe_same_name(wanted.chip, "none")) return true;
-    return grant(sensor, &wanted, fault) || afe_scenario_blame(sensor->scenario, "live", fault);
+    return pair_as_requested(sensor, &wanted, fault) || afe_scenario_blame(sensor->scenario, "live", fault);
 }

@@ -7,7 +7,7 @@
  * the very instant of settling, which sample_window passes, reads the settled level. */
 static const struct { afe_time at, value_of; } stairs[] = {{1, 2}, {3, 4}, {6, 7}};
 
-/* The keys of a chip's are its own to judge, but a misspelt sensor.* is reported here. */
+/* The chip checks its own keys, but a misspelt sensor.* is reported here. */
 static bool sensor_keys_taken(afe_scenario *scenario, afe_fault *fault) {
     const char *key, *value;
     for (size_t i = 0; afe_scenario_entry(scenario, i, &key, &value); i++)

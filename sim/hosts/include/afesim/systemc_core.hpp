@@ -18,7 +18,7 @@
 namespace afesim::detail {
 
 struct sink {
-    const char *name;
+    std::string name;
     int bits;
     std::function<void(std::uint32_t value, afe_level level)> write; // empty while open
 };
@@ -78,7 +78,7 @@ class instance : public sc_core::sc_module {
         SC_METHOD(on_wake);
         sensitive << wake;
         std::string outputs;
-        for (const sink *output : ports.outputs) outputs.insert(0, std::string(output->name) + " ");
+        for (const sink *output : ports.outputs) outputs.insert(0, output->name + " ");
         shared->start();
         if (is_open()) afe_live_connect(handle, ports.input_names.c_str(), ports.analog_names.c_str(), outputs.c_str());
     }

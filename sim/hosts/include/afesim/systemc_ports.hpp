@@ -59,10 +59,19 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
     using source<sc_dt::sc_logic>::operator();
     template <class Target> void bind(Target &target) { (*this)(target); }
 
+  protected:
+    // A bool cannot be Z, so the master counts as having released the pin while the chip drives it.
+    void set_released(bool released) {
+        if (!two_state) return;
+        floating = released ? mask : 0;
+        owner.unknown = (owner.unknown & ~mask) | floating;
+        on_bool();
+    }
+
   private:
     AFESIM_HAS_PROCESS(input);
     detail::instance &owner;
-    std::uint32_t mask;
+    std::uint32_t mask, floating = 0;
     const sc_core::sc_signal_in_if<bool> *two_state = nullptr;
     const sc_core::sc_signal_in_if<sc_dt::sc_logic> *four_state = nullptr;
 
@@ -80,7 +89,7 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
     }
 
     void on_bool() {
-        owner.high = (owner.high & ~mask) | (two_state->read() ? mask : 0);
+        owner.high = (owner.high & ~mask) | (two_state->read() ? mask : floating);
         owner.input_changed();
     }
 
@@ -131,6 +140,8 @@ template <int Bits> class output : detail::sink {
     template <class Target> void bind(Target &target) { (*this)(target); }
 
   private:
+    friend struct inout;
+
     template <class T, class Target> void drive(Target &target) {
         static_assert(detail::width<T>::value >= Bits, "this type is narrower than the chip's output");
         write = [&target](std::uint32_t value, afe_level level) { target.write(detail::convert<T>(value, level)); };
@@ -140,13 +151,21 @@ template <int Bits> class output : detail::sink {
 // Drives a resolved signal as well as reading it. With any other kind, bind `out` to a signal of its own.
 struct inout : input {
     output<1> out;
-    inout(detail::instance *owner, const char *name) : input(owner, name), out(owner, name) {}
+    inout(detail::instance *module, const sc_core::sc_module_name &port) : input(module, port), out(module, port) {}
     using input::operator();
     void operator()(sc_core::sc_signal_resolved &signal) { bind_both(signal); }
     void operator()(sc_core::sc_inout_resolved &port) { bind_both(port); }
     template <class Target> void bind(Target &target) { (*this)(target); }
 
   private:
+    void start_of_simulation() override {
+        if (!out.write) return;
+        out.write = [this, write = out.write](std::uint32_t value, afe_level level) {
+            write(value, level);
+            set_released(level != AFE_Z);
+        };
+    }
+
     template <class Target> void bind_both(Target &target) {
         input::operator()(target);
         out(target);
