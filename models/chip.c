@@ -87,6 +87,8 @@ void afe_prepare(afe_chip *chip) {
     if (chip->started) return;
     const bool coupled = !config->options.ideal && afe_part_param(config->part, AFE_P_CROSSTALK);
     afe_config_set_delays(config);
+    config->tOD += chip->board.data_delay;
+    config->tH += chip->board.data_delay;
     config->adc_noise = afe_adc_noise_for(config->param[AFE_P_NOISE]);
     chip->crosstalk = coupled ? afe_ratio_of_db(config->param[AFE_P_CROSSTALK]) : 0;
     for (int i = 0; i < chip->channels; i++) {
@@ -117,6 +119,7 @@ void afe_start_run(afe_chip *chip) {
 void afe_finish(afe_chip *chip) {
     if (chip->finished) return;
     if (!chip->started) afe_start_run(chip);
+    if (chip->board.ops) afe_enter_board(chip)->finish(chip->board.user);
     afe_commit(chip);
     afe_disconnect_sensors(chip);
     /* The pixels that still wait for a sample never leave, so their values do not matter. */

@@ -33,7 +33,8 @@ typedef struct {
     afe_datapath path;
     afe_registers registers;
     afe_serial_port port;
-    afe_time last_update; /* of waiting writes */
+    afe_time last_update;                     /* of waiting writes */
+    uint32_t delayed_outputs, undelayed_high; /* of a timing core on a board */
 } afe_channel;
 
 /* The samples of a block of repeated periods. Those of CDS and position follow the one held from before. */
@@ -81,6 +82,7 @@ struct afe_chip {
         bool detail;
     } on;
 
+    afe_board board;
     afe_config config;
     afe_event_queue queue;
     afe_channel channel[AFE_MAX_CHANNELS];
@@ -110,6 +112,11 @@ void afe_start_run(afe_chip *chip);
 /* drive.c */
 void afe_commit(afe_chip *chip);  /* lets the changes at `now` act, and what follows at once */
 void afe_run_due(afe_chip *chip); /* does what the queue has up to `now` */
+
+/* board.c. Between entering and leaving, what is driven goes straight to the chip. */
+const afe_board_ops *afe_enter_board(afe_chip *chip);
+void afe_leave_board(afe_chip *chip, const afe_board_ops *ops);
+uint32_t afe_delay_outputs(afe_channel *channel, afe_time time, uint32_t high); /* returns the levels on the board */
 
 /* configure.c */
 void afe_configure(afe_channel *channel, afe_time time);

@@ -3,9 +3,10 @@
 
 static void drive_core_pins(afe_channel *channel, afe_time time) {
     const afe_family *family = channel->chip->config.part->family;
+    const uint32_t high = afe_core_high_pins(&channel->core, &channel->registers, family);
     afe_drive_own(channel, time, (uint32_t)(family->internal | family->outputs),
                   (uint32_t)family->internal | channel->core.driven,
-                  afe_core_high_pins(&channel->core, &channel->registers, family));
+                  AFE_UNLIKELY(channel->delayed_outputs) ? afe_delay_outputs(channel, time, high) : high);
 }
 
 void afe_core_configure(afe_channel *channel, afe_time time) {

@@ -107,13 +107,20 @@ static AFE_COLD afe_status refuse_pin(afe_chip *chip, afe_pin pin) {
 
 /* Refuses the call, or starts the run and makes it again. */
 static AFE_COLD afe_status drive_first(afe_chip *chip, afe_time time, afe_pins which, afe_pins high, afe_pins unknown) {
-    if (which & ~chip->drivable) return refuse_pin(chip, __builtin_ctzll(which & ~chip->drivable));
+    const afe_pins wrong = which & ~(chip->drivable | chip->board.probes);
+    if (wrong) return refuse_pin(chip, __builtin_ctzll(wrong));
     if (chip->finished) return afe_refuse(chip, "the chip has finished, and cannot be driven");
     if (time > AFE_TIME_MAX)
         return afe_refuse(chip, "the time is beyond the limit of %s", afe_show_time(AFE_TIME_MAX).text);
     if (time < chip->now)
         return afe_refuse(chip, "time runs backwards, from %s to %s", afe_show_time(chip->now).text,
                           afe_show_time(time).text);
+    if (chip->board.ops) {
+        const afe_board_ops *ops = afe_enter_board(chip);
+        const afe_status status = ops->pins(chip->board.user, time, which, high, unknown);
+        afe_leave_board(chip, ops);
+        return status;
+    }
     afe_start_run(chip);
     return afe_drive_pins(chip, time, which, high, unknown);
 }
@@ -159,6 +166,12 @@ afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, doubl
     if (AFE_UNLIKELY(!has_input(chip, input) || !(fabs(volts) <= AFE_LARGEST_VOLTS)))
         return refuse_input(chip, input, volts);
     if (drive(chip, time, 0, 0, 0) != AFE_OK) return AFE_INVALID;
+    if (AFE_UNLIKELY(chip->board.ops)) {
+        const afe_board_ops *ops = afe_enter_board(chip);
+        const afe_status status = ops->input(chip->board.user, time, input, volts);
+        afe_leave_board(chip, ops);
+        return status;
+    }
     afe_analog_step(&chip->analog[input], time, volts);
     chip->moment = time;
     afe_emit_change(
@@ -175,6 +188,12 @@ afe_status afe_pull_input(afe_chip *chip, afe_input input, afe_input_fn *volts, 
 
 void afe_forget_pins(afe_chip *chip, afe_time time) {
     if (afe_advance(chip, time) != AFE_OK) return;
+    if (chip->board.ops) {
+        const afe_board_ops *ops = afe_enter_board(chip);
+        ops->gap(chip->board.user, time);
+        afe_leave_board(chip, ops);
+        return;
+    }
     afe_commit(chip);
     chip->levels = chip->next = AFE_UNDRIVEN;
     chip->moment = time;

@@ -275,6 +275,12 @@ static afe_status drive_period(afe_chip *chip, const afe_burst *burst, int64_t i
 afe_status afe_drive_burst(afe_chip *chip, const afe_burst *burst) {
     if (burst->period <= 0 || burst->start < 0 || burst->count > (AFE_TIME_MAX - burst->start) / burst->period)
         return afe_refuse(chip, "the burst ends beyond the limit of time");
+    if (chip->board.ops) {
+        const afe_board_ops *ops = afe_enter_board(chip);
+        const afe_status status = ops->burst(chip->board.user, burst);
+        afe_leave_board(chip, ops);
+        return status;
+    }
     const bool long_enough = burst->count > FEWEST_SKIPPED + 1;
     int64_t next_try = long_enough && may_skip(chip, burst) ? 1 : burst->count, failures = 0;
     for (int64_t done = 0; done < burst->count;) {

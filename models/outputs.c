@@ -64,6 +64,10 @@ void afe_output_event(afe_channel *channel, const afe_event *event) {
             afe_drive_own(channel, event->time, AFE_PIN(AFE_SDATA), AFE_PIN(AFE_SDATA), event->data << AFE_SDATA);
         return;
     }
+    if (event->kind == AFE_E_DELAYED_OUTPUT) {
+        afe_drive_own(channel, event->time, AFE_PIN(event->detail), channel->core.driven, event->data);
+        return;
+    }
     if (event->kind == AFE_E_WORD) {
         bus->data = event->data;
         bus->level = (afe_level)event->detail;
@@ -152,6 +156,8 @@ afe_time afe_next_output(afe_chip *chip) {
     if (AFE_UNLIKELY(!chip->bus_read)) start_reading(chip);
     const afe_time delay = soonest_effect(chip, afe_changes(chip->levels, chip->next));
     afe_time next = delay == AFE_NEVER ? AFE_NEVER : chip->now + (delay ? delay : 1);
+    if (AFE_UNLIKELY(chip->board.ops) && chip->board.ops->next(chip->board.user) < next)
+        next = chip->board.ops->next(chip->board.user);
     for (unsigned i = chip->queue.first; i != chip->queue.end; i++) {
         const afe_event *event = afe_queue_at(&chip->queue, i);
         if (event->time >= next) break;

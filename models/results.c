@@ -1,4 +1,5 @@
 /* The checks' figures, as users ask for them. */
+#include "models/checks/attached.h"
 #include "models/chip.h"
 
 /* Two checks follow from other settings. */
@@ -59,4 +60,16 @@ uint64_t afe_violations(const afe_chip *chip, afe_severity severity) {
     for (size_t i = 0; i < chip->findings.count; i++)
         if (chip->findings.tally[i].check.severity == severity) count += chip->findings.tally[i].check.violations;
     return count;
+}
+
+void afe_attach_monitor(afe_chip *chip, int channel, const afe_monitor *monitor, void *state) {
+    afe_attached *attached = chip->channel[channel].monitors.observer[AFE_MONITOR_attached].state;
+    if (attached->count == AFE_MAX_ATTACHED) return;
+    attached->monitor[attached->count] = monitor;
+    attached->observer[attached->count++] = (afe_observer){.state = state, .view = &chip->channel[channel].view};
+}
+
+afe_rule_state *afe_rules_of(afe_chip *chip, int channel, size_t *count) {
+    *count = chip->channel[channel].monitors.rules;
+    return chip->channel[channel].monitors.rule;
 }

@@ -69,4 +69,32 @@ afe_time afe_last_update(const afe_chip *chip, int channel);
 afe_time afe_now(const afe_chip *chip);
 int64_t afe_word_count(const afe_chip *chip, int channel);
 
+/* A board lies between the design and the pins. It receives whatever is driven in place of the chip, and during these
+ * calls drives the chip itself. */
+typedef struct {
+    afe_status (*pins)(void *user, afe_time time, afe_pins which, afe_pins high, afe_pins unknown);
+    afe_status (*input)(void *user, afe_time time, afe_input input, double volts);
+    afe_status (*burst)(void *user, const afe_burst *burst);
+    void (*gap)(void *user, afe_time time);
+    void (*finish)(void *user);
+    afe_time (*next)(const void *user); /* when the next delayed change reaches the chip, or AFE_NEVER */
+} afe_board_ops;
+
+typedef struct {
+    const afe_board_ops *ops; /* NULL: the inputs go straight to the chip */
+    void *user;
+    afe_pins probes;     /* spare pin numbers that may be driven too; only the board sees them */
+    afe_time data_delay; /* of the data pins */
+    afe_time output_delay[AFE_MAX_CHANNELS][AFE_PIN_COUNT]; /* of a timing core's clock outputs */
+} afe_board;
+
+/* Before anything is driven. */
+void afe_attach_board(afe_chip *chip, const afe_board *board);
+
+afe_pins afe_drivable_pins(const afe_chip *chip);
+const afe_config *afe_config_of(const afe_chip *chip);
+
+/* Hands the words that have left to the listener now, without waiting for a whole block. */
+void afe_deliver_words(afe_chip *chip);
+
 #endif

@@ -23,6 +23,8 @@
     X(sample_window, hook) \
     X(input_range, hook) \
     X(clamp_range, hook) \
+    X(capture, hook) \
+    X(attached, hook) \
     X(signal_levels, hook) \
     X(lines, hook) \
     X(clock_rhythm, hook) \

@@ -12,8 +12,9 @@ typedef enum {
     AFE_E_POSITION, /* of a timing core; see timing_core.h */
     AFE_E_WORD,     /* `data` reaches the pins; `detail` is its level. This and the rest are outputs. */
     AFE_E_HOLD_END,
-    AFE_E_FLOAT,   /* `data` is whether the data pins float */
-    AFE_E_READBACK /* `data` goes on SDATA */
+    AFE_E_DELAYED_OUTPUT, /* the pin `detail` goes high if `data` has its bit */
+    AFE_E_FLOAT,          /* `data` is whether the data pins float */
+    AFE_E_READBACK        /* `data` goes on SDATA */
 } afe_event_kind;
 
 typedef struct {

@@ -17,6 +17,10 @@ static const afe_rule window_rules[] = {
 static AFE_COLD void report_placement(afe_rule_state *rule, const afe_placement *placement) {
     const bool reference = placement->wanted == AFE_REFERENCE_LEVEL;
     const afe_time edge = placement->time + (placement->late ? placement->margin : -placement->margin);
+    if (placement->margin >= 0) { /* inside its level, but by less than a limit such as board.skew */
+        afe_violate_interval(rule, placement->late ? placement->time : edge, placement->late ? edge : placement->time);
+        return;
+    }
     afe_violate(
         rule,
         (afe_span){placement->time, edge, AFE_PIN(reference ? AFE_SHP : AFE_SHD) | AFE_PIN(AFE_RG) | AFE_PIN(AFE_H1)},
