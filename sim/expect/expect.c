@@ -26,7 +26,7 @@ bool afe_expect_blame(const afe_expect_entry *entry, const char *key, afe_fault 
     return afe_scenario_blame(entry->run->scenario, full, fault);
 }
 
-/* `names` are apart by spaces or commas, and may be NULL. */
+/* `names` are separated by spaces or commas, and may be NULL. */
 static bool names_chip(const char *names, const afe_part *chip, bool *named, afe_fault *fault) {
     for (const char *next = names; next && *(next += strspn(next, " ,")); next += strcspn(next, " ,")) {
         char name[32];
@@ -141,6 +141,7 @@ static bool open_all(const afe_run_context *run, afe_listeners *listeners, afe_f
     if (!list) return false;
     list->finish = start_list;
     return afe_expect_settle_open(run, listeners, fault) && afe_expect_violations_open(run, listeners, fault) &&
+           afe_expect_registers_open(run, listeners, fault) && afe_expect_raster_open(run, listeners, fault) &&
            afe_expect_codes_open(run, listeners, fault) && afe_expect_golden_open(run, listeners, fault);
 }
 

@@ -42,6 +42,8 @@ extern const afe_listener_kind afe_expectations;
 
 bool afe_expect_settle_open(const afe_run_context *run, afe_listeners *listeners, afe_fault *fault);
 bool afe_expect_violations_open(const afe_run_context *run, afe_listeners *listeners, afe_fault *fault);
+bool afe_expect_registers_open(const afe_run_context *run, afe_listeners *listeners, afe_fault *fault);
+bool afe_expect_raster_open(const afe_run_context *run, afe_listeners *listeners, afe_fault *fault);
 bool afe_expect_codes_open(const afe_run_context *run, afe_listeners *listeners, afe_fault *fault);
 bool afe_expect_golden_open(const afe_run_context *run, afe_listeners *listeners, afe_fault *fault);
 

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_NOTES = 101 };
+enum { MOST_NOTES = 101, MOST_WRITTEN = 16384 };
 
 // NOLINTBEGIN(bugprone-suspicious-missing-comma): a long line is two literals
 static const char *const style[] = {
@@ -113,6 +113,22 @@ void afe_html_tag(FILE *to, afe_tone tone, const char *text) {
     fprintf(to, " <span class=\"tag %s\">%s</span>", afe_tone_class(tone), afe_html_text(text).text);
 }
 
+void afe_html_margin_tag(FILE *to, double margin, bool negative_too) {
+    if (margin == 0) afe_html_tag(to, AFE_TONE_WARN, "zero margin");
+    if (margin < 0 && negative_too) afe_html_tag(to, AFE_TONE_FAIL, "violated");
+}
+
+void afe_html_write(FILE *to, const char *text) {
+    const char *const start = text;
+    while (*text && text - start < MOST_WRITTEN) {
+        const char *replaced = replacement(text);
+        const size_t length = replaced ? 1 : afe_utf8_length(text);
+        fwrite(replaced ? replaced : text, 1, replaced ? strlen(replaced) : length, to);
+        text += length;
+    }
+    if (*text) fputs("&hellip;", to);
+}
+
 /* ---- The page ---- */
 
 void afe_page_begin(FILE *to, const json_t *result, const char *kind, const char *name, const char *remark) {
@@ -128,8 +144,11 @@ void afe_page_begin(FILE *to, const json_t *result, const char *kind, const char
     fprintf(to, "</style>\n</head>\n<body>\n<div class=\"dim\">afesim %s</div>\n<h1>%s</h1>\n", kind,
             afe_html_text(name).text);
     if (*afe_json_text_at(result, "description")) fprintf(to, "<p>%s</p>\n", afe_html_at(result, "description").text);
-    fprintf(to, "<div class=\"verdict %s\"><b>%s</b> %s</div>\n", passed ? "pass" : "fail", verdict,
+    fprintf(to, "<div class=\"verdict %s\"><b>%s</b> %s", passed ? "pass" : "fail", verdict,
             afe_html_text(passed ? remark : afe_json_text_at(result, "reason")).text);
+    if (*afe_json_text_at(result, "advice"))
+        fprintf(to, "<p><strong>%s</strong></p>", afe_html_at(result, "advice").text);
+    fputs("</div>\n", to);
 }
 
 void afe_page_end(FILE *to, const json_t *result) {

@@ -33,7 +33,14 @@ typedef enum { AFE_TONE_PASS, AFE_TONE_WARN, AFE_TONE_FAIL, AFE_TONE_IDLE, AFE_T
 const char *afe_tone_class(afe_tone tone);
 void afe_html_tag(FILE *to, afe_tone tone, const char *text);
 
-/* Writes up to the verdict. `kind` is "Run", "Sweep" and so on; `remark` stands beside a pass. */
+/* Flags a margin of exactly zero and, with `negative_too`, one below it. */
+void afe_html_margin_tag(FILE *to, double margin, bool negative_too);
+
+/* Writes text that may be longer than an afe_html, up to 16 kB of it. */
+void afe_html_write(FILE *to, const char *text);
+
+/* Writes up to the verdict, and the result's advice. `kind` is "Run", "Sweep" and so on; `remark` stands beside a pass.
+ */
 void afe_page_begin(FILE *to, const json_t *result, const char *kind, const char *name, const char *remark);
 void afe_page_end(FILE *to, const json_t *result);
 

@@ -21,9 +21,23 @@ static bool next_cause(reason *why) {
     return why->causes++ < CAUSES_NAMED;
 }
 
+int64_t afe_check_open_findings(const json_t *check) {
+    if (json_is_true(json_object_get(check, "expected"))) return 0;
+    return afe_json_count_at(check, "violations") - afe_json_count_at(check, "waived");
+}
+
 bool afe_check_fails(const json_t *check) {
-    return afe_json_count_at(check, "violations") > 0 && !json_is_true(json_object_get(check, "expected")) &&
-           strcmp(afe_json_text_at(check, "severity"), afe_severity_name(AFE_ERROR)) == 0;
+    return afe_check_open_findings(check) > 0 &&
+           (json_is_true(json_object_get(check, "strict")) ||
+            strcmp(afe_json_text_at(check, "severity"), afe_severity_name(AFE_ERROR)) == 0);
+}
+
+int64_t afe_waived_findings(const json_t *result) {
+    int64_t count = (int64_t)json_array_size(json_object_get(result, "waived_notes"));
+    const char *id = NULL;
+    const json_t *check = NULL;
+    json_object_foreach(json_object_get(result, "checks"), id, check) count += afe_json_count_at(check, "waived");
+    return count;
 }
 
 static int64_t rank_of(const json_t *check) {
@@ -50,11 +64,18 @@ static void name_failed_checks(const json_t *result, reason *why) {
     const char *ids[AFE_MAX_CHECKS];
     for (size_t i = 0, count = afe_findings_in_order(result, ids); i < count; i++) {
         const json_t *check = json_object_get(json_object_get(result, "checks"), ids[i]);
-        const int64_t violations = afe_json_count_at(check, "violations");
+        const int64_t open = afe_check_open_findings(check);
+        const bool warning = json_is_true(json_object_get(check, "strict"));
         if (afe_check_fails(check) && next_cause(why))
-            afe_fault_append(&why->text, "%" PRId64 " violation%s of %s", violations, violations == 1 ? "" : "s",
-                             ids[i]);
+            afe_fault_append(&why->text, "%" PRId64 " %s%s of %s%s", open, warning ? "warning" : "violation",
+                             open == 1 ? "" : "s", ids[i], warning ? " (strict)" : "");
     }
+}
+
+static void name_notes(const json_t *notes, reason *why) {
+    for (size_t i = 0; i < json_array_size(notes); i++)
+        if (next_cause(why))
+            afe_fault_append(&why->text, "a warning (strict): %.140s", json_string_value(json_array_get(notes, i)));
 }
 
 static bool is_expected(const json_t *expectations, const char *id) {
@@ -76,6 +97,7 @@ static const char *why_nothing(const json_t *result) {
 bool afe_result_judge(json_t *result) {
     const json_t *expectations = json_object_get(result, "expectations");
     reason why = {0};
+    const bool strict = json_is_true(json_object_get(result, "strict"));
     bool evaluated = false, ok = true;
     const char *id = NULL;
     json_t *item = NULL;
@@ -83,6 +105,8 @@ bool afe_result_judge(json_t *result) {
         const int64_t violations = afe_json_count_at(item, "violations");
         evaluated |= afe_json_count_at(item, "evaluated") > 0;
         if (violations > 0 && is_expected(expectations, id)) ok &= afe_json_put(item, "expected", json_true());
+        if (strict && strcmp(afe_json_text_at(item, "severity"), afe_severity_name(AFE_WARNING)) == 0)
+            ok &= afe_json_put(item, "strict", json_true());
     }
     name_failed_checks(result, &why);
     size_t i = 0;
@@ -93,6 +117,7 @@ bool afe_result_judge(json_t *result) {
         if (!json_is_true(json_object_get(item, "passed")) && next_cause(&why))
             afe_fault_append(&why.text, "expect.%.100s is not met", name);
     }
+    if (strict) name_notes(json_object_get(result, "notes"), &why);
     if (!evaluated && next_cause(&why)) afe_fault_append(&why.text, "nothing was evaluated: %s", why_nothing(result));
     return ok && afe_json_put(result, "verdict", json_string(why.causes ? "fail" : "pass")) &&
            afe_json_put(result, "reason", afe_json_text(why.text.text));
