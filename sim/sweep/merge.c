@@ -77,7 +77,7 @@ static bool check_against(const json_t *shard, const json_t *other, afe_fault *f
 /* `shards` has a place for each shard, null until it comes, and then the first that came. */
 static const json_t *first_of(const json_t *shards) { return json_array_get(shards, json_array_size(shards) - 1); }
 
-static bool add_shard(json_t *shards, json_t *shard, const char *name, afe_fault *fault) {
+bool afe_sweep_add_shard(json_t *shards, json_t *shard, const char *name, afe_fault *fault) {
     if (!check_alone(shard, fault)) return false;
     if (first_of(shards) && !check_against(shard, first_of(shards), fault)) return false;
     const size_t index = (size_t)shard_number(shard, "index"), count = (size_t)shard_number(shard, "count");
@@ -116,15 +116,21 @@ static size_t read_block(void *into, size_t room, void *user) {
     return self->failed ? (size_t)-1 : got;
 }
 
-bool afe_sweep_read_shard(json_t *shards, afe_stream *stream, afe_fault *fault) {
-    if (!afe_stream_as_text(stream, fault)) return false;
-    const char *name = afe_stream_name(stream);
+json_t *afe_read_result(afe_stream *stream, afe_fault *fault) {
+    if (!afe_stream_as_text(stream, fault)) return NULL;
     reader input = {.stream = stream, .fault = fault};
     json_error_t error;
-    json_t *shard = json_load_callback(read_block, &input, 0, &error);
-    const bool ok = !input.failed && (shard ? add_shard(shards, shard, name, fault) || afe_fail_at(fault, "%s", name)
-                                            : afe_fail(fault, "%s:%d: this is not JSON, or it is cut short: %s", name,
-                                                       error.line, error.text));
+    json_t *result = json_load_callback(read_block, &input, 0, &error);
+    if (!result && !input.failed)
+        afe_fault_set(fault, "%s:%d: this is not JSON, or it is cut short: %s", afe_stream_name(stream), error.line,
+                      error.text);
+    return afe_json_if(!input.failed, result);
+}
+
+bool afe_sweep_read_shard(json_t *shards, afe_stream *stream, afe_fault *fault) {
+    const char *name = afe_stream_name(stream);
+    json_t *shard = afe_read_result(stream, fault);
+    const bool ok = shard && (afe_sweep_add_shard(shards, shard, name, fault) || afe_fail_at(fault, "%s", name));
     json_decref(shard);
     return ok;
 }

@@ -91,4 +91,8 @@ bool afe_sweep_rank(const json_t *axes, json_t *points, json_t *units, json_int_
 /* "timing.shp=20% timing.shd=70%" */
 void afe_sweep_name_point(const json_t *point, char *name, size_t size);
 
+/* The two halves of afe_sweep_read_shard(). The first reads any result; the second's fault does not name the file. */
+json_t *afe_read_result(afe_stream *stream, afe_fault *fault);
+bool afe_sweep_add_shard(json_t *shards, json_t *shard, const char *name, afe_fault *fault);
+
 #endif
