@@ -65,8 +65,8 @@ static void review_modes(const afe_run_facts *facts) {
         afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "params.shutdown_recovery", NULL,
                         "the chip is never shut down");
     if (!facts->clamped || !facts->loop_on)
-        afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "params.clamp_gain params.clamp_range params.clamp_dac_step",
-                        NULL,
+        afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE,
+                        "params.clamp_gain params.clamp_range params.clamp_black_range params.clamp_dac_step", NULL,
                         facts->loop_on ? "no CLPOB pulse clamped a pixel" : "the optical-black loop is never enabled");
     if (!facts->clamped)
         afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "clamp.band", NULL, "no CLPOB pulse clamped a pixel");
