@@ -37,7 +37,8 @@ void afe_probe_follow(afe_probe *probe, const afe_change *change) {
 }
 
 double afe_probe_volts(afe_probe *probe, afe_time time) {
-    if (probe->sensor) return afe_sensor_volts(probe->sensor, time);
+    /* In a live simulator the sensor reaches the chip through the user's wiring, which may change the voltage. */
+    if (probe->sensor && isnan(probe->driven)) return afe_sensor_volts(probe->sensor, time);
     if (!probe->file) return probe->driven;
     afe_fault outside;
     const double volts = afe_waveform_volts(probe->file, time);
