@@ -92,6 +92,13 @@ static void a_wrong_setting_is_an_error_and_leaves_no_pass(void **state) {
     }
 }
 
+static void a_finding_at_the_finish_is_printed_and_fails_the_run(void **state) {
+    (void)state;
+    const outcome *run = run_bench("", "+afesim=registers.three_state=1");
+    assert_contains(expect_status(run, 1)->out, "bench.right error no_output");
+    expect_failure_in_each_file("no_output");
+}
+
 static void every_plusarg_acts_and_the_last_wins(void **state) {
     (void)state;
     const outcome *run = run_bench("", "+afesim=seed=71 +afesim=checks.limit.tS2=21ns +afesim=seed=7 +afesim_own=1");
@@ -211,6 +218,7 @@ int main(int argc, char **argv) {
         cmocka_unit_test(a_bench_that_gives_up_still_gets_its_results),
         cmocka_unit_test(a_killed_run_leaves_no_pass),
         cmocka_unit_test(a_wrong_setting_is_an_error_and_leaves_no_pass),
+        cmocka_unit_test(a_finding_at_the_finish_is_printed_and_fails_the_run),
         cmocka_unit_test(every_plusarg_acts_and_the_last_wins),
         cmocka_unit_test(two_chips_get_a_file_each_under_any_key_or_spelling),
         cmocka_unit_test(a_result_never_replaces_an_input),

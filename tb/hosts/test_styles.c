@@ -11,6 +11,7 @@ static void expect_styles(const outcome *run) {
     assert_contains(out, "shared 1070\n");
     assert_contains(out, "then 1042\n");
     assert_contains(out, "carried 1070 after 9.5\n");
+    assert_contains(out, "siblings 77 400\n"); /* the AD9824's clamp level counts in steps of 4 */
     assert_contains(out, "running -1\n");
     assert_contains(out, "status 1 0\n");
     assert_contains(out, "styles.strict error tS2: SHP to SHD 20 ns, minimum 21 ns");

@@ -1,4 +1,4 @@
-// SystemVerilog as people write it. Every chip sees 250 mV, which is code 1070 at the lowest gain.
+// SystemVerilog as people write it. Most chips see 250 mV, which is code 1070 at the lowest gain.
 `timescale 1ns / 1ps
 `default_nettype none
 
@@ -39,6 +39,15 @@ module styles;
       .ccdin(volts), .clpob(1'b1), .pblk(1'b1), .sdata(sdata[0]), .d(d_shared), .*);
   ad9944 #(.SETTINGS("analog=ideal start=warm registers.three_state=1 registers.clamp_level=100")) second (
       .ccdin(volts), .clpob(1'b1), .pblk(1'b1), .sdata(sdata[1]), .d(d_shared), .*);
+
+  // Siblings of the AD9944 and the AD9845B. With no signal they give their clamp level.
+  wire [11:0] d_9945;
+  wire [13:0] d_9824;
+  ad9945 #(.SETTINGS("analog=ideal start=warm registers.clamp_level=77")) u9945 (
+      .ccdin(1.5), .clpob(1'b1), .pblk(1'b1), .sl(1'b1), .sck(1'b0), .sdata(1'b0), .d(d_9945), .*);
+  ad9824 #(.SETTINGS("analog=ideal start=warm registers.clamp_level=100")) u9824 (
+      .ccdin(1.5), .aux1in(0.0), .aux2in(0.0), .clpob(), .clpdm(), .pblk(), .hd(), .vd(), .stby(), .sl(), .sck(),
+      .sdata(), .d(d_9824), .*);
 
 `ifdef HAS_Z
   tri1 [11:0] d_pulled;
@@ -99,6 +108,7 @@ module styles;
 `ifndef AFESIM_THREE_STATE
     $display("lanes %0d %0d", d_lane[0], d_lane[1]);
 `endif
+    $display("siblings %0d %0d", d_9945, d_9824);
     $display("running %0d", strict.status);
     strict.finish = 1;
     carried.afe.finish = 1;

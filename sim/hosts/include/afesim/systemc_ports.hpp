@@ -94,9 +94,9 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
     }
 
     void on_logic() {
-        const sc_dt::sc_logic &level = four_state->read();
+        const sc_dt::sc_logic_value_t level = four_state->read().value();
         owner.high = (owner.high & ~mask) | (level == sc_dt::Log_1 || level == sc_dt::Log_Z ? mask : 0);
-        owner.unknown = (owner.unknown & ~mask) | (level.is_01() ? 0 : mask);
+        owner.unknown = (owner.unknown & ~mask) | (level == sc_dt::Log_X || level == sc_dt::Log_Z ? mask : 0);
         owner.input_changed();
     }
 };
