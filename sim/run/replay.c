@@ -3,6 +3,7 @@
 #include "models/base/quantity.h"
 #include "models/source.h"
 #include "sim/binding/pin_watch.h"
+#include "sim/binding/probes.h"
 #include "sim/binding/resolution.h"
 #include "sim/io/json.h"
 #include "stimuli/waveform/waveform.h"
@@ -77,7 +78,9 @@ static bool set_up(afe_replay *replay, const afe_run_context *run, afe_binding_r
     const afe_binding *binding = replay->binding = afe_bind(rules, fault);
     if (!binding || !afe_binding_suffices(binding, run->chip, true, fault)) return false;
     afe_binding_note_open(binding, run->chip, run->notes);
-    if (!afe_trace_start(replay->trace, binding->tap, binding->taps, fault)) return false;
+    size_t taps = 0;
+    if (!afe_bind_probes(replay->binding, &taps, fault) || !afe_trace_start(replay->trace, binding->tap, taps, fault))
+        return false;
     afe_pin_watch_start(&replay->watch, binding);
     replay->resolution = afe_resolution_of(replay->trace, settings.resolution);
     if (afe_trace_is_from_ila(replay->trace) && !settings.trace.timescale)
