@@ -139,6 +139,7 @@ static bool apply_option(afe_scenario *scenario, int option, const char *argumen
     case AFE_OPTION_CCD: return afe_scenario_set_text(scenario, "ccd.file", argument, "--ccd", fault);
     case AFE_OPTION_CCD_B: return afe_scenario_set_text(scenario, "ccd_b.file", argument, "--ccd-b", fault);
     case AFE_OPTION_PIN: return set_pair(scenario, true, argument, fault);
+    case AFE_OPTION_STRICT: return afe_scenario_set_text(scenario, "strict", "true", "--strict", fault);
     case AFE_OPTION_SET: return set_pair(scenario, false, argument, fault);
     default: return true;
     }

@@ -23,6 +23,7 @@ enum {
     AFE_OPTION_CCD,
     AFE_OPTION_CCD_B,
     AFE_OPTION_SET,
+    AFE_OPTION_STRICT,
     AFE_OPTION_OWN
 };
 
@@ -34,6 +35,7 @@ enum {
     {"pin", required_argument, NULL, AFE_OPTION_PIN},         \
     {"ccd", required_argument, NULL, AFE_OPTION_CCD},         \
     {"ccd-b", required_argument, NULL, AFE_OPTION_CCD_B},     \
+    {"strict", no_argument, NULL, AFE_OPTION_STRICT},         \
     {"set", required_argument, NULL, AFE_OPTION_SET}
 // clang-format on
 #define AFE_SCENARIO_HELP                                                                                              \
@@ -41,6 +43,7 @@ enum {
     "  --timing FILE      pins from a VCD, .vcd.gz or logic analyser's CSV; - is standard input\n"                     \
     "  --pin PIN=SIGNAL   bind a pin to a signal (its path, or the last parts of it), or tie it to 0 or 1\n"           \
     "  --ccd FILE         the CCD waveform; --ccd-b FILE for a second channel\n"                                       \
+    "  --strict           a warning that is not waived fails the run\n"                                                \
     "  --set KEY=VALUE    any scenario key, such as registers.vga_gain=512\n"
 
 typedef struct {

@@ -2,6 +2,7 @@
 #include "sim/cli/commands.h"
 #include "sim/cli/options.h"
 #include "sim/listeners/listeners.h"
+#include "sim/signoff/command.h"
 
 #include <stdlib.h>
 
@@ -43,6 +44,7 @@ typedef struct {
     const char *json, *junit, *clamp_record;
     const char **output; /* with room for every argument */
     size_t outputs;
+    char *command;
     bool update_golden, quiet;
 } request;
 
@@ -90,8 +92,10 @@ static int run(const request *asked, int argc, char **argv) {
     afe_fault fault;
     afe_cli_catch_signals();
     afe_progress progress = afe_progress_start("run");
-    const afe_session_options session = {
-        .listeners = afe_standard_listeners, .progress = afe_progress_show, .user = &progress};
+    const afe_session_options session = {.listeners = afe_standard_listeners,
+                                         .command = asked->command,
+                                         .progress = afe_progress_show,
+                                         .user = &progress};
     afe_scenario *scenario = afe_cli_scenario(&syntax, argc, argv, &fault);
     const bool ready = scenario && add_request(scenario, asked, &fault);
     json_t *result = ready ? afe_run_scenario(scenario, &session, &fault) : NULL;
@@ -109,7 +113,9 @@ int afe_command_run(int argc, char **argv) {
     request asked = {.output = (const char **)calloc((size_t)argc, sizeof(char *))};
     if (!asked.output) return afe_cli_fail(&(afe_fault){.text = "out of memory"});
     int status = AFE_EXIT_PASS;
+    asked.command = afe_shell_command("afesim", argc, argv); /* before the parser reorders the arguments */
     if (afe_cli_parse(&syntax, argc, argv, &asked, &status)) status = run(&asked, argc, argv);
     free((void *)asked.output);
+    free(asked.command);
     return status;
 }

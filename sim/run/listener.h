@@ -22,6 +22,7 @@ typedef struct {
     const afe_notes *notes;
     const afe_waveform_settings *waveform[AFE_INPUT_COUNT]; /* as opened; NULL where no file feeds the input */
     bool live;                                              /* a simulator drives the pins */
+    const char *command;                                    /* as a shell would take it; may be NULL */
 } afe_run_context;
 
 /* The first member of a listener's own struct. A NULL function is not called, and costs the run nothing. */

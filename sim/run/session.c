@@ -130,6 +130,7 @@ afe_session *afe_session_open(afe_scenario *scenario, const afe_session_options 
     if (options) session->options = *options;
     session->to_notes = (afe_notes){on_note, session};
     session->run = (afe_run_context){.scenario = scenario, .notes = &session->to_notes};
+    session->run.command = session->options.command;
     if (session->options.live) {
         session->run.layout = session->options.layout;
         for (int i = 0; i < AFE_MAX_CHANNELS; i++) session->run.sensor[i] = session->options.sensor[i];

@@ -9,9 +9,10 @@ typedef enum { AFE_EXIT_PASS, AFE_EXIT_FAIL, AFE_EXIT_BAD_INPUT } afe_exit;
 
 typedef struct {
     afe_listener_kinds listeners;
-    const char *name; /* NULL: the scenario file's, or the chip's. The key `name` wins over it */
-    bool no_files;    /* take the keys that name outputs, but write none */
-    bool live;        /* the caller drives the pins, so the scenario's own timing is not used */
+    const char *name;    /* NULL: the scenario file's, or the chip's. The key `name` wins over it */
+    const char *command; /* for the report to record; may be NULL */
+    bool no_files;       /* take the keys that name outputs, but write none */
+    bool live;           /* the caller drives the pins, so the scenario's own timing is not used */
     /* Live only: the caller's sensor models, for the listeners to see. The caller attaches them. */
     const afe_sensor_settings *layout;
     afe_sensor *sensor[AFE_MAX_CHANNELS];
