@@ -4,6 +4,7 @@
 #include "sim/io/json.h"
 #include "sim/io/junit.h"
 #include "sim/run/result.h"
+#include "sim/signoff/signoff.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -16,11 +17,16 @@ static void describe_check(const json_t *result, const char *id, const json_t *c
     test->group = "checks";
     snprintf(test->name, sizeof test->name, "%s", id);
     if (violations > 0) {
+        const int64_t waived = afe_json_count_at(check, "waived");
         char first[1024];
         afe_violation_text(result, id, json_array_get(json_object_get(check, "first"), 0), first, sizeof first);
         test->outcome = afe_check_fails(check) ? AFE_CASE_FAILED : AFE_CASE_PASSED;
-        snprintf(test->message, sizeof test->message, "%" PRId64 " of %" PRId64 " violated; the first: %s", violations,
-                 evaluated, first);
+        snprintf(test->message, sizeof test->message, "%" PRId64 " of %" PRId64 " violated%s; the first: %s",
+                 violations, evaluated,
+                 !waived                ? ""
+                 : waived == violations ? ", all waived"
+                                        : ", some waived",
+                 first);
     } else if (evaluated == 0) {
         const bool off = strcmp(afe_json_text_at(check, "severity"), afe_severity_name(AFE_OFF)) == 0;
         test->outcome = AFE_CASE_SKIPPED;
@@ -46,7 +52,12 @@ static void describe_run_case(const void *user, size_t index, afe_junit_case *te
         describe_check(result, id, item, test);
         return;
     }
-    item = json_array_get(json_object_get(result, "expectations"), index);
+    const json_t *waivers = json_object_get(result, "waivers");
+    if (index < json_array_size(waivers)) {
+        afe_waiver_case(result, index, test);
+        return;
+    }
+    item = json_array_get(json_object_get(result, "expectations"), index - json_array_size(waivers));
     if (item)
         describe_plain(test, "expect", afe_json_text_at(item, "name"), json_is_true(json_object_get(item, "passed")),
                        afe_json_text_at(item, "message"));
@@ -56,8 +67,9 @@ static void describe_run_case(const void *user, size_t index, afe_junit_case *te
 }
 
 void afe_junit_result(FILE *to, const json_t *result) {
-    const size_t count =
-        json_object_size(json_object_get(result, "checks")) + json_array_size(json_object_get(result, "expectations"));
+    const size_t count = json_object_size(json_object_get(result, "checks")) +
+                         json_array_size(json_object_get(result, "waivers")) +
+                         json_array_size(json_object_get(result, "expectations"));
     afe_junit_write(to, afe_json_text_at(result, "name"), count + 1, describe_run_case, result);
 }
 

@@ -20,7 +20,10 @@ void afe_result_settle_writes(const afe_chip *chip, json_t *writes);
  * an expectation has counted. */
 bool afe_result_judge(json_t *result);
 
+/* The findings that are neither waived nor expected. */
+int64_t afe_check_open_findings(const json_t *check);
 bool afe_check_fails(const json_t *check);
+int64_t afe_waived_findings(const json_t *result);
 
 /* The ids of the checks with violations, in the order in which to mend them: errors first, and a cause before what
  * follows from it. `ids` has room for AFE_MAX_CHECKS. Returns how many. */

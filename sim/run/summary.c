@@ -140,6 +140,7 @@ static void print_check(const char *id, const json_t *check, FILE *to) {
     if (violations > 0)
         fprintf(to, "  %" PRId64 " %s%s%s", violations, afe_json_text_at(check, "severity"), violations == 1 ? "" : "s",
                 json_is_true(json_object_get(check, "expected")) ? ", as expected" : "");
+    if (afe_json_count_at(check, "waived")) fprintf(to, ", %" PRId64 " waived", afe_json_count_at(check, "waived"));
     fputc('\n', to);
 }
 
@@ -208,9 +209,8 @@ static int64_t print_violations(const json_t *result, FILE *to) {
     for (size_t i = 0; i < count; i++) {
         const json_t *check = json_object_get(json_object_get(result, "checks"), ids[i]);
         print_messages(result, ids[i], check, to);
-        if (strcmp(afe_json_text_at(check, "severity"), afe_severity_name(AFE_WARNING)) == 0 &&
-            !json_is_true(json_object_get(check, "expected")))
-            warnings += afe_json_count_at(check, "violations");
+        if (strcmp(afe_json_text_at(check, "severity"), afe_severity_name(AFE_WARNING)) == 0)
+            warnings += afe_check_open_findings(check);
     }
     return warnings;
 }
@@ -220,7 +220,8 @@ static void print_cause(const json_t *result, FILE *to) {
     if (afe_result_exit(result) == AFE_EXIT_PASS) return;
     const json_t *check =
         afe_findings_in_order(result, ids) ? json_object_get(json_object_get(result, "checks"), ids[0]) : NULL;
-    const json_t *message = json_array_get(json_object_get(check, "messages"), 0);
+    const json_t *message = json_object_get(check, "first_not_waived");
+    if (!message) message = json_array_get(json_object_get(check, "messages"), 0);
     if (check && afe_check_fails(check))
         fprintf(to, "Fix first: %s at %s: %s\n\n", ids[0], time_at(message, "time_ns").text,
                 afe_json_text_at(message, "message"));
@@ -268,6 +269,8 @@ void afe_result_summary(const json_t *result, afe_listener_kinds listeners, FILE
         fprintf(to, "FAIL: %s\n", afe_json_text_at(result, "reason"));
     else if (warnings)
         fprintf(to, "PASS, with %" PRId64 " warning%s%s\n", warnings, warnings == 1 ? "" : "s", limits_of_pass(result));
+    else if (afe_waived_findings(result))
+        fprintf(to, "PASS, with %" PRId64 " waived%s\n", afe_waived_findings(result), limits_of_pass(result));
     else
         fprintf(to, "PASS%s\n", limits_of_pass(result));
 }

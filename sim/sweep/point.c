@@ -34,7 +34,8 @@ static void add_cause(causes *found, const char *name, const char *message) {
 }
 
 static bool violated(const json_t *check, const char *severity) {
-    return afe_json_count_at(check, "violations") > 0 && strcmp(afe_json_text_at(check, "severity"), severity) == 0;
+    return afe_json_count_at(check, "violations") > afe_json_count_at(check, "waived") &&
+           strcmp(afe_json_text_at(check, "severity"), severity) == 0;
 }
 
 static void add_violated(causes *found, json_t *checks, const char *severity) {

@@ -2,6 +2,7 @@
 #include "sim/report/plot.h"
 #include "sim/report/run/diagram.h"
 #include "sim/report/run/sections.h"
+#include "sim/run/result.h"
 
 enum { LATER_VIOLATIONS = 3, MOST_EXPECTATIONS = 100, BAR_WIDTH = 120, BAR_ZERO = 40 };
 
@@ -9,8 +10,7 @@ static afe_tone tone_of(const json_t *check) {
     if (afe_html_is(check, "severity", afe_severity_name(AFE_OFF))) return AFE_TONE_IDLE;
     if (!afe_json_count_at(check, "violations"))
         return afe_json_count_at(check, "evaluated") ? AFE_TONE_PASS : AFE_TONE_IDLE;
-    const bool error = afe_html_is(check, "severity", afe_severity_name(AFE_ERROR));
-    return error && !json_is_true(json_object_get(check, "expected")) ? AFE_TONE_FAIL : AFE_TONE_WARN;
+    return afe_check_fails(check) ? AFE_TONE_FAIL : AFE_TONE_WARN;
 }
 
 static void write_count(FILE *to, const json_t *check) {
@@ -19,6 +19,8 @@ static void write_count(FILE *to, const json_t *check) {
     snprintf(text, sizeof text, "%s %.16s%s%s", afe_html_count(count).text, afe_json_text_at(check, "severity"),
              afe_plural(count), json_is_true(json_object_get(check, "expected")) ? ", as expected" : "");
     afe_html_tag(to, tone_of(check), text);
+    snprintf(text, sizeof text, "%s waived", afe_html_count(afe_json_count_at(check, "waived")).text);
+    if (afe_json_count_at(check, "waived")) afe_html_tag(to, AFE_TONE_IDLE, text);
 }
 
 /* ---- Violations ---- */
@@ -121,6 +123,7 @@ static void write_margin(FILE *to, const char *id, const json_t *check) {
     write_bar(to, check);
     fputs("<td>", to);
     if (violated) write_count(to, check);
+    afe_html_margin_tag(to, afe_json_number_at(check, "margin"), false);
 }
 
 static bool in_table(const json_t *check) {

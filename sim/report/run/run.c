@@ -2,6 +2,8 @@
 #include "sim/report/page.h"
 #include "sim/report/run/diagram.h"
 #include "sim/report/run/sections.h"
+#include "sim/report/run/signoff.h"
+#include "sim/run/result.h"
 
 #include <inttypes.h>
 
@@ -23,13 +25,13 @@ static void write_heading(const afe_run_report *report) {
     const char *id = NULL;
     int64_t warnings = 0;
     json_object_foreach(json_object_get(result, "checks"), id, check) {
-        if (afe_html_is(check, "severity", afe_severity_name(AFE_WARNING)) &&
-            !json_is_true(json_object_get(check, "expected")))
-            warnings += afe_json_count_at(check, "violations");
+        if (afe_html_is(check, "severity", afe_severity_name(AFE_WARNING))) warnings += afe_check_open_findings(check);
     }
     char remark[96] = "", seed[24];
     if (warnings)
         snprintf(remark, sizeof remark, "with %s warning%s", afe_html_count(warnings).text, afe_plural(warnings));
+    else if (afe_waived_findings(result))
+        snprintf(remark, sizeof remark, "with %s waived", afe_html_count(afe_waived_findings(result)).text);
     snprintf(seed, sizeof seed, "%" PRId64, afe_json_count_at(result, "seed"));
     afe_page_begin(to, result, "run", afe_json_text_at(result, "name"), remark);
     fputs("<dl>\n", to);
@@ -136,7 +138,10 @@ static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
     write_heading(report);
     afe_section_violations(report);
     afe_section_expectations(report);
+    afe_section_waivers(report->to, result);
+    afe_section_slack(report->to, result);
     afe_section_margins(report);
+    afe_section_raster(report->to, result);
     write_waveforms(report);
     afe_section_settling(report);
     if (!afe_section_picture(report, fault)) return false;
@@ -144,6 +149,7 @@ static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
     write_registers(report);
     write_bindings(report);
     afe_page_params(report->to, result);
+    afe_section_record(report->to, report->pictures.export.run, result);
     afe_page_end(report->to, result);
     return true;
 }
