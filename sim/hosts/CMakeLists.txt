@@ -56,7 +56,7 @@ function(add_plugin target)
 endfunction()
 
 add_plugin(afesim_hdl glue/dpi.c glue/ghdl.c)
-add_plugin(afesim_vpi glue/vpi.c)
+add_plugin(afesim_vpi glue/vpi.c glue/vpi_signals.c)
 set_target_properties(afesim_vpi PROPERTIES OUTPUT_NAME afesim PREFIX "" SUFFIX .vpi)
 # A program then loads it by the path that it was linked with. GHDL's LLVM back end sets no search path.
 set_target_properties(afesim_hdl PROPERTIES NO_SONAME ON)

@@ -1,6 +1,6 @@
 /* $afesim_core, for Icarus Verilog. It watches the core's inputs and writes its outputs through callbacks. */
 #include "sim/hosts/glue/hdl.h"
-#include "sim/hosts/glue/vpi_subset.h"
+#include "sim/hosts/glue/vpi_signals.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,6 +26,7 @@ struct core {
     double analog[3];
     afe_time alarm; /* the earliest wake-up that has been asked for */
     afe_live_state shown;
+    afe_vpi_signal receiver[AFE_PROBE_DATA + 1];
 };
 
 static void print(void *user, afe_live_message kind, const char *text) {
@@ -136,6 +137,8 @@ static int32_t begin(void *unused) {
         call_back(cbValueChange, on_change, &self->signal[signal], self->signal[signal].handle, 0);
     }
     show(self, *step(self, time_now(self->tick)), true);
+    vpiHandle module = vpi_handle(vpiModule, vpi_handle(vpiScope, vpi_handle(vpiSysTfCall, NULL)));
+    afe_vpi_follow_signals(self->instance, module, self->tick, self->receiver);
     return 0;
 }
 
@@ -198,6 +201,7 @@ static void install(void) {
     s_vpi_systf_data task = {.type = vpiSysTask, .tfname = "$afesim_core", .calltf = begin, .compiletf = add};
     vpi_register_systf(&task);
     simulation = afe_hdl_create(print);
+    simulation->finds_signals = true;
     call_back(cbStartOfSimulation, take_plusargs, NULL, NULL, 0);
     call_back(cbEndOfSimulation, end, NULL, NULL, 0);
 }

@@ -3,6 +3,7 @@
 
 #include "models/base/names.h"
 #include "models/base/quantity.h"
+#include "sim/hosts/live/receiver.h"
 #include "sim/listeners/listeners.h"
 
 #include <math.h>
@@ -71,6 +72,7 @@ bool afe_live_chip_start(afe_instance *instance, afe_fault *fault) {
         return false;
     chip->session = afe_session_open(instance->scenario, &options, fault);
     if (!chip->session || !refuse_generator_keys(instance, fault)) return false;
+    if (!afe_live_signals_available(instance, fault)) return false;
     chip->chip = afe_session_chip(chip->session);
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++)
         if (options.sensor[channel]) afe_sensor_attach(options.sensor[channel], chip->chip, channel, false);

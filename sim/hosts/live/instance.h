@@ -4,7 +4,9 @@
 
 #include "afesim/live.h"
 #include "models/checks/tally.h"
+#include "sim/binding/probes.h"
 #include "sim/run/session.h"
+#include "sim/signoff/board/board.h"
 
 #include <pthread.h>
 
@@ -58,8 +60,18 @@ typedef struct {
     const char *alone; /* why it has none, if the user should know */
     afe_time edge;     /* when the output set out for `target` */
     double target;
-    size_t stair; /* the next step on the way */
+    size_t stair;           /* the next step on the way */
+    afe_delay_line *board;  /* between the design and its clocks; NULL if none of them is delayed */
+    afe_pins high, unknown; /* its clocks, after the board */
 } afe_live_sensor;
+
+typedef struct {
+    bool is_receiver;
+    afe_instance *partner; /* a receiver's chip, or a chip's receiver */
+    size_t inputs;
+    uint8_t probe[AFE_PROBES]; /* of each input */
+    afe_pins pin[AFE_PROBES];
+} afe_live_receiver;
 
 typedef enum { AFE_ADDED, AFE_RUNNING, AFE_FINISHED } afe_live_phase;
 
@@ -75,6 +87,7 @@ struct afe_instance {
     afe_live_state state;
     afe_live_chip chip;
     afe_live_sensor sensor;
+    afe_live_receiver receiver;
 };
 
 /* One group of the settings that come from outside the design. */
@@ -93,6 +106,7 @@ struct afe_live {
     afe_instance *first;
     afe_live_group *groups;
     bool stepped;
+    bool finds_signals; /* the host looks up the signals that receiver.* names */
     bool faulted;
     afe_fault fault; /* the first */
     bool guarded;
@@ -147,6 +161,9 @@ void afe_live_write_failure(const afe_instance *chip, const char *reason);
 /* ---- Starting and stepping. `changed` is the host's bits that differ from the step before. ---- */
 
 void afe_live_start(afe_live *live); /* every instance that has not started */
+/* Counts the chips that have that name, or with no name those nearest in the hierarchy. */
+size_t afe_live_find_chips(const afe_instance *sensor, const char *name, afe_instance **found);
+
 bool afe_live_pair(afe_instance *sensor, afe_fault *fault);
 bool afe_live_sensor_start(afe_instance *sensor, afe_fault *fault);
 bool afe_live_chip_start(afe_instance *chip, afe_fault *fault);

@@ -2,6 +2,7 @@
 #include "sim/hosts/live/instance.h"
 
 #include "models/base/names.h"
+#include "sim/hosts/live/receiver.h"
 
 #include <ctype.h>
 #include <stdarg.h>
@@ -99,13 +100,17 @@ static afe_instance *append(afe_live *live, const char *name, const char *settin
 static bool find_model(afe_instance *instance, const char *model, afe_fault *fault) {
     if (!instance) return afe_fail_memory(fault);
     instance->part = afe_part_find(model);
-    return instance->part || afe_same_name(model, AFE_SENSOR_MODEL) || afe_fail(fault, "there is no model %s", model);
+    instance->receiver.is_receiver = afe_same_name(model, AFE_RECEIVER_MODEL);
+    return instance->part || instance->receiver.is_receiver || afe_same_name(model, AFE_SENSOR_MODEL) ||
+           afe_fail(fault, "there is no model %s", model);
 }
 
 void afe_live_connect(afe_instance *instance, const char *inputs, const char *analog_inputs, const char *outputs) {
     afe_fault fault = {0};
     if (instance->phase == AFE_ADDED &&
-        !afe_live_map_ports(&instance->ports, instance->part, inputs, analog_inputs, outputs, &fault))
+        !(instance->receiver.is_receiver
+              ? afe_live_map_receiver(instance, inputs, &fault)
+              : afe_live_map_ports(&instance->ports, instance->part, inputs, analog_inputs, outputs, &fault)))
         afe_live_abort(instance->live, instance->name, &fault);
 }
 
@@ -146,10 +151,14 @@ void afe_live_prepare_chips(afe_live *live) {
     if (!afe_live_separate_files(live, &fault) && !live->faulted) afe_live_abort(live, "", &fault);
 }
 
+static bool start_peripheral(afe_instance *instance, afe_fault *fault) {
+    return (instance->receiver.is_receiver ? afe_live_receiver_start : afe_live_sensor_start)(instance, fault);
+}
+
 void afe_live_start(afe_live *live) {
     live->stepped = true;
     afe_live_prepare_chips(live);
-    if (!start_each(live, false, afe_live_pair) || !start_each(live, false, afe_live_sensor_start) ||
+    if (!start_each(live, false, afe_live_pair) || !start_each(live, false, start_peripheral) ||
         !start_each(live, true, afe_live_chip_start))
         return;
     for (afe_instance *each = live->first; each; each = each->next)
@@ -192,6 +201,8 @@ void afe_live_destroy(afe_live *live) {
         afe_instance *instance = live->first;
         live->first = instance->next;
         if (instance->sensor.model) afe_sensor_destroy(instance->sensor.model);
+        if (instance->sensor.board) afe_delay_line_free(instance->sensor.board);
+        free(instance->sensor.board);
         if (instance->scenario) afe_scenario_destroy(instance->scenario);
         json_decref(instance->chip.files);
         free(instance->name);

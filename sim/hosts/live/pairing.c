@@ -42,8 +42,7 @@ static size_t shared_scopes(const char *a, const char *b) {
     return scopes;
 }
 
-/* Counts the chips that have that name, or with no name those nearest in the hierarchy. */
-static size_t find_chips(const afe_instance *sensor, const char *name, afe_instance **found) {
+size_t afe_live_find_chips(const afe_instance *sensor, const char *name, afe_instance **found) {
     size_t count = 0, nearest = 0;
     for (afe_instance *chip = sensor->live->first; chip; chip = chip->next) {
         if (!chip->part || chip->phase != AFE_ADDED || (name && !afe_live_is_named(chip, name))) continue;
@@ -85,7 +84,7 @@ static bool claim(afe_instance *sensor, afe_instance *chip, int channel, afe_fau
 
 static bool pair_as_requested(afe_instance *sensor, const pairing_request *wanted, afe_fault *fault) {
     afe_instance *chip = NULL;
-    const size_t count = find_chips(sensor, wanted->chip, &chip);
+    const size_t count = afe_live_find_chips(sensor, wanted->chip, &chip);
     if (count != 1 && wanted->chip)
         return afe_fail(fault, "%s chip is named %s", count ? "more than one" : "no", wanted->chip);
     if (count > 1) sensor->sensor.alone = "several chips are equally near";
@@ -97,6 +96,7 @@ static bool pair_as_requested(afe_instance *sensor, const pairing_request *wante
 
 bool afe_live_pair(afe_instance *sensor, afe_fault *fault) {
     pairing_request wanted = {.channel = CHANNEL_UNSTATED};
+    if (sensor->receiver.is_receiver) return true;
     if (!check_own_settings(sensor, fault) || !afe_live_read_settings(sensor, NULL, fault) ||
         !afe_scenario_take(sensor->scenario, "", pairing_keys, &wanted, fault))
         return false;

@@ -3,6 +3,8 @@
 
 #include "models/base/names.h"
 
+#include <stdlib.h>
+
 /* In sevenths of the settling time, which are time constants. Each step runs ahead of the curve, so that a sample at
  * the very instant of settling, which sample_window passes, reads the settled level. */
 static const struct { afe_time at, value_of; } stairs[] = {{1, 2}, {3, 4}, {6, 7}};
@@ -15,6 +17,26 @@ static bool sensor_keys_taken(afe_scenario *scenario, afe_fault *fault) {
     return afe_scenario_all_taken(scenario, fault);
 }
 
+/* The chip's board.delay covers the sensor's clocks too. Those that the chip drives have their delay already. */
+static bool wire_board(afe_instance *instance, afe_fault *fault) {
+    afe_live_sensor *sensor = &instance->sensor;
+    afe_delays given, own = {0};
+    if (!sensor->chip) return true;
+    const afe_part *part = sensor->chip->part;
+    if (!afe_take_delays(sensor->chip->scenario, part, true, &given, fault)) return false;
+    afe_delay_sensor_output(&given, sensor->channel);
+    bool any = false;
+    for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++) {
+        if (AFE_SENSOR_PINS & ~part->family->outputs & AFE_BIT(pin))
+            own.pin[pin] = given.pin[sensor->channel * AFE_CHANNEL_B + pin];
+        any |= own.pin[pin] != 0;
+    }
+    if (any && !(sensor->board = malloc(sizeof *sensor->board))) return afe_fail_memory(fault);
+    if (any) afe_delay_line_start(sensor->board, &own);
+    sensor->high = sensor->unknown = afe_live_pins(&instance->ports, UINT32_MAX);
+    return true;
+}
+
 bool afe_live_sensor_start(afe_instance *instance, afe_fault *fault) {
     afe_live_sensor *sensor = &instance->sensor;
     afe_options options = {0};
@@ -24,7 +46,7 @@ bool afe_live_sensor_start(afe_instance *instance, afe_fault *fault) {
         !sensor_keys_taken(instance->scenario, fault))
         return false;
     sensor->model = afe_sensor_create(&sensor->settings, &options, sensor->channel, fault);
-    if (!sensor->model) return false;
+    if (!sensor->model || !wire_board(instance, fault)) return false;
     sensor->stair = AFE_COUNT(stairs);
     sensor->target = instance->state.volts = afe_sensor_volts(sensor->model, 0);
     if (sensor->alone)
@@ -67,9 +89,7 @@ static void update_chip(const afe_instance *instance, afe_time time) {
 
 static void clock_sensor(afe_instance *instance, afe_time time) {
     afe_live_sensor *sensor = &instance->sensor;
-    update_chip(instance, time);
-    afe_sensor_clock(sensor->model, time, afe_live_pins(&instance->ports, instance->high),
-                     afe_live_pins(&instance->ports, instance->unknown));
+    afe_sensor_clock(sensor->model, time, sensor->high, sensor->unknown);
     const double target = afe_sensor_volts(sensor->model, time + settling_of(sensor));
     if (target == sensor->target) return;
     sensor->target = target;
@@ -78,8 +98,35 @@ static void clock_sensor(afe_instance *instance, afe_time time) {
     climb(instance, time);
 }
 
+static AFE_NOINLINE void step_on_board(afe_instance *instance, afe_delayed change) {
+    afe_live_sensor *sensor = &instance->sensor;
+    const afe_time now = change.time;
+    if (change.which) afe_delay_line_put(sensor->board, change);
+    while (afe_delay_line_take(sensor->board, now, &change)) {
+        afe_chip *chip = sensor->chip->phase == AFE_RUNNING ? sensor->chip->chip.chip : NULL;
+        if (chip && change.time > afe_now(chip)) afe_advance(chip, change.time);
+        sensor->high ^= (sensor->high ^ change.high) & change.which;
+        sensor->unknown ^= (sensor->unknown ^ change.unknown) & change.which;
+        clock_sensor(instance, change.time);
+    }
+    climb(instance, now);
+    if (afe_delay_line_next(sensor->board) < instance->state.wake)
+        instance->state.wake = afe_delay_line_next(sensor->board);
+}
+
 const afe_live_state *afe_live_sensor_step(afe_instance *instance, afe_time time, uint32_t changed) {
+    afe_live_sensor *sensor = &instance->sensor;
+    const afe_delayed change = {.time = time,
+                                .which = afe_live_pins(&instance->ports, changed),
+                                .high = afe_live_pins(&instance->ports, instance->high),
+                                .unknown = afe_live_pins(&instance->ports, instance->unknown)};
     climb(instance, time);
-    if (afe_live_pins(&instance->ports, changed)) clock_sensor(instance, time);
+    if (AFE_UNLIKELY(sensor->board)) step_on_board(instance, change);
+    if (change.which) update_chip(instance, time);
+    if (change.which && !sensor->board) {
+        sensor->high = change.high;
+        sensor->unknown = change.unknown;
+        clock_sensor(instance, time);
+    }
     return &instance->state;
 }

@@ -1,5 +1,5 @@
 /* One step of a chip: the host's inputs in, the outputs and the next wake-up out. It runs at every edge. */
-#include "sim/hosts/live/instance.h"
+#include "sim/hosts/live/receiver.h"
 
 #include "models/base/quantity.h"
 
@@ -94,6 +94,7 @@ static AFE_NOINLINE const afe_live_state *step_other(afe_instance *instance, afe
     const uint32_t changed = (high ^ instance->high) | (unknown ^ instance->unknown);
     instance->high = high;
     instance->unknown = unknown;
+    if (instance->receiver.is_receiver) return afe_live_receiver_step(instance, time);
     if (!instance->part) return afe_live_sensor_step(instance, time, changed);
     instance->chip.high = afe_live_pins(&instance->ports, high);
     instance->chip.unknown = afe_live_pins(&instance->ports, unknown);

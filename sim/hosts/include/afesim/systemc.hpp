@@ -102,6 +102,40 @@ struct ccd_sensor : detail::instance {
         : instance(name, "ccd_sensor", settings) {}
 };
 
+// The design's own capture of the data pins. `Word` is an integer type or sc_uint; `data` must be bound.
+template <class Word = std::uint32_t> class ccd_receiver : public detail::instance {
+  public:
+    input clock{this, "clock"}, enable{this, "enable"}, valid{this, "valid"};
+    sc_core::sc_in<Word> data{"data"};
+
+    explicit ccd_receiver(const sc_core::sc_module_name &name, const std::string &settings = "")
+        : instance(name, "ccd_receiver", settings) {
+        for (std::size_t i = 0; i < bit.size(); i++) {
+            bit[i].name = "data" + std::to_string(i);
+            bit[i].port(bit[i].signal);
+            ports.inputs.emplace_back(bit[i].name.c_str(), &bit[i].port);
+        }
+        SC_METHOD(split);
+        sensitive << data;
+    }
+
+  private:
+#if IEEE_1666_SYSTEMC < 202301L
+    SC_HAS_PROCESS(ccd_receiver);
+#endif
+    struct data_bit {
+        std::string name;
+        pin port;
+        sc_core::sc_signal<bool> signal;
+    };
+    std::array<data_bit, 16> bit;
+
+    void split() {
+        const auto word = static_cast<std::uint32_t>(data.read());
+        for (std::size_t i = 0; i < bit.size(); i++) bit[i].signal.write((word >> i & 1U) != 0);
+    }
+};
+
 } // namespace afesim
 
 #endif
