@@ -10,6 +10,7 @@ module camera #(parameter [8*24-1:0] BUG = "none");
   timing_generator #(.BUG(BUG)) generator (.*);
   ccd_sensor ccd (.rg, .h1, .hd, .vd, .vout(ccdin));
   ad9944 #(.SETTINGS("scenario=camera.yaml")) afe (.*);
+  ccd_receiver capture (.clock(dataclk), .enable(1'b1), .valid(pixel_valid), .data(pixel));
   scoreboard score (.*);
 
   always #2.5 clk <= !clk;
@@ -17,7 +18,7 @@ module camera #(parameter [8*24-1:0] BUG = "none");
   initial begin
     if ($test$plusargs("dump")) begin
       $dumpfile("camera.vcd");
-      $dumpvars(0, rg, h1, hd, vd, shp, shd, dataclk, clpob, pblk, sl, sck, sdata, d, afe.violations);
+      $dumpvars(0, rg, h1, hd, vd, shp, shd, dataclk, clpob, pblk, sl, sck, sdata, d, pixel_valid, pixel, afe.violations);
     end
     #20 reset = 0;
     wait (finished);

@@ -2,6 +2,7 @@
 chip: ad9944
 analog: ideal
 start: cold
+receiver: {clock: dataclk, edge: rising, setup: 2 ns, hold: 1 ns}
 sensor:
   columns: {dummy: 4, black_before: 4, active: 32, black_after: 32, blanking: 8}
   rows: {black_before: 2, active: 16, black_after: 2, blanking: 2}

@@ -4,11 +4,9 @@
 module camera_logic #(parameter [8*24-1:0] BUG = "none") (
     input wire clk, reset,
     input wire [11:0] d,
-    output wire rg, h1, hd, vd, shp, shd, dataclk, clpob, pblk, sl, sck, sdata, finished, passed
+    output wire rg, h1, hd, vd, shp, shd, dataclk, clpob, pblk, sl, sck, sdata, finished, passed, pixel_valid,
+    output wire [11:0] pixel
 );
-  wire pixel_valid;
-  wire [11:0] pixel;
-
   timing_generator #(.BUG(BUG)) generator (.*);
   scoreboard score (.*);
 endmodule
