@@ -3,6 +3,8 @@
 #include "models/checks/picture/scoreboard.h"
 #include "stimuli/sensor/state.h"
 
+#include <stdlib.h>
+
 enum { MOST_PERIODS = 30, FEWEST_PERIODS = 2, CYCLES_BETWEEN = 8192 };
 
 /* ---- One pixel period ---- */
@@ -70,10 +72,16 @@ const afe_window_rule afe_window_rules[] = {{AFE_CLPOB, AFE_LIT_PIXELS, "clamp_o
                                             {AFE_CLPDM, AFE_LIT_PIXELS, "clamp_on_light"},
                                             {AFE_PBLK, AFE_WANTED_PIXELS, "crop"}};
 
+/* PBLK has a latency of its own, so it may blank a neighbour of the pixel that its edge converts. */
+static const uint32_t *positions_under(const afe_datapath *path, const afe_window_rule *rule) {
+    return path->position + (rule->pin == AFE_PBLK ? (ptrdiff_t)path->pblk_latency - (ptrdiff_t)path->latency : 0);
+}
+
 AFE_INLINE bool is_forbidden(const afe_view *view, const afe_window_rule *rule, ptrdiff_t index) {
     const afe_sensor_geometry *geometry = &view->sensor->geometry;
-    const uint32_t position = view->path->position[index];
+    const uint32_t position = positions_under(view->path, rule)[index];
     if (rule->forbidden == AFE_EMPTY_PIXELS) return view->path->flags[index] & AFE_RECORD_NO_CHARGE;
+    if (rule->pin == AFE_PBLK && view->path->flags[index] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) return false;
     return AFE_SPOT_LIT(position) &&
            (rule->forbidden == AFE_LIT_PIXELS || (afe_in_range(geometry->window_columns, AFE_SPOT_COLUMN(position)) &&
                                                   afe_row_in_window(geometry, AFE_SPOT_ROW(position))));
@@ -82,13 +90,14 @@ AFE_INLINE bool is_forbidden(const afe_view *view, const afe_window_rule *rule, 
 /* Most edges are far from any such pixel, and this finds that out in a few vector operations. */
 static bool is_clear(const afe_datapath *path, const afe_window_rule *rule, ptrdiff_t inside, bool ends) {
     const ptrdiff_t first = ends ? inside + 1 : inside - AFE_WINDOW_REACH;
-    uint32_t positions = path->position[inside];
+    const uint32_t *position = positions_under(path, rule);
+    uint32_t positions = position[inside];
     uint8_t flags = path->flags[inside];
     if (rule->forbidden == AFE_EMPTY_PIXELS) {
         for (ptrdiff_t i = 0; i < AFE_WINDOW_REACH; i++) flags |= path->flags[first + i];
         return !(flags & AFE_RECORD_NO_CHARGE);
     }
-    for (ptrdiff_t i = 0; i < AFE_WINDOW_REACH; i++) positions |= path->position[first + i];
+    for (ptrdiff_t i = 0; i < AFE_WINDOW_REACH; i++) positions |= position[first + i];
     return !AFE_SPOT_LIT(positions);
 }
 
@@ -119,11 +128,12 @@ static void measure_edge(afe_timing_measures *measures, const afe_window_edge *e
 static void on_words(afe_observer *o, const afe_records *records) {
     afe_timing_measures *measures = o->state;
     const afe_datapath *path = o->view->path;
-    const int64_t known = path->first_cycle + (int64_t)path->ready - AFE_WINDOW_REACH - 1;
+    const int64_t lookout = AFE_WINDOW_REACH + llabs((int64_t)path->pblk_latency - (int64_t)path->latency);
+    const int64_t known = path->first_cycle + (int64_t)path->ready - lookout - 1;
     size_t done = 0;
     (void)records;
     for (; done < measures->waiting && measures->edge[done].cycle < known; done++)
-        if (measures->edge[done].cycle - path->first_cycle > AFE_WINDOW_REACH)
+        if (measures->edge[done].cycle - path->first_cycle > lookout)
             measure_edge(measures, &measures->edge[done]);
     for (size_t i = done; i < measures->waiting; i++) measures->edge[i - done] = measures->edge[i];
     measures->waiting -= done;
