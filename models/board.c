@@ -2,7 +2,7 @@
  * negative, so every call takes drive.c's slow branch, and a chip without one pays nothing. */
 #include "models/chip.h"
 
-void afe_attach_board(afe_chip *chip, const afe_board *board) {
+void afe_attach_board(afe_chip *chip, const afe_board_wiring *board) {
     chip->board = *board;
     for (int i = 0; i < chip->channels; i++)
         for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++)

@@ -82,7 +82,7 @@ struct afe_chip {
         bool detail;
     } on;
 
-    afe_board board;
+    afe_board_wiring board;
     afe_config config;
     afe_event_queue queue;
     afe_channel channel[AFE_MAX_CHANNELS];

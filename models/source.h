@@ -86,10 +86,10 @@ typedef struct {
     afe_pins probes;     /* spare pin numbers that may be driven too; only the board sees them */
     afe_time data_delay; /* of the data pins */
     afe_time output_delay[AFE_MAX_CHANNELS][AFE_PIN_COUNT]; /* of a timing core's clock outputs */
-} afe_board;
+} afe_board_wiring;
 
 /* Before anything is driven. */
-void afe_attach_board(afe_chip *chip, const afe_board *board);
+void afe_attach_board(afe_chip *chip, const afe_board_wiring *board);
 
 afe_pins afe_drivable_pins(const afe_chip *chip);
 const afe_config *afe_config_of(const afe_chip *chip);

@@ -165,7 +165,7 @@ static bool delays_can_apply(const afe_run_context *run, const afe_delays *delay
 
 static void attach(board *self, afe_delays delays) {
     const afe_run_context *run = self->run;
-    afe_board wiring = {.user = self, .probes = self->probes, .data_delay = delays.data};
+    afe_board_wiring wiring = {.user = self, .probes = self->probes, .data_delay = delays.data};
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++)
         if (run->sensor[channel]) afe_delay_sensor_output(&delays, channel);
     for (afe_pin pin = 0; pin < AFE_ALL_PINS; pin++) {
