@@ -105,11 +105,17 @@ static bool is_among(const char *id, const char *const *ids) {
 
 /* Some checks are about a thing that a run need not have. Where a run has it, they are evaluated. */
 static bool applies(const json_t *result, const char *id, const json_t *check) {
-    static const char *const optional[] = {"capture_setup", "capture_hold", "capture_data", NULL};
+    static const char *const optional[] = {"capture_setup", "capture_hold", "capture_data", "clock_stopped", NULL};
     static const char *const of_sensor[] = {"sample_window", "clamp_on_light", "pixel_integrity", NULL};
     if (json_is_boolean(json_object_get(check, "applies"))) return json_is_true(json_object_get(check, "applies"));
     if (afe_json_count_at(check, "evaluated") > 0) return true;
     if (!severity_rank(check) || is_among(id, optional)) return false;
+    if (strcmp(id, "power_on_write") == 0) return !is_text(result, "start", "warm");
+    /* A warning that is inferred and has no figure is about one unusual situation, which no test needs to bring about.
+     */
+    if (is_text(check, "severity", "warning") && is_text(check, "grade", "assumed") &&
+        isnan(afe_json_number_at(check, "limit")))
+        return false;
     return !is_among(id, of_sensor) || has_source(result, "sensor model");
 }
 

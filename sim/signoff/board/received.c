@@ -116,7 +116,7 @@ static void compare(afe_received *self, bool ending) {
         if (self->next + ahead < self->sent.count) {
             const sent_word *word = sent_at(self, self->next);
             if (afe_breaks(self->rule, !agrees(self, got, word))) report_word(self);
-            if (got->time - word->time > self->latency) self->latency = got->time - word->time;
+            self->latency = got->time - word->time;
             self->compared++;
             self->next++;
             continue;
@@ -177,7 +177,7 @@ void afe_received_end(afe_received *self, afe_time time) {
     compare(self, true);
     size_t end = self->sent.count;
     const afe_time period = end > 1 ? sent_at(self, end - 1)->time - sent_at(self, end - 2)->time : 0;
-    const afe_time in_flight = self->compared ? self->latency + period : IN_FLIGHT * period;
+    const afe_time in_flight = (self->latency > 0 ? self->latency : 0) + IN_FLIGHT * period;
     while (end > self->next && sent_at(self, end - 1)->time + in_flight >= time) end--;
     if (!self->compared && self->skipped && next_lit(self, self->next) >= end && afe_breaks(self->rule, true))
         afe_violate(self->rule, afe_at(time, AFE_PIN(AFE_DATACLK)), NAN,

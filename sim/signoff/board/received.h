@@ -19,7 +19,7 @@ typedef struct {
     uint32_t last_lit; /* its position */
     bool aligned;      /* the receiver's first word has been given its frame */
     int64_t compared, skipped;
-    afe_time latency; /* the longest, from the data pins to the received word */
+    afe_time latency; /* of the last pixel, from the data pins to the received word */
     bool no_memory;
 } afe_received;
 

@@ -9,6 +9,7 @@ typedef struct {
     const afe_rule_state *row;
     size_t rows;
     afe_time jitter;
+    bool samples_judged;
 } collector;
 
 static void add(afe_margins *margins, afe_margin margin) {
@@ -64,11 +65,11 @@ static void add_cyclic(const collector *c, const afe_rule_state *row, afe_time t
     const afe_time worst = worst_figure(c, row, typical);
     /* DATACLK takes only a sample from strictly before. */
     const bool strict = row->rule->from == AFE_SHD && row->rule->to == AFE_DATACLK && !row->limit;
-    add(c->margins, (afe_margin){row->rule->id, worst - row->limit - strict, to, from, true});
+    add(c->margins, (afe_margin){row->rule->id, worst - row->limit - strict, to, from, true, 0});
     c->margins->period = c->measures->pixel.period;
     /* Going the other way, the edge passes the next SHP, and the same check fires. */
     if (is_check(row, "tS2") || is_check(row, "tINH"))
-        add(c->margins, (afe_margin){row->rule->id, c->margins->period - 1 - typical - c->jitter, from, to, true});
+        add(c->margins, (afe_margin){row->rule->id, c->margins->period - 1 - typical - c->jitter, from, to, true, 0});
 }
 
 static bool repeats_row(const collector *c, const afe_rule_state *row) {
@@ -85,9 +86,9 @@ static void add_interval(const collector *c, const afe_rule_state *row) {
     if (typical_figure(c, row, &typical)) {
         if (check_was_measured(c, row) && !repeats_row(c, row)) add_cyclic(c, row, typical);
     } else if (was_measured(row)) {
-        add(c->margins, (afe_margin){row->rule->id, row->worst - row->limit, to, from, false});
+        add(c->margins, (afe_margin){row->rule->id, row->worst - row->limit, to, from, false, 0});
         if (from & AFE_SYNC_PINS && to == AFE_PIN(AFE_SHP) && row->worst < period)
-            add(c->margins, (afe_margin){row->rule->id, period - row->worst - c->jitter, from, to, false});
+            add(c->margins, (afe_margin){row->rule->id, period - row->worst - c->jitter, from, to, false, 0});
     }
 }
 
@@ -98,7 +99,7 @@ static void add_capture(const collector *c, const afe_rule_state *row) {
     const uint32_t pins = AFE_PIN(AFE_DATA_PINS) | (core ? AFE_PIN(AFE_CLI) : 0) |
                           AFE_PIN(core && view->mode->transparent ? AFE_SHD : AFE_DATACLK);
     const bool setup = is_check(row, "capture_setup");
-    add(c->margins, (afe_margin){row->rule->id, row->worst - row->limit, setup ? 0 : pins, setup ? pins : 0, false});
+    add(c->margins, (afe_margin){row->rule->id, row->worst - row->limit, setup ? 0 : pins, setup ? pins : 0, false, 0});
 }
 
 static void add_window(const collector *c, size_t rule) {
@@ -106,14 +107,20 @@ static void add_window(const collector *c, size_t rule) {
     const afe_check *check = afe_check_named(c->chip, afe_window_rules[rule].check);
     const afe_window_margin *margin = c->measures->margin[rule];
     if (!check || check->severity == AFE_OFF) return;
+    const afe_pixel_period *pixel = &c->measures->pixel;
+    const bool follows_charge = c->samples_judged && pixel->pins & AFE_PIN(AFE_H1);
+    const bool hidden = pixel->misses_charge && follows_charge, may_overlap = check->violations || hidden;
     /* A window that is far from its place has a fault in its logic, not in its timing. */
-    if (check->violations && (margin[0].too_deep || margin[1].too_deep)) return;
+    if (may_overlap && (margin[0].too_deep || margin[1].too_deep)) return;
+    if (pixel->misses_charge && !hidden) return;
     for (int ends = 0; ends < 2; ends++) {
-        const bool overlaps = check->violations && margin[ends].overlap != AFE_NEVER;
-        const afe_time value = overlaps ? margin[ends].overlap : margin[ends].clear;
-        if (value != AFE_NEVER)
-            add(c->margins, (afe_margin){check->id, value, AFE_PIN(ends ? AFE_DATACLK : pin),
-                                         AFE_PIN(ends ? pin : AFE_DATACLK), true});
+        const afe_time value =
+            may_overlap && margin[ends].overlap != AFE_NEVER ? margin[ends].overlap : margin[ends].clear;
+        const int by_charge = !follows_charge ? 0 : ends ? -1 : 1;
+        if (value == AFE_NEVER) continue;
+        add(c->margins,
+            (afe_margin){check->id, value - (pixel->before_charge ? by_charge * pixel->period : 0),
+                         AFE_PIN(ends ? AFE_DATACLK : pin), AFE_PIN(ends ? pin : AFE_DATACLK), true, by_charge});
     }
 }
 
@@ -124,6 +131,7 @@ void afe_collect_margins(afe_margins *margins, afe_chip *chip, const afe_timing_
     margins->count = 0;
     margins->period = 0;
     for (const afe_rule_state *row = c.row; row < c.row + c.rows; row++) {
+        c.samples_judged |= was_measured(row) && is_check(row, "sample_window");
         if (row->on && row->rule->from != row->rule->to) add_interval(&c, row);
         if (was_measured(row) && (is_check(row, "capture_setup") || is_check(row, "capture_hold")))
             add_capture(&c, row);
@@ -140,6 +148,7 @@ bool afe_pair_edges(const afe_margins *measured, int pairing, afe_margins *paire
     for (size_t i = 0; i < AFE_COUNT(pins); i++, pairing /= 3) {
         shift[pins[i]] = periods[pairing % 3] * measured->period;
         for (afe_margin *margin = paired->margin; margin < paired->margin + paired->count; margin++) {
+            if (pins[i] == AFE_H1) margin->value += margin->by_charge * shift[AFE_H1];
             if (margin->cyclic && margin->grows & AFE_PIN(pins[i])) margin->value += shift[pins[i]];
             if (margin->cyclic && margin->shrinks & AFE_PIN(pins[i])) margin->value -= shift[pins[i]];
         }

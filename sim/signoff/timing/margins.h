@@ -11,7 +11,8 @@ typedef struct {
     const char *check;
     afe_time value;          /* negative where the check fires */
     uint32_t grows, shrinks; /* the pins whose delay adds to it, and takes from it */
-    bool cyclic; /* it is between edges of one pixel, so it depends on which edges are taken to belong together */
+    bool cyclic;   /* it is between edges of one pixel, so it depends on which edges are taken to belong together */
+    int by_charge; /* the periods that it gains when SHD is paired with the next charge that H1 brings */
 } afe_margin;
 
 typedef struct {

@@ -41,7 +41,12 @@ static void place_sensor_clocks(afe_pixel_period *pixel, const afe_sensor_state 
     if (is_recent(state->released_at, shd, pixel->period) && is_recent(state->reset_at, shd, pixel->period))
         place(pixel, AFE_RG, state->released_at - shd, pixel->edge[AFE_SHP] + tID,
               state->released_at - state->reset_at);
-    if (is_recent(state->transfer_at, shd, pixel->period)) place(pixel, AFE_H1, state->transfer_at - shd, tID, 0);
+    if (is_recent(state->transfer_at, shd, pixel->period)) place(pixel, AFE_H1, state->transfer_at - shd, tID - 1, 0);
+    if (~pixel->pins & (AFE_PIN(AFE_RG) | AFE_PIN(AFE_H1))) return;
+    const afe_time since_fall = afe_wrap(tID - 1 - pixel->edge[AFE_RG], pixel->period);
+    const bool in_reset = since_fall >= pixel->period - pixel->width[AFE_RG];
+    pixel->before_charge = !in_reset && since_fall < tID - 1 - pixel->edge[AFE_H1];
+    pixel->misses_charge = in_reset || pixel->before_charge;
 }
 
 static void measure_period(afe_timing_measures *measures) {
@@ -77,12 +82,17 @@ static const uint32_t *positions_under(const afe_datapath *path, const afe_windo
     return path->position + (rule->pin == AFE_PBLK ? (ptrdiff_t)path->pblk_latency - (ptrdiff_t)path->latency : 0);
 }
 
-AFE_INLINE bool is_forbidden(const afe_view *view, const afe_window_rule *rule, ptrdiff_t index) {
+AFE_INLINE bool is_forbidden(const afe_timing_measures *measures, const afe_window_rule *rule, ptrdiff_t index) {
+    const afe_view *view = measures->view;
     const afe_sensor_geometry *geometry = &view->sensor->geometry;
     const uint32_t position = positions_under(view->path, rule)[index];
     if (rule->forbidden == AFE_EMPTY_PIXELS) return view->path->flags[index] & AFE_RECORD_NO_CHARGE;
     if (rule->pin == AFE_PBLK && view->path->flags[index] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) return false;
-    return AFE_SPOT_LIT(position) &&
+    const bool lit = !measures->pixel.misses_charge
+                         ? AFE_SPOT_LIT(position)
+                         : AFE_SPOT_KNOWN(position) && afe_in_range(geometry->lit_columns, AFE_SPOT_COLUMN(position)) &&
+                               afe_in_range(geometry->lit_rows, AFE_SPOT_ROW(position) % geometry->field_lines);
+    return lit &&
            (rule->forbidden == AFE_LIT_PIXELS || (afe_in_range(geometry->window_columns, AFE_SPOT_COLUMN(position)) &&
                                                   afe_row_in_window(geometry, AFE_SPOT_ROW(position))));
 }
@@ -101,15 +111,15 @@ static bool is_clear(const afe_datapath *path, const afe_window_rule *rule, ptrd
     return !AFE_SPOT_LIT(positions);
 }
 
-static void measure_margin(const afe_view *view, const afe_window_edge *edge, const afe_window_rule *rule,
-                           afe_window_margin *worst) {
-    const afe_datapath *path = view->path;
+static void measure_margin(const afe_timing_measures *measures, const afe_window_edge *edge,
+                           const afe_window_rule *rule, afe_window_margin *worst) {
+    const afe_datapath *path = measures->view->path;
     const ptrdiff_t inside = (ptrdiff_t)(edge->cycle - path->first_cycle) - edge->ends;
-    if (is_clear(path, rule, inside, edge->ends)) return;
-    const bool covered = is_forbidden(view, rule, inside);
+    if (!measures->pixel.misses_charge && is_clear(path, rule, inside, edge->ends)) return;
+    const bool covered = is_forbidden(measures, rule, inside);
     const ptrdiff_t step = covered == edge->ends ? -1 : 1;
     ptrdiff_t at = step;
-    while (at * step <= AFE_WINDOW_REACH && is_forbidden(view, rule, inside + at) == covered) at += step;
+    while (at * step <= AFE_WINDOW_REACH && is_forbidden(measures, rule, inside + at) == covered) at += step;
     worst->too_deep |= covered && at * step > AFE_WINDOW_REACH;
     if (at * step > AFE_WINDOW_REACH) return;
     /* An edge of DATACLK at the window's own instant reads the level from before. */
@@ -122,7 +132,7 @@ static void measure_margin(const afe_view *view, const afe_window_edge *edge, co
 static void measure_edge(afe_timing_measures *measures, const afe_window_edge *edge) {
     for (size_t i = 0; i < AFE_WINDOW_RULES; i++)
         if (afe_window_rules[i].pin == edge->pin)
-            measure_margin(measures->view, edge, &afe_window_rules[i], &measures->margin[i][edge->ends]);
+            measure_margin(measures, edge, &afe_window_rules[i], &measures->margin[i][edge->ends]);
 }
 
 static void on_words(afe_observer *o, const afe_records *records) {
@@ -133,8 +143,7 @@ static void on_words(afe_observer *o, const afe_records *records) {
     size_t done = 0;
     (void)records;
     for (; done < measures->waiting && measures->edge[done].cycle < known; done++)
-        if (measures->edge[done].cycle - path->first_cycle > lookout)
-            measure_edge(measures, &measures->edge[done]);
+        if (measures->edge[done].cycle - path->first_cycle > lookout) measure_edge(measures, &measures->edge[done]);
     for (size_t i = done; i < measures->waiting; i++) measures->edge[i - done] = measures->edge[i];
     measures->waiting -= done;
     measure_period(measures);

@@ -13,7 +13,9 @@ enum { AFE_WINDOW_REACH = 16, AFE_WAITING_EDGES = 256 };
 typedef struct {
     afe_time period; /* 0: the clocks never ran steadily */
     afe_time edge[AFE_PIN_COUNT], width[AFE_PIN_COUNT];
-    uint32_t pins; /* those that were measured */
+    uint32_t pins;      /* those that were measured */
+    bool misses_charge; /* SHD samples outside the data level, so no pixel is marked as lit */
+    bool before_charge; /* it does so in the reference level, and counts as the pixel that is to come */
 } afe_pixel_period;
 
 /* The pixels that a window must keep off, and the check that fires if it does not. */
