@@ -49,6 +49,12 @@ foreach(host ${hosts})
   add_host_test(board_${host} test_board ${host})
 endforeach()
 
+if(icarus IN_LIST hosts)
+  add_executable(test_live_signoff test_live_signoff.c)
+  target_link_libraries(test_live_signoff PRIVATE test_support)
+  add_host_test(live_signoff test_live_signoff)
+endif()
+
 add_host_test(benches_config test_benches "config_*")
 foreach(host icarus verilator ghdl)
   if(host IN_LIST hosts)
