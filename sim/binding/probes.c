@@ -106,14 +106,41 @@ static bool bind_probe(search *s, int probe, const char *wanted, afe_fault *faul
     return add_tap(s, found, 0, probe, fault);
 }
 
+/* With no sensor model most parts need no HD or VD, but the raster is measured by them where they lie beside DATACLK.
+ */
+static void bind_syncs(afe_binding *binding, size_t *taps) {
+    const afe_part *part = binding->rules.part;
+    size_t count = 0;
+    const afe_trace_signal *signal = afe_trace_signals(binding->rules.trace, &count);
+    const afe_tap *clock = binding->tap;
+    while (clock < binding->tap + binding->taps && clock->target != AFE_DATACLK) clock++;
+    if (clock == binding->tap + binding->taps || binding->rules.for_sensor || part->family->inputs & AFE_BIT(AFE_HD))
+        return;
+    for (afe_pin pin = AFE_HD; pin <= AFE_VD; pin++) {
+        size_t fits = 0, found = 0;
+        for (size_t i = 0; i < count; i++) {
+            if (signal[i].kind != AFE_TRACE_LOGIC || signal[i].width != 1 || signal[i].indexed ||
+                signal[i].incidental || strcmp(signal[i].scope, signal[clock->signal].scope) != 0)
+                continue;
+            const afe_name_words name = afe_split_name(signal[i].name);
+            if (afe_name_fit(&name, part, pin) <= AFE_FIT_LOOSE) continue;
+            fits++;
+            found = i;
+        }
+        if (fits == 1 && *taps < AFE_COUNT(binding->tap))
+            binding->tap[(*taps)++] = (afe_tap){.signal = found, .target = pin};
+    }
+}
+
 bool afe_bind_probes(afe_binding *binding, size_t *taps, afe_fault *fault) {
     const afe_binding_rules *rules = &binding->rules;
     *taps = binding->taps;
+    bind_syncs(binding, taps);
     if (!afe_scenario_has(rules->scenario, "receiver")) return true;
     search *s = calloc(1, sizeof *s);
     if (!s) return afe_fail_memory(fault);
     s->binding = binding;
-    s->taps = binding->taps;
+    s->taps = *taps;
     s->signal = afe_trace_signals(rules->trace, &s->signals);
     bool ok = true;
     for (int probe = 0; ok && probe <= AFE_PROBE_DATA; probe++) {

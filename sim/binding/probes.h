@@ -22,7 +22,8 @@ afe_pins afe_probe_pins(const afe_part *part);
 /* The input pin of the part that receiver.clock names, or -1 if it names a signal of the design. */
 afe_pin afe_receiver_clock_pin(const afe_part *part, const char *name);
 
-/* Puts a tap for each signal that receiver.* names after the binding's own, and gives the total in `taps`. */
+/* Puts a tap for each signal that receiver.* names, and for an HD and VD that only the raster needs, after the
+ * binding's own, and gives the total in `taps`. */
 bool afe_bind_probes(afe_binding *binding, size_t *taps, afe_fault *fault);
 
 #endif

@@ -110,7 +110,8 @@ static bool applies(const json_t *result, const char *id, const json_t *check) {
     if (json_is_boolean(json_object_get(check, "applies"))) return json_is_true(json_object_get(check, "applies"));
     if (afe_json_count_at(check, "evaluated") > 0) return true;
     if (!severity_rank(check) || is_among(id, optional)) return false;
-    if (strcmp(id, "power_on_write") == 0) return !is_text(result, "start", "warm");
+    if (strcmp(id, "power_on_write") == 0)
+        return !is_text(result, "start", "warm") && afe_json_count_at(result, "write_count");
     /* A warning that is inferred and has no figure is about one unusual situation, which no test needs to bring about.
      */
     if (is_text(check, "severity", "warning") && is_text(check, "grade", "assumed") &&

@@ -90,11 +90,20 @@ static bool is_between_pins(afe_chip *chip, const char *id) {
     return row && row->rule->from != row->rule->to;
 }
 
+/* Edges in the wrong order leave one over wherever the clocks stop. A pulse that is really missing breaks the rhythm.
+ */
+static bool follows_from_order(const json_t *result, const afe_channel_timing *timing, const char *id) {
+    const json_t *rhythm = json_object_get(json_object_get(result, "checks"), "clock_rhythm");
+    return (strcmp(id, "sample_order") == 0 || strcmp(id, "pixel_slip") == 0) && timing->solved &&
+           timing->moves.pairing && afe_json_count_at(rhythm, "evaluated") && !afe_json_count_at(rhythm, "violations");
+}
+
 static void list_unmovable(const json_t *result, afe_chip *chip, const afe_channel_timing *timing, afe_fault *list) {
     const char *id = NULL;
     const json_t *check = NULL;
     json_object_foreach(json_object_get(result, "checks"), id, check) {
         if (!has_open_findings(check) || has_margin(timing, afe_part_of(chip)->family->channels, id)) continue;
+        if (follows_from_order(result, timing, id)) continue;
         if (is_about_pulses(chip, id) || is_between_pins(chip, id))
             afe_fault_append(list, "%s%s", *list->text ? ", " : "", id);
     }

@@ -112,6 +112,13 @@ static void received_words_are_the_lit_pixels(void **state) {
     assert_true(number_at(receive(1, 0, 17), "checks.capture_data.violations") > 0);
 }
 
+static void hd_and_vd_give_the_raster_with_no_sensor(void **state) {
+    (void)state;
+    write_camera(0, 16);
+    json_t *result = run_result(0, "--chip ad9944 --timing c.vcd --set 'expect.raster={line: 64, frame: 8}'");
+    assert_string_equal(text_at(result, "raster.line_by"), "hd");
+}
+
 static void wrong_values_are_refused_by_name(void **state) {
     (void)state;
     static const char *const cases[][2] = {
@@ -146,6 +153,7 @@ int main(void) {
         cmocka_unit_test(setup_and_hold_span_the_round_trip),
         cmocka_unit_test(hold_ends_before_the_next_word_is_valid),
         cmocka_unit_test(received_words_are_the_lit_pixels),
+        cmocka_unit_test(hd_and_vd_give_the_raster_with_no_sensor),
         cmocka_unit_test(wrong_values_are_refused_by_name),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);

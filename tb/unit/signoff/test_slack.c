@@ -98,7 +98,9 @@ static int confirm_side(design d, const char *pin, json_t *slack, int direction)
     /* With jitter only one pixel's SHD passes DATACLK, which loses that pixel and is another check's finding. */
     if (strstr(d.text, "jitter") && strcmp(check, "dataclk_phase") == 0) return 0;
     json_t *outside = run(moved(d, pin, direction * (ns + 0.01)));
-    if (number_at(member(member(outside, "checks"), check), "violations") == 0)
+    /* With jitter only some lines are over the limit, which another check may report. */
+    if (strstr(d.text, "jitter") ? !finding(outside)
+                                 : number_at(member(member(outside, "checks"), check), "violations") == 0)
         fail_msg("%s only, but %s does not fire: %s", what, check, text_at(outside, "design"));
     json_decref(outside);
     return 1;
