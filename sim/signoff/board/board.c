@@ -14,10 +14,10 @@ enum { MOST_STEPS = 128, FEWEST_REPEATED = 4 };
 typedef struct {
     afe_listener listener;
     const afe_run_context *run;
-    afe_time skew, now;
+    afe_time skew, now, shp_delay;
     afe_delay_line line;
     afe_receiver *receiver; /* may be NULL */
-    afe_pins probes;
+    afe_pins probes, ended;
 } board;
 
 static const afe_key keys[] = {
@@ -35,8 +35,9 @@ static afe_status release(board *self, afe_time until, afe_burst *copy, afe_step
     for (afe_delayed change; afe_delay_line_take(&self->line, until, &change);) {
         /* A negative delay can reach back to before the run, or before a gap. */
         const afe_time time = not_before(change.time, afe_now(chip));
-        const afe_status status = change.which ? afe_drive_pins(chip, time, change.which, change.high, change.unknown)
-                                               : afe_drive_input(chip, time, change.input, change.volts);
+        const afe_status status =
+            change.which ? afe_drive_pins(chip, time, change.which & ~self->ended, change.high, change.unknown)
+                         : afe_drive_input(chip, time, change.input, change.volts);
         if (status != AFE_OK) return status;
         if (copy && copy->steps++ < MOST_STEPS)
             step[copy->steps - 1] = (afe_step){time - copy->start, change.which, change.high & change.which};
@@ -115,6 +116,9 @@ static void take_gap(void *user, afe_time time) {
 
 static void drain(void *user) {
     board *self = user;
+    /* SHP is known only this far, so a later edge of SHD could seem to have none before it. */
+    release(self, self->now + self->shp_delay, NULL, NULL);
+    self->ended = AFE_BIT(AFE_SHD);
     release(self, AFE_TIME_MAX, NULL, NULL);
     afe_advance(self->run->chip, not_before(self->now, afe_now(self->run->chip)));
 }
@@ -173,6 +177,7 @@ static void attach(board *self, afe_delays delays) {
         wiring.output_delay[pin / AFE_CHANNEL_B][pin % AFE_CHANNEL_B] = delays.pin[pin];
         delays.pin[pin] = 0;
     }
+    self->shp_delay = delays.pin[AFE_SHP];
     afe_delay_line_start(&self->line, &delays);
     if (self->line.groups > 1 || self->receiver) wiring.ops = &ops;
     afe_attach_board(run->chip, &wiring);
