@@ -113,13 +113,14 @@ static void icarus_catches_every_seeded_bug(void **state) {
     }
 }
 
-/* The chip cannot see the receiver. Its first pixel is a black one, as the scene's is, and its second is the first. */
+/* The bench's own scoreboard sees it too. The receiver's first pixel is a black one, as the scene's is, and its second
+ * is the first. */
 static void icarus_scoreboard_catches_the_early_receiver(void **state) {
     (void)state;
     const char *message = "row 0, column 1 is 64, but the scene gives 155";
     const outcome *run = shell(TAKE_RTL "iverilog -g2012 -y . -P'camera.BUG=\"receiver_early\"' camera.v" VVP);
     assert_contains(expect_status(run, 1)->out, message);
-    expect_manual_row("receiver_early", "scoreboard", message);
+    expect_manual_row("receiver_early", "capture_data", "the receiver is 1 cycle early");
 }
 
 static void icarus_refuses_a_misspelt_bug(void **state) {
