@@ -80,7 +80,7 @@ AFE_INLINE char *put_time(char *at, csv *self, afe_time time) {
     return put_piece(at + 4, &self->rest[last]);
 }
 
-/* A cell is empty where there is no pixel behind the word, or no place for it. */
+/* A cell is empty where the word is invalid, or its position is unknown. */
 static char *put_extras(char *at, csv *self, const afe_words *words, size_t i) {
     const afe_export *export = &self->ordered.export;
     const afe_place place = afe_place_of(export, &self->lines[words->channel], words, i);

@@ -70,7 +70,7 @@ static void add_column(afe_export_settings *settings, afe_extra_column column) {
     settings->column[settings->columns++] = column;
 }
 
-/* A column answers to its name with or without the unit. */
+/* A column may be named with or without its unit. */
 static bool add_named_column(afe_export_settings *settings, const char *name, afe_fault *fault) {
     bool found = afe_same_name(name, "none");
     for (afe_extra_column column = 0; column < AFE_EXTRA_COLUMNS; column++) {

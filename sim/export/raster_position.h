@@ -15,7 +15,7 @@ typedef struct {
     bool marked; /* the last word was under the pulse that ends a line */
 } afe_line_count;
 
-/* Whether the export goes by the sensor model's spots. A given width or line mark comes before them. */
+/* Whether the export uses the sensor model's positions. It does not if `width` or `lines` is given. */
 bool afe_places_by_spot(const afe_export *export);
 
 /* Counts one word. Unless there is a width, a line starts after each run of words that have the flag `mark`. */

@@ -1,4 +1,4 @@
-/* Building and reading results without tripping over users' bytes, NaN or a failed allocation. */
+/* Building and reading results in spite of invalid UTF-8, NaN or a failed allocation. */
 #ifndef AFE_IO_JSON_H
 #define AFE_IO_JSON_H
 
@@ -15,7 +15,7 @@ json_t *afe_json_text(const char *text);
 /* null unless finite. */
 json_t *afe_json_number(double value);
 
-/* Each takes `value` over, and is false if it, or the container, could not be allocated. */
+/* Each takes ownership of `value`, and is false if it, or the container, could not be allocated. */
 static inline bool afe_json_put(json_t *object, const char *name, json_t *value) {
     return json_object_set_new(object, name, value) == 0;
 }

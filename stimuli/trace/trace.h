@@ -15,7 +15,7 @@ struct afe_tap;
 
 typedef struct {
     afe_time timescale; /* 0: the VCD's own */
-    double threshold;   /* NAN: worked out for each signal */
+    double threshold;   /* NAN: found for each signal */
     afe_layout layout;
     /* Gets each value of a digital pin that the trace has as a voltage. May be NULL. */
     void (*on_volts)(void *user, const struct afe_tap *tap, afe_time time, double volts, bool high);
@@ -56,7 +56,7 @@ typedef struct afe_tap {
     uint32_t bit; /* from the right */
     int target;
     bool inverted;
-    bool copy; /* it feeds nothing, but must agree all along with the last tap before it that is no copy */
+    bool copy; /* it feeds nothing, but must always agree with the nearest earlier tap that is not a copy */
 } afe_tap;
 
 typedef enum {

@@ -66,6 +66,13 @@ typedef struct {
     double number; /* of an AFE_VCD_DOUBLE */
 } afe_vcd_value;
 
+/* The last time stamp that was scanned. Its tail is its last eight digits, and its head the rest. */
+typedef struct {
+    size_t digits, tail_at;
+    unsigned tail_shift;
+    uint64_t head_mask, head, head_ticks;
+} afe_vcd_stamp_form;
+
 /* Each is given once for a file. */
 typedef enum {
     AFE_VCD_GAP,
@@ -97,6 +104,7 @@ struct afe_vcd {
     afe_time now;
     uint64_t last_tick; /* that does not overflow */
     afe_vcd_pins pins;
+    afe_vcd_stamp_form stamp_form;
     bool stamped;       /* a time stamp was seen */
     bool compare;       /* a signal that has copies changed at `now` */
     bool dump_is_off;   /* between $dumpoff and $dumpon */

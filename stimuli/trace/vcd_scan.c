@@ -46,12 +46,6 @@ AFE_INLINE const char *past_line_end(const char *at, size_t line_end) {
 
 /* ---- Time stamps. The digits before the last eight, and the number of digits, seldom change. ---- */
 
-typedef struct {
-    size_t digits, tail_at;
-    unsigned tail_shift;
-    uint64_t head_mask, head, head_ticks;
-} stamp_form;
-
 /* The value of the bytes that `shift` leaves of the eight at `at`; false if they are not all digits. */
 AFE_INLINE bool scan_digits(const char *at, unsigned shift, uint64_t *value) {
     uint64_t digits = (load(at) ^ EACH_BYTE('0')) << shift;
@@ -62,7 +56,7 @@ AFE_INLINE bool scan_digits(const char *at, unsigned shift, uint64_t *value) {
     return true;
 }
 
-static AFE_NOINLINE bool learn_stamp(stamp_form *form, const char *first) {
+static AFE_NOINLINE bool learn_stamp(afe_vcd_stamp_form *form, const char *first) {
     const char *end = end_of_word(first, first + 17);
     if (!end || end == first || end - first > 16) return false;
     const size_t digits = (size_t)(end - first), head = digits > 8 ? digits - 8 : 0;
@@ -70,14 +64,14 @@ static AFE_NOINLINE bool learn_stamp(stamp_form *form, const char *first) {
     uint64_t head_value = 0;
     if (head && !scan_digits(first, head_shift, &head_value)) return false;
     const uint64_t mask = head ? UINT64_MAX >> head_shift : 0;
-    *form = (stamp_form){
+    *form = (afe_vcd_stamp_form){
         digits, head, (unsigned)(64 - 8 * (digits - head)), mask, load(first) & mask, head_value * 100000000};
     return true;
 }
 
 /* Each of these returns where the next record may start, or NULL if this one is not simple. */
 
-AFE_INLINE const char *scan_stamp(stamp_form *form, const char *first, size_t line_end, uint64_t *ticks) {
+AFE_INLINE const char *scan_stamp(afe_vcd_stamp_form *form, const char *first, size_t line_end, uint64_t *ticks) {
     const char *next = first + form->digits + line_end;
     if (AFE_UNLIKELY(!ends_line(next - line_end, line_end) || (load(first) & form->head_mask) != form->head)) {
         if (!learn_stamp(form, first)) return NULL;
@@ -135,12 +129,11 @@ AFE_INLINE void scan_simple_records(afe_vcd *vcd, size_t line_end) {
     const uint64_t last_tick = vcd->last_tick;
     afe_vcd_pins pins = vcd->pins;
     afe_time now = vcd->now;
-    stamp_form form = {.head = 1}; /* matches none */
     while (at < stop) {
         const char *next = NULL;
         if (*at == '#') {
             uint64_t ticks = 0;
-            next = scan_stamp(&form, at + 1, line_end, &ticks);
+            next = scan_stamp(&vcd->stamp_form, at + 1, line_end, &ticks);
             if (AFE_UNLIKELY(!next || ticks > last_tick || moment >= full)) break;
             const afe_time time = (afe_time)ticks * timescale;
             if (AFE_UNLIKELY(time <= now)) break;

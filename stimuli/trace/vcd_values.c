@@ -284,6 +284,7 @@ bool afe_vcd_start(afe_trace *trace, afe_fault *fault) {
         else
             net->watch = i + 1;
     }
+    vcd->stamp_form.head = 1; /* matches none */
     afe_vcd_codes *codes = &vcd->codes;
     for (size_t i = 0; i < codes->nets; i++)
         if (!codes->code[i][1] && !codes->net[i].watch)

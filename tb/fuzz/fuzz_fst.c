@@ -8,7 +8,8 @@ void __sanitizer_set_death_callback(void (*callback)(void)) __attribute__((weak)
 AFE_API const char *__asan_default_options(void) { return "allocator_may_return_null=1:symbolize=0"; }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
-/* Or libFuzzer would save the input as a finding. */
+/* Or libFuzzer would save the input as a finding. It still saves an oom- file if the decoder asks for too much
+ * memory; only a run that stops has found something. */
 static void expect_death(void) {
     if (__sanitizer_set_death_callback) __sanitizer_set_death_callback(NULL);
 }
