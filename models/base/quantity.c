@@ -38,11 +38,22 @@ static const char *scan_exponent(const char *text, long *exponent) {
     return at;
 }
 
+bool afe_exact_decimal(uint64_t whole, size_t digits, long exponent, double *value) {
+    enum { EXACT_DIGITS = 15, EXACT_POWER = 22 };
+    static const double power[EXACT_POWER + 1] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                  1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                                  1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    if (digits > EXACT_DIGITS || exponent < -EXACT_POWER || exponent > EXACT_POWER) return false;
+    *value = exponent < 0 ? (double)whole / power[-exponent] : (double)whole * power[exponent];
+    return true;
+}
+
 /* strtod() is given digits and an exponent but no point, which is the only part that depends on the locale. */
 static const char *scan_scaled(const char *text, long exponent, double *value) {
     enum { KEPT = 40 };
     char digits[KEPT + 32] = "0";
     size_t count = 1;
+    uint64_t whole = 0;
     bool negative = false, point = false, any = false;
     for (text = scan_sign(text, &negative); is_digit(*text) || (*text == '.' && !point); text++) {
         if (*text == '.') {
@@ -55,12 +66,16 @@ static const char *scan_scaled(const char *text, long exponent, double *value) {
             continue;
         }
         if (count > 1 || *text != '0') digits[count++] = *text;
+        whole = whole * 10 + (uint64_t)(*text - '0');
         exponent -= point;
     }
     if (!any) return NULL;
     text = scan_exponent(text, &exponent);
-    snprintf(digits + count, sizeof digits - count, "e%ld", exponent);
-    const double size = strtod(digits, NULL);
+    double size = 0;
+    if (!afe_exact_decimal(whole, count - 1, exponent, &size)) {
+        snprintf(digits + count, sizeof digits - count, "e%ld", exponent);
+        size = strtod(digits, NULL);
+    }
     *value = negative ? -size : size;
     return isfinite(size) ? text : NULL;
 }

@@ -9,6 +9,10 @@
  * it, or NULL if there is none or it is not finite. */
 const char *afe_scan_number(const char *text, double *value);
 
+/* `whole`, which has `digits` digits, times ten to the `exponent`. False unless both are exact as doubles, so that one
+ * operation rounds correctly; that holds for nearly every number in a file. */
+bool afe_exact_decimal(uint64_t whole, size_t digits, long exponent, double *value);
+
 /* 128, -3, 1_000, 1e6, 0x80, 0b101, 0o17 or 80h; Verilog's 8'h80 and 6'sb100000; VHDL's x"80", 10d"128", 16#80# and
  * '1'. */
 bool afe_parse_integer(const char *text, int64_t *value, afe_fault *fault);

@@ -25,7 +25,7 @@ const char *afe_skip_blanks(const char *text) {
 
 /* ---- Numbers ---- */
 
-enum { DIGITS_KEPT = 40, EXACT_DIGITS = 15, EXACT_POWER = 22 };
+enum { DIGITS_KEPT = 40 };
 
 typedef struct {
     char digits[DIGITS_KEPT + 24];
@@ -47,16 +47,9 @@ static const char *take_digits(const char *at, bool fraction, decimal *into) {
     return at;
 }
 
-/* Nearly every cell is an exact integer times an exact power of ten, which one operation rounds correctly. */
 static bool round_decimal(decimal *from, double *value) {
-    static const double power[EXACT_POWER + 1] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                                  1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                                  1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
     const long exponent = from->count > 0 ? from->exponent : 0;
-    if (from->count <= EXACT_DIGITS && exponent >= -EXACT_POWER && exponent <= EXACT_POWER) {
-        *value = exponent < 0 ? (double)from->whole / power[-exponent] : (double)from->whole * power[exponent];
-        return true;
-    }
+    if (afe_exact_decimal(from->whole, from->count, exponent, value)) return true;
     snprintf(from->digits + from->count, sizeof from->digits - from->count, "e%ld", exponent);
     return afe_scan_number(from->digits, value) != NULL;
 }
