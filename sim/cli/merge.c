@@ -47,7 +47,7 @@ static bool add_result(request *asked, json_t *result, const char *name, afe_fau
     if (asked->shards && asked->strict) return afe_fail(fault, "this is a sweep's result, and --strict is for runs");
     if (asked->shards) return afe_sweep_add_shard(asked->shards, result, name, fault);
     if (is_shard)
-        return afe_fail(fault, "this is a sweep's result, but the files before it are runs; merge them apart");
+        return afe_fail(fault, "this is a sweep's result, but the files before it are runs; merge them separately");
     return afe_regression_add(asked->regression, result, name, fault);
 }
 

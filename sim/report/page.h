@@ -1,4 +1,4 @@
-/* What every report shares: the page around it, its style, and text that stays text. */
+/* What every report shares: the page around it, its style, and the escaping of text. */
 #ifndef AFE_REPORT_PAGE_H
 #define AFE_REPORT_PAGE_H
 
@@ -9,8 +9,8 @@
 
 enum { AFE_HTML_TEXT_SIZE = 1536 };
 
-/* Text by value, safe in an element or a quoted attribute. What does not fit gives way to an ellipsis, which is what
- * bounds a page's size whatever users call things. */
+/* Text by value, safe in an element or a quoted attribute. Text that does not fit is cut off with an ellipsis, which
+ * bounds a page's size however long users' names are. */
 typedef struct {
     char text[AFE_HTML_TEXT_SIZE];
 } afe_html;

@@ -18,7 +18,7 @@ void afe_svg_line(FILE *to, const char *style, double x1, double y1, double x2, 
 void afe_svg_dot(FILE *to, const char *style, double x, double y);
 void afe_svg_text(FILE *to, const char *style, double x, double y, const char *text);
 
-/* Start as {to, style}. A point that is not finite lifts the pen. */
+/* Start as {to, style}. A point that is not finite leaves a gap. */
 typedef struct {
     FILE *to;
     const char *style;

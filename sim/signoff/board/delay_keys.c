@@ -77,7 +77,7 @@ bool afe_take_delays(afe_scenario *scenario, const afe_part *part, bool live, af
 
 void afe_delay_sensor_output(afe_delays *delays, int channel) {
     for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++)
-        if (pin == AFE_RG || pin == AFE_H1)
+        if (pin == AFE_RG || pin == AFE_H1 || pin == AFE_H2)
             delays->pin[channel * AFE_CHANNEL_B + pin] += delays->input[AFE_CCDIN + channel];
     delays->input[AFE_CCDIN + channel] = 0;
 }

@@ -1,4 +1,4 @@
-/* A search that mends the first broken margin by moving one of its pins just far enough, and goes on from there. */
+/* A search that repairs the first negative margin by moving one of its pins just far enough, and goes on from there. */
 #include "sim/signoff/timing/solver.h"
 
 #include <math.h>
@@ -88,7 +88,7 @@ static afe_time total_deficit(const afe_margins *margins, afe_time *deepest) {
     return total;
 }
 
-/* Whether any moves at all could do, by Bellman and Ford's method. It spares the search the hopeless cases. */
+/* Whether any moves at all could do, by Bellman and Ford's method. The search skips the rest. */
 static bool is_feasible(const afe_margins *margins) {
     afe_moves moves = {0};
     for (int round = 0; round <= AFE_MOVABLE; round++) {
