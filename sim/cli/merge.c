@@ -76,7 +76,7 @@ static int finish_regression(request *asked, afe_fault *fault) {
     FILE *text = stdout;
     bool ok = afe_regression_conclude(asked->regression, asked->strict, fault);
     for (size_t i = 0; ok && i < outputs->count; i++) {
-        if (outputs->file[i].stream == stdout) text = stderr;
+        if (afe_is_standard_output(outputs->file[i].path)) text = stderr;
         ok = write_regression(asked->regression, outputs->file[i].format, outputs->file[i].path,
                               outputs->file[i].stream, fault);
     }
