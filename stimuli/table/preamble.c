@@ -91,7 +91,7 @@ static void read_joined(afe_preamble *preamble, double *stated, const afe_grid *
 
 static const char *const list_spellings[AFE_LIST_COUNT] = {
     [AFE_LIST_NAMES] = "tracename|tracenames|channels|channelname|channelnames|label|labels|signals|signalname|"
-                       "signalnames|name|names|columns",
+                       "signalnames|names|columns",
     [AFE_LIST_SOURCES] = "source|channel",
     [AFE_LIST_UNITS] = "verticalunits|verticalunit|yunits|yunit|vunit|unit|units",
     [AFE_LIST_PER_DIVISION] = "verticalscale",
@@ -114,13 +114,14 @@ static void read_list(afe_preamble *preamble, const afe_grid *grid, size_t row) 
         afe_unit unit;
         const bool of_time = kind == AFE_LIST_UNITS && afe_unit_alone(value, &unit) && strcmp(unit.name, "s") == 0;
         if (of_time && !*preamble->time_unit.name) preamble->time_unit = unit;
-        if (*value && !of_time && strcmp(value, key) != 0) list->item[list->count++] = value;
+        const bool fits = kind <= AFE_LIST_UNITS ? *value != '\0' : afe_cell_kind_of(value) == AFE_CELL_NUMBER;
+        if (fits && !of_time && strcmp(value, key) != 0) list->item[list->count++] = value;
     }
 }
 
 const char *afe_preamble_item(const afe_preamble *preamble, afe_list_kind kind, size_t signal, size_t signals) {
     const afe_setting_list *list = &preamble->list[kind];
-    return list->count == 0 ? "" : list->item[list->count == signals ? signal : 0];
+    return list->count == 0 ? "" : list->item[list->count >= signals ? signal : 0];
 }
 
 double afe_preamble_number(const afe_preamble *preamble, afe_list_kind kind, size_t signal, size_t signals) {

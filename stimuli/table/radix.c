@@ -32,13 +32,17 @@ static int radix_named(const char *cell) {
     return afe_is_one_of(cell, length, "unsigned|signed|dec|decimal|ascii|real") ? 10 : 0;
 }
 
+/* In the first row they would be the names, "dec,hex", unless it says otherwise. */
 static bool names_radixes(const afe_grid *grid, size_t row) {
-    const size_t count = afe_grid_filled(grid, row);
-    const size_t first = count > 1 && afe_is_one_of(grid->row[row].cell[0], strlen(grid->row[row].cell[0]), "radix|");
-    for (size_t column = first; column < count; column++)
-        if (afe_grid_kind(grid, row, column) != AFE_CELL_TEXT || !radix_named(grid->row[row].cell[column]))
-            return false;
-    return row > 0 || afe_after_prefix(grid->row[row].cell[0], "radix"); /* else they are the names: "dec,hex" */
+    size_t radixes = 0, others = 0;
+    bool labelled = false;
+    for (size_t column = 0; column < grid->row[row].count; column++) {
+        const char *cell = grid->row[row].cell[column];
+        if (afe_grid_kind(grid, row, column) == AFE_CELL_NUMBER) return false;
+        labelled |= afe_after_prefix(cell, "radix") != NULL;
+        if (*cell) ++*(radix_named(cell) ? &radixes : &others);
+    }
+    return labelled ? radixes > 0 && radixes >= others : row > 0 && radixes > 2 * others;
 }
 
 static void read_radix_row(afe_grid *grid) {

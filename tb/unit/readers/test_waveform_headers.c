@@ -34,6 +34,7 @@ static const example examples[] = {
     {"time_ns,d\n0,0ff\n10,1e3\n20,080\n", "", "d []", 10e-9, 0x1e3},
     {"time_ns,d\n0,12'h080\n10,x\"1F\"\n", "", "d []", 10e-9, 31},
     {"time_ns,d[3:0]\n0,0110\n10,1010\n", "", NULL, 10e-9, 10},
+    {"time_ns,d,note\nRadix\u00A0\u2013 UNSIGNED,HEX,mine\n0,10,\n10,20,\n", "", "d []", 10e-9, 32},
     {"time_ns,d\n0,10\n10,20\n", "radix=hex", NULL, 10e-9, 32},
     {"time_ns,d[11:0]\n0,010\n10,020\n", "radix=decimal", NULL, 10e-9, 20},
 };
