@@ -80,6 +80,9 @@ static bool feed_tap(afe_vcd *vcd, size_t index, const afe_vcd_value *value, afe
     watch->level = (afe_level)level;
     vcd->compare |= tap->copy || (index + 1 < trace->taps && tap[1].copy);
     if (tap->copy) return true;
+    const bool in_volts = trace->signal[tap->signal].kind == AFE_TRACE_REAL && level != AFE_X;
+    if (in_volts && tap->target < AFE_TAP_INPUT && trace->settings.on_volts)
+        trace->settings.on_volts(trace->settings.user, tap, vcd->now, watch->volts, level == AFE_HIGH);
     if (tap->target < AFE_TAP_INPUT)
         set_pins(vcd, AFE_BIT(tap->target), level);
     else if (level != AFE_X)

@@ -115,6 +115,8 @@ static void voltages_are_held_to_the_data_sheet(void **state) {
     assert_contains(finding("t.csv", "absolute_maximum", ""), "SHD reaches 4.1 V");
     write_scope(-0.4, 3.3, 3.3);
     assert_contains(finding("t.csv", "absolute_maximum", ""), "rating of -0.3 V (10 times)");
+    write_dump("1ns", CLOCKS "$var real 64 b pblk $end", "r1.8 b", 20);
+    assert_contains(finding("t.vcd", "input_level", ""), "PBLK is high at about 1.8 V");
 }
 
 #define VCD(declarations)                                                                                              \
