@@ -98,5 +98,8 @@ void afe_table_find_other_names(afe_table *table, afe_header_cell *header) {
         (take_nodes(table, header, columns) || take_staggered(table, header, columns)))
         return;
     const afe_setting_list *list = table->preamble.list;
-    if (!take_listed(table, header, &list[AFE_LIST_NAMES])) take_listed(table, header, &list[AFE_LIST_SOURCES]);
+    if (take_listed(table, header, &list[AFE_LIST_NAMES])) return;
+    /* "Source" may be the file's origin. A scope's channel has a number. */
+    const afe_setting_list *sources = &list[AFE_LIST_SOURCES];
+    if (sources->count > 0 && strpbrk(sources->item[0], "0123456789")) take_listed(table, header, sources);
 }

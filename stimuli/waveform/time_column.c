@@ -99,8 +99,9 @@ static size_t guess_time(afe_samples *samples, const afe_table *table) {
         numeric += afe_holds_numbers(table, column);
     }
     const size_t first = table->grid.anchor;
-    for (size_t column = 0; column < first && !table->field[first].index; column++)
-        if (has_timestamps(table, column)) return column;
+    for (size_t column = 0; column < table->width && !table->field[first].index; column++)
+        if ((column < first || afe_names_time(table->field[column].name)) && has_timestamps(table, column))
+            return column;
     const afe_trend seen = afe_trend_of(table, first);
     if (numeric == 1 || strcmp(table->field[first].unit.name, "V") == 0) return AFE_NO_COLUMN;
     if (table->field[first].index) return first;
