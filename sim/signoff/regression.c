@@ -105,7 +105,8 @@ static bool is_among(const char *id, const char *const *ids) {
 
 /* Some checks are about a thing that a run need not have. Where a run has it, they are evaluated. */
 static bool applies(const json_t *result, const char *id, const json_t *check) {
-    static const char *const optional[] = {"capture_setup", "capture_hold", "capture_data", "clock_stopped", NULL};
+    static const char *const optional[] = {
+        "capture_setup", "capture_hold", "capture_data", "clock_stopped", "input_level", "absolute_maximum", NULL};
     static const char *const of_sensor[] = {"sample_window", "clamp_on_light", "pixel_integrity", NULL};
     if (json_is_boolean(json_object_get(check, "applies"))) return json_is_true(json_object_get(check, "applies"));
     if (afe_json_count_at(check, "evaluated") > 0) return true;
