@@ -15,9 +15,18 @@ static void on_sensor_line(void *user, const afe_sensor_line *line) {
     afe_notify_sensor_line(&((afe_channel *)user)->monitors, line);
 }
 
+static void on_sensor_h_edge(void *user, const afe_pin_change *at) {
+    afe_notify_h_edge(&((afe_channel *)user)->monitors, at);
+}
+
+static void on_sensor_vertical(void *user, const afe_vertical_event *event) {
+    afe_notify_vertical(&((afe_channel *)user)->monitors, event);
+}
+
 void afe_attach_sensor(afe_chip *chip, int channel, const afe_sensor_ops *ops, void *sensor, bool wired) {
     afe_sensor_port *port = &chip->channel[channel].sensor;
-    const afe_sensor_listener listener = {&chip->channel[channel], on_sensor_reset, on_sensor_charge, on_sensor_line};
+    const afe_sensor_listener listener = {&chip->channel[channel], on_sensor_reset,  on_sensor_charge,
+                                          on_sensor_line,          on_sensor_h_edge, on_sensor_vertical};
     *port = (afe_sensor_port){.ops = ops, .sensor = sensor, .wired = ops && wired};
     if (ops && ops->connect) port->geometry = ops->connect(sensor, &listener);
 }

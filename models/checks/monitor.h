@@ -77,9 +77,11 @@ typedef struct {
     void (*sensor_sample)(afe_observer *o, const afe_sensor_sample *sample);
     void (*sensor_reset)(afe_observer *o, const afe_time *time);
     void (*sensor_charge)(afe_observer *o, const afe_sensor_charge *charge);
+    void (*h_edge)(afe_observer *o, const afe_pin_change *at); /* see afe_sensor_listener */
 
     /* Now and then. */
     void (*sensor_line)(afe_observer *o, const afe_sensor_line *line);
+    void (*vertical)(afe_observer *o, const afe_vertical_event *event);
     void (*windows)(afe_observer *o, const afe_edge *edge);        /* CLPOB, CLPDM or PBLK; a timing core's too */
     void (*serial_bit)(afe_observer *o, const afe_pin_change *at); /* before it is latched */
     void (*pins)(afe_observer *o, const afe_pin_change *at);       /* any change but an edge of a pixel-rate clock */

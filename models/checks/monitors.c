@@ -11,7 +11,8 @@ const afe_monitor *afe_monitor_at(size_t index) { return monitor_table[index]; }
 bool afe_monitor_is_periodic(const afe_monitor *monitor) {
     return monitor->dataclk_edge || monitor->dataclk_return || monitor->shp_start || monitor->shp_edge ||
            monitor->shd_start || monitor->shd_edge || monitor->cli_rise || monitor->cli_fall || monitor->core_shd ||
-           monitor->placement || monitor->sensor_sample || monitor->sensor_reset || monitor->sensor_charge;
+           monitor->placement || monitor->sensor_sample || monitor->sensor_reset || monitor->sensor_charge ||
+           monitor->h_edge;
 }
 
 static bool suits_part(const afe_monitor *monitor, const afe_part *part) {

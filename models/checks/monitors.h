@@ -36,6 +36,10 @@
     X(lost_writes, hook) \
     X(conflicts, hook) \
     X(late_polarity, hook) \
+    X(phase_sequence, hook) \
+    X(gate_pulses, hook) \
+    X(readout, hook) \
+    X(h_clocks, hook) \
     X(clamp_position, hook) \
     X(clamp_rhythm, hook) \
     X(packets, hook) \
@@ -100,6 +104,8 @@ AFE_NOTIFIER(sensor_sample, afe_sensor_sample)
 AFE_NOTIFIER(sensor_reset, afe_time)
 AFE_NOTIFIER(sensor_charge, afe_sensor_charge)
 AFE_NOTIFIER(sensor_line, afe_sensor_line)
+AFE_NOTIFIER(h_edge, afe_pin_change)
+AFE_NOTIFIER(vertical, afe_vertical_event)
 AFE_NOTIFIER(windows, afe_edge)
 AFE_NOTIFIER(serial_bit, afe_pin_change)
 AFE_NOTIFIER(pins, afe_pin_change)

@@ -2,7 +2,7 @@
 #ifndef AFE_CONTROL_SENSOR_PORT_H
 #define AFE_CONTROL_SENSOR_PORT_H
 
-#include "afesim/afesim.h"
+#include "models/control/vertical.h"
 
 typedef enum { AFE_REFERENCE_LEVEL, AFE_DATA_LEVEL, AFE_RESET_LEVEL } afe_ccd_level;
 
@@ -17,6 +17,7 @@ typedef struct {
     afe_range lit_columns, lit_rows;
     afe_range window_columns, window_rows; /* the lit ones that the design means to deliver */
     bool sync_falling;
+    const afe_vertical *vertical; /* NULL where HD and VD start the lines and frames */
 } afe_sensor_geometry;
 
 /* H1 brings a packet of charge to the output. */
@@ -36,6 +37,9 @@ typedef struct {
     bool lit, begins_frame;
     bool has_vd;         /* something marks the start of each frame */
     bool unsynchronised; /* HD or VD has a level but has not pulsed yet, so the sensor counts for itself */
+    /* With vertical phases, a line may hold several rows, and rows may pass with no line. */
+    bool flushes;        /* it may hold dumped rows, so PBLK may hide all of it */
+    int64_t rows_before; /* with `begins_frame`: those that moved in the frame that ends */
 } afe_sensor_line;
 
 typedef struct {
@@ -49,6 +53,8 @@ typedef struct {
     void (*reset)(void *user, afe_time time); /* RG rises */
     void (*charge)(void *user, const afe_sensor_charge *charge);
     void (*line)(void *user, const afe_sensor_line *line);
+    void (*h_edge)(void *user, const afe_pin_change *at); /* RG, H1 or H2, if the sensor has limits for them */
+    void (*vertical)(void *user, const afe_vertical_event *event);
 } afe_sensor_listener;
 
 /* How well a sample was placed. */
@@ -80,7 +86,7 @@ typedef struct {
 } afe_sensed_run;
 
 typedef struct {
-    /* RG, H1, HD or VD changed. The pins are numbered as channel A's. */
+    /* One of AFE_SENSOR_PINS changed. The pins are numbered as channel A's. */
     void (*clock)(void *sensor, afe_time time, afe_pins high, afe_pins unknown);
     void (*sample)(void *sensor, afe_time time, afe_ccd_level wanted, afe_sensed *sensed);
     /* How many times the pixel period that has just ended, at `now`, can repeat with the same placements. */

@@ -93,7 +93,7 @@ static void clamp_rhythm_line(afe_observer *o, const afe_sensor_line *line) {
             p->came = false;
         else if (scoring->line < geometry->rows && !afe_in_range(inner_rows, scoring->line))
             end_outer_row(o, p, clamp_pins[i], line->time);
-        p->lit_rows += line->lit && afe_row_in_window(geometry, line->row);
+        p->lit_rows += line->lit && !line->flushes && afe_row_in_window(geometry, line->row);
         p->in_row = false;
     }
 }

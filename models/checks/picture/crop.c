@@ -20,6 +20,7 @@ static void report_blanked(afe_rule_state *lost, const afe_blanked *row) {
 }
 
 static void take_whole_row(afe_crop *crop, const afe_blanked *row, afe_rule_state *lost) {
+    if (row->flushes) return;
     if (afe_has_row(&crop->delivered_rows, row->row)) {
         report_blanked(lost, row);
         return;

@@ -240,6 +240,7 @@ static void packets_sensor_line(afe_observer *o, const afe_sensor_line *line) {
     const afe_range wanted = wanted_among(o, 0, line->clocks);
     if (state->overtaken || !state->referenced) lose_waiting(o);
     state->hidden.row = scoring->row;
+    state->hidden.flushes = afe_has_row(&scoring->flushing, scoring->row);
     state->hidden.whole = state->hidden.count >= wanted.to - wanted.from;
     if (wanted.from < wanted.to) afe_crop_row(&state->crop, &state->hidden, afe_scored_rule(o, PACKET_LOST));
     if (scoring->provisional && !line->unsynchronised) state->crop = (afe_crop){0};

@@ -94,7 +94,9 @@ static void take_lit(afe_observer *o, const word_run *run, uint32_t row, int64_t
     const int64_t step = column - state->last_column;
     if (state->in_row && (step == 1 || step == state->step)) follow_spacing(o, column, state->empty, time);
     if (state->in_row) state->step = step;
-    if (!state->in_row) state->row = (afe_blanked){.row = row, .whole = true};
+    if (!state->in_row)
+        state->row =
+            (afe_blanked){.row = row, .whole = true, .flushes = afe_has_row(&afe_scoring_of(o)->flushing, row)};
     for (int64_t i = 1; i < run->count && !afe_cadence_holds(&state->spacing, 1); i++)
         follow_spacing(o, column + i, 0, path->edge_time[run->pixel + (size_t)i]);
     if (run->count > 1) state->step = 1;

@@ -3,6 +3,7 @@
 #include "models/checks/rhythm/cadence.h"
 #include "models/checks/rhythm/census.h"
 #include "models/checks/rhythm/lines.h"
+#include "models/checks/vertical/wording.h"
 
 #include <inttypes.h>
 
@@ -61,7 +62,9 @@ static bool is_ready(const afe_view *view, afe_time time) {
 
 static void report_cut(afe_observer *o, const shortfall *cut, bool is_frame, int64_t longer) {
     afe_rule_state *rule = afe_scored_rule(o, LINES_LOST);
-    if (is_frame)
+    if (o->view->sensor->geometry.vertical)
+        afe_report_cut_transfer(o, rule, cut->time, is_frame ? -1 : (int64_t)cut->row, cut->length, longer);
+    else if (is_frame)
         afe_violate(rule, afe_at(cut->time, AFE_SYNC_PINS), NAN,
                     "row %" PRId64 ", column 0: the frame ends after %" PRId64 " lines, where another has %" PRId64
                     ", so lit rows are lost: VD came early, or an HD is missing",
@@ -130,19 +133,19 @@ static void end_line(afe_observer *o, const afe_sensor_line *line) {
     if (!of_sensor && unblanked && state->frame_lines <= geometry->field_lines)
         state->out_of_step.open_row = state->frame_lines;
     /* Lines wholly under PBLK may be dumped in any way: that is a crop. */
-    if (!of_sensor || !unblanked) return;
+    if (!of_sensor || !unblanked || afe_has_row(&state->scoring.flushing, state->scoring.row)) return;
     o->rule[GEOMETRY].evaluated++;
     if (state->scoring.row_is_wanted) judge_length(o, &state->line, &one, geometry->window_columns.to, false);
     const bool loses_light = state->scoring.row_is_wanted && line->clocks < geometry->window_columns.to;
     if (line->clocks < geometry->columns && !loses_light && geometry->window_columns.to == geometry->lit_columns.to)
         note_short(&state->dark_line, &one);
-    if (line->clocks && !line->begins_frame) follow_clocks(o, line);
+    if (line->clocks && !line->begins_frame && !geometry->vertical) follow_clocks(o, line);
 }
 
 /* A whole second picture's worth of unblanked lines, which are all empty. */
 static void check_long_frame(scoreboard_state *state, const afe_sensor_geometry *geometry, afe_time time) {
     shortfall *s = &state->long_frame;
-    if (state->open_lines >= geometry->rows + geometry->lit_rows.to &&
+    if (!geometry->vertical && state->open_lines >= geometry->rows + geometry->lit_rows.to &&
         state->frame_lines >= geometry->field_lines + geometry->lit_rows.to)
         note_short(s, &(shortfall){.length = state->open_lines, .time = time});
     state->vd_missed |= s->count && state->blanked_between;
@@ -168,7 +171,7 @@ static void end_frame(afe_observer *o, afe_time time) {
     if (one.length >= geometry->window_rows.to && one.length < geometry->rows &&
         geometry->window_rows.to == geometry->lit_rows.to)
         note_short(&state->dark_frame, &one);
-    check_in_step(o, time);
+    if (!geometry->vertical) check_in_step(o, time);
     check_long_frame(state, geometry, time);
     if (!state->long_frame.most || state->open_lines < state->long_frame.most)
         state->long_frame.most = state->open_lines;
@@ -176,8 +179,8 @@ static void end_frame(afe_observer *o, afe_time time) {
 
 static void start_scoring(afe_observer *o, bool provisional) {
     scoreboard_state *state = o->state;
-    state->scoring =
-        (afe_scoring){state->scoring.epoch + 1, true, provisional, o->view->clocks->cycles, INT64_MAX, 0, 0, false};
+    state->scoring = (afe_scoring){
+        state->scoring.epoch + 1, true, provisional, o->view->clocks->cycles, INT64_MAX, 0, 0, false, {{0}}};
     state->clocks = (afe_cadence){0};
     state->whole_frame = false;
 }
@@ -202,6 +205,7 @@ static void scoreboard_sensor_line(afe_observer *o, const afe_sensor_line *line)
     const bool ready = is_ready(o->view, line->time), was_wanted = scoring->row_is_wanted;
     if (scoring->provisional && !line->unsynchronised) forget_provisional(o);
     if (scoring->on) end_line(o, line);
+    if (o->view->sensor->geometry.vertical) state->frame_lines = line->rows_before;
     if (scoring->on && line->begins_frame && state->whole_frame) end_frame(o, line->time);
     if (!scoring->on && ready && (line->begins_frame || !line->has_vd)) start_scoring(o, line->unsynchronised);
     if (line->begins_frame) state->open_lines = state->out_of_step.blanked_row = state->out_of_step.open_row = 0;
@@ -212,6 +216,7 @@ static void scoreboard_sensor_line(afe_observer *o, const afe_sensor_line *line)
     state->lit_lines_when_ready += ready && was_wanted && state->lines_when_ready > 1;
     scoring->line = line->line;
     scoring->row = line->row;
+    (line->flushes ? afe_add_row : afe_drop_row)(&scoring->flushing, line->row);
     scoring->row_is_wanted = line->lit && afe_row_in_window(&o->view->sensor->geometry, line->row);
     state->unblanked_from = afe_active_pins(o->view) & AFE_PIN(AFE_PBLK) ? AFE_NEVER : line->time;
 }
@@ -285,9 +290,10 @@ static void check_any_light(afe_observer *o, afe_time time) {
     const bool no_charge = !view->sensor->charge_came;
     const char *cause = no_charge && afe_has_timing_core(view->config->part)
                             ? "H1 never fell; see its drive strength, its edge positions and HBLK"
-                        : no_charge                    ? "H1 never fell"
-                        : !state->lit_lines_when_ready ? "HD and VD never took the sensor to a lit row"
-                                                       : "see PBLK, H1 and the findings of each pixel";
+                        : no_charge                   ? "H1 never fell"
+                        : state->lit_lines_when_ready ? "see PBLK, H1 and the findings of each pixel"
+                        : geometry->vertical          ? "no lit row reached the horizontal register"
+                                                      : "HD and VD never took the sensor to a lit row";
     afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(time, AFE_PIN(no_charge ? AFE_H1 : AFE_PBLK)), NAN,
                 "lines were clocked, but no lit pixel ever left the chip: %s", cause);
 }

@@ -9,6 +9,11 @@
 
 #include "models/checks/monitors.h"
 
+/* A set of rows. */
+typedef struct {
+    uint8_t bit[(AFE_SPOT_ROW(UINT32_MAX) + 1) / 8];
+} afe_row_set;
+
 typedef struct {
     int64_t epoch; /* rises at each start */
     bool on;
@@ -18,6 +23,7 @@ typedef struct {
     int64_t line;                    /* of its field, that the sensor is shifting out */
     uint32_t row;                    /* the same, as in AFE_SPOT_ROW() */
     bool row_is_wanted;              /* it is lit, and inside sensor.window */
+    afe_row_set flushing;            /* the rows whose latest line flushed a dump */
 } afe_scoring;
 
 /* The first member of the scoreboard monitor's state. */
@@ -41,11 +47,6 @@ static inline bool afe_row_in_window(const afe_sensor_geometry *geometry, uint32
 /* How many lit pixels have left as usable words, scored or not. */
 int64_t afe_lit_words(const afe_observer *o);
 
-/* A set of rows. */
-typedef struct {
-    uint8_t bit[(AFE_SPOT_ROW(UINT32_MAX) + 1) / 8];
-} afe_row_set;
-
 static inline bool afe_has_row(const afe_row_set *set, uint32_t row) { return set->bit[row / 8] >> row % 8 & 1; }
 static inline void afe_add_row(afe_row_set *set, uint32_t row) { set->bit[row / 8] |= (uint8_t)(1U << row % 8); }
 static inline void afe_drop_row(afe_row_set *set, uint32_t row) { set->bit[row / 8] &= (uint8_t) ~(1U << row % 8); }
@@ -56,6 +57,7 @@ typedef struct {
     int64_t count, column_sum, first, last;
     afe_time time; /* of the first */
     bool whole;    /* none was delivered */
+    bool flushes;  /* see afe_sensor_line */
 } afe_blanked;
 
 void afe_blanked_add(afe_blanked *blanked, int64_t column, int64_t count, afe_time time);

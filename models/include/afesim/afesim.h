@@ -68,6 +68,14 @@ enum {
     AFE_H3,
     AFE_H4,
     AFE_HBLK,
+    /* The sensor model's vertical phases, read-out gate and shutter, and a linear sensor's shift gate. */
+    AFE_V1,
+    AFE_V2,
+    AFE_V3,
+    AFE_V4,
+    AFE_SG,
+    AFE_SUB,
+    AFE_SH,
     AFE_CHANNEL_B = 32
 };
 
