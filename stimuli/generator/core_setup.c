@@ -37,9 +37,12 @@ static void put_window(image *registers, int signal, int sequence, afe_window wi
 }
 
 static void put_regions(image *registers, const afe_timing_plan *plan, int signal) {
-    const int64_t lit = plan->layout.rows.black_before;
-    const int64_t first_line[] = {lit, lit + afe_sensor_active_lines(&plan->layout), plan->first_blank_line};
-    static const int sequence[] = {BLACK_LINES, LIT_LINES, BLACK_LINES, BLANK_LINES};
+    /* For a sensor with vertical phases, the blanking comes first after VD, and not last. */
+    const int64_t blank = plan->vertical.lines_after_vd, lit = blank + plan->layout.rows.black_before;
+    const int64_t starts[] = {blank, lit, lit + afe_sensor_active_lines(&plan->layout), plan->first_blank_line};
+    static const int kinds[] = {BLANK_LINES, BLACK_LINES, LIT_LINES, BLACK_LINES, BLANK_LINES};
+    const int64_t *first_line = starts + !blank;
+    const int *sequence = kinds + !blank;
     /* Black lines that are no different use sequence 0, so that a scenario which sets that one sets them all. */
     const bool distinct = signal == CLPOB && plan->black_row_clpob.width != plan->clpob.width;
     for (int region = 0; region < 4; region++) {
