@@ -11,7 +11,7 @@ enum { LISTED = 6 };
 bool afe_binder_has_target(const afe_binding_rules *rules, int target) {
     const afe_family *family = rules->part->family;
     if (target >= AFE_TAP_INPUT) return family->analog_inputs >> (target - AFE_TAP_INPUT) & 1;
-    const afe_pins sensor = rules->for_sensor ? AFE_SENSOR_PINS & ~family->outputs : 0;
+    const afe_pins sensor = rules->for_sensor ? afe_clocking_pins(&rules->clocking) & ~family->outputs : 0;
     return afe_all_channels(rules->part, family->inputs | sensor) & AFE_BIT(target);
 }
 

@@ -5,6 +5,7 @@
 #include "models/chips/part.h"
 #include "sim/scenario/scenario.h"
 #include "stimuli/trace/trace.h"
+#include "stimuli/vertical/clocking.h"
 
 #include <jansson.h>
 
@@ -15,11 +16,12 @@ enum { AFE_COPIES_MAX = 64 }; /* of one net, each under an identifier code of it
 typedef struct {
     const afe_part *part;
     const afe_trace *trace;
-    afe_scenario *scenario; /* its timing.pins.* are taken */
-    const char *scope;      /* where to look by name; NULL for everywhere */
-    const char *invert;     /* pins, separated by commas or spaces; may be NULL */
-    unsigned own_inputs;    /* a bit for each afe_input that has another source */
-    bool for_sensor;        /* the sensor model's clocks are wanted too */
+    afe_scenario *scenario;         /* its timing.pins.* are taken */
+    const char *scope;              /* where to look by name; NULL for everywhere */
+    const char *invert;             /* pins, separated by commas or spaces; may be NULL */
+    unsigned own_inputs;            /* a bit for each afe_input that has another source */
+    bool for_sensor;                /* the sensor model's clocks are wanted too */
+    afe_clocking_settings clocking; /* which they are */
     /* If not NULL, a pin with two candidates is reported here and left open, and is no fault. */
     const afe_notes *doubts;
     const afe_notes *notes; /* for what had to be chosen; may be NULL */

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #define PIXEL_CLOCKS (AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD) | AFE_BIT(AFE_DATACLK) | AFE_BIT(AFE_CLI))
-#define SENSOR_CLOCKS (AFE_BIT(AFE_RG) | AFE_BIT(AFE_H1))
 
 typedef struct {
     char text[256];
@@ -85,7 +84,11 @@ bool afe_binding_suffices(const afe_binding *binding, const afe_chip *chip, bool
         name_signals(binding->rules.trace, fault);
         return refuse(binding, clocks, fault);
     }
-    const afe_pins missing = binding->rules.for_sensor ? SENSOR_CLOCKS & ~part->family->outputs & ~bound : 0;
+    afe_pins missing = 0;
+    for (int channel = 0; channel < part->family->channels && binding->rules.for_sensor; channel++)
+        if (part->family->channels == 1 || bound & clocks_needed(chip, channel))
+            missing |=
+                on_channel(afe_clocking_needs(&binding->rules.clocking) & ~part->family->outputs, channel) & ~bound;
     if (!missing) return true;
     afe_fault_set(fault, "no signal for %s, which the sensor model needs", list_pins(part, missing).text);
     return refuse(binding, missing, fault);

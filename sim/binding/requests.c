@@ -76,6 +76,7 @@ static bool find_target(afe_binder *b, const char *name, int *found) {
             afe_fault_append(b->fault, "%s %s", count++ ? "," : "", afe_target_name(b->part, target));
     if (!rules->for_sensor && AFE_SENSOR_PINS & ~b->part->family->outputs & AFE_BIT(AFE_RG))
         afe_fault_append(b->fault, " (the sensor model's clocks are bound only in a scenario with a sensor)");
+    if (rules->for_sensor) afe_fault_append(b->fault, " (sensor.clocking chooses the sensor model's pins)");
     return false;
 }
 

@@ -307,8 +307,8 @@ static bool start(afe_export *export, afe_dump *dump, afe_fault *fault) {
     self->dump = dump;
     export->release = release;
     const afe_family *family = export->run->part->family;
-    const afe_pins pins =
-        family->inputs | family->outputs | family->internal | (export->run->layout ? AFE_SENSOR_PINS : 0);
+    const afe_pins pins = family->inputs | family->outputs | family->internal |
+                          (export->run->layout ? afe_clocking_pins(&export->run->layout->clocking) : 0);
     self->inputs = family->analog_inputs;
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
         self->now.data[channel] = UNKNOWN_DATA;

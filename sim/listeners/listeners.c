@@ -1,6 +1,7 @@
 #include "sim/listeners/listeners.h"
 
 #include "sim/clamp/clamp.h"
+#include "sim/describe/sensor_figures.h"
 #include "sim/expect/expect.h"
 #include "sim/export/export.h"
 #include "sim/review/review.h"
@@ -35,15 +36,10 @@ static const afe_listener_kind exports = {.open = open_exports, .after_verdict =
 
 /* In the order in which they open, finish and print. */
 const afe_listener_kind *const afe_standard_listeners[] = {
-    &afe_settings_review,
-    &afe_board_listener,
-    &afe_raster_listener,
-    &afe_coverage_listener,
-    &afe_clamp_figures,
-    &afe_expectations,
-    &afe_waivers_listener,
-    &afe_slack_listener,
-    &exports,
-    &afe_result_files,
-    NULL,
+    &afe_settings_review, &afe_board_listener,
+    &afe_raster_listener, &afe_coverage_listener,
+    &afe_sensor_figures,  &afe_clamp_figures,
+    &afe_expectations,    &afe_waivers_listener,
+    &afe_slack_listener,  &exports,
+    &afe_result_files,    NULL,
 };

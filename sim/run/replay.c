@@ -101,6 +101,7 @@ afe_replay *afe_replay_open(const afe_run_context *run, unsigned own_inputs, boo
                                .own_inputs = own_inputs,
                                .for_sensor = for_sensor,
                                .notes = run->notes};
+    if (run->layout) rules.clocking = run->layout->clocking;
     afe_replay *replay = calloc(1, sizeof *replay);
     if (!replay) {
         (void)afe_fail_memory(fault);

@@ -262,6 +262,7 @@ static bool open_all(afe_sources *sources, afe_fault *fault) {
     if (!take_keys(sources, trace != NULL, fault) || !one_standard_input(sources, trace, fault)) return false;
     if (trace) {
         const unsigned own_inputs = ~inputs_from(sources, FROM_NOTHING) & ((1U << AFE_INPUT_COUNT) - 1);
+        if (inputs_from(sources, FROM_SENSOR)) sources->run->layout = &sources->layout;
         sources->replay = afe_replay_open(sources->run, own_inputs, inputs_from(sources, FROM_SENSOR) != 0, fault);
         if (!sources->replay) return false;
     }

@@ -66,7 +66,8 @@ static void take_row(const pin_history *pin, const afe_shot *shot, afe_shot_row 
 
 static void take_shot(const afe_recorder *self, afe_shot *shot) {
     /* From the sensor's clocks to the serial port, as a data sheet would order them. */
-    static const afe_pin order[] = {AFE_CLI, AFE_RG,      AFE_H1,    AFE_H2,    AFE_H3,   AFE_H4,   AFE_SHP,
+    static const afe_pin order[] = {AFE_V1,  AFE_V2,      AFE_V3,    AFE_V4,    AFE_SG,   AFE_SUB,  AFE_SH,
+                                    AFE_CLI, AFE_RG,      AFE_H1,    AFE_H2,    AFE_H3,   AFE_H4,   AFE_SHP,
                                     AFE_SHD, AFE_DATACLK, AFE_CLPOB, AFE_CLPDM, AFE_PBLK, AFE_HBLK, AFE_HD,
                                     AFE_VD,  AFE_STBY,    AFE_SL,    AFE_SCK,   AFE_SDATA};
     shot->rows = shot->samples = 0;

@@ -143,6 +143,7 @@ static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
     afe_section_margins(report);
     afe_section_raster(report->to, result);
     write_waveforms(report);
+    afe_section_vertical(report);
     afe_section_settling(report);
     if (!afe_section_picture(report, fault)) return false;
     afe_section_histogram(report);

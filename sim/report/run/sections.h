@@ -27,6 +27,7 @@ static inline const char *afe_channel_suffix(const afe_run_report *report, int c
 void afe_section_violations(const afe_run_report *report);
 void afe_section_expectations(const afe_run_report *report);
 void afe_section_margins(const afe_run_report *report);
+void afe_section_vertical(const afe_run_report *report);
 void afe_section_settling(const afe_run_report *report);
 bool afe_section_picture(const afe_run_report *report, afe_fault *fault);
 void afe_section_histogram(const afe_run_report *report);
