@@ -26,6 +26,8 @@ add_module(ad9942 "two 14-bit CCD front ends, each with a timing core that drive
            ccdin_a:real ccdin_b:real cli_a hd_a vd_a sl_a sck_a sdata_a cli_b hd_b vd_b sl_b sck_b sdata_b
            d_a:14 d_b:14 rg_a:1 h1a:1 h2a:1 h3a:1 h4a:1 rg_b:1 h1b:1 h2b:1 h3b:1 h4b:1)
 add_module(ccd_sensor "a CCD's output, in volts, from its clocks" rg h1 hd vd vout:volts)
+add_module(ccd_vertical "a CCD that is clocked by its own vertical phases, as sensor.clocking describes"
+           rg h1 h2 v1:low v2:low v3:low v4:low sg:low sub:low sh:low hd vd vout:volts MODEL ccd_sensor)
 
 set(examples_folder ${PROJECT_BINARY_DIR}/share/afesim/examples)
 file(MAKE_DIRECTORY ${examples_folder})

@@ -55,6 +55,7 @@ typedef struct {
 typedef struct {
     afe_sensor_settings settings;
     afe_sensor *model;
+    afe_pins open;      /* the pins that it does not have, or that are not connected */
     afe_instance *chip; /* NULL if it has none */
     int channel;
     const char *alone; /* why it has none, if the user should know */

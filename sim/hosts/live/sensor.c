@@ -37,6 +37,21 @@ static bool wire_board(afe_instance *instance, afe_fault *fault) {
     return true;
 }
 
+/* A two-state simulator pulls an open H2 high, so H2 counts as open until it has been low, unless it has a limit. */
+static bool find_open_pins(afe_instance *instance, afe_fault *fault) {
+    afe_live_sensor *sensor = &instance->sensor;
+    const afe_clocking_settings *clocking = &sensor->settings.clocking;
+    const afe_pins ports = afe_live_pins(&instance->ports, UINT32_MAX);
+    sensor->open = ~(ports & afe_clocking_pins(clocking)) | (clocking->limits.h_skew ? 0 : AFE_BIT(AFE_H2));
+    if (clocking->family == AFE_SYNC && ports & AFE_VERTICAL_PINS)
+        afe_live_say(instance->live, AFE_LIVE_TEXT,
+                     "afesim: %s follows HD and VD, and its vertical pins are not checked: set sensor.clocking.",
+                     instance->name);
+    if (!(afe_clocking_needs(clocking) & AFE_VERTICAL_PINS & ~ports)) return true;
+    afe_fault_set(fault, "this module has no vertical pins; use ccd_vertical");
+    return afe_scenario_blame(instance->scenario, "sensor.clocking", fault);
+}
+
 bool afe_live_sensor_start(afe_instance *instance, afe_fault *fault) {
     afe_live_sensor *sensor = &instance->sensor;
     afe_options options = {0};
@@ -46,12 +61,12 @@ bool afe_live_sensor_start(afe_instance *instance, afe_fault *fault) {
         !sensor_keys_taken(instance->scenario, fault))
         return false;
     sensor->model = afe_sensor_create(&sensor->settings, &options, sensor->channel, fault);
-    if (!sensor->model || !wire_board(instance, fault)) return false;
+    if (!sensor->model || !find_open_pins(instance, fault) || !wire_board(instance, fault)) return false;
     sensor->stair = AFE_COUNT(stairs);
     sensor->target = instance->state.volts = afe_sensor_volts(sensor->model, 0);
     if (sensor->alone)
         afe_live_say(instance->live, AFE_LIVE_TEXT,
-                     "afesim: %s is paired with no chip, because %s, so clamp_on_light and sample_window are not "
+                     "afesim: %s is paired with no chip, because %s, so its clocks and its picture are not "
                      "checked. Set live.chip=INSTANCE (and live.channel) or live.chip=none on it.",
                      instance->name, sensor->alone);
     return true;
@@ -81,7 +96,7 @@ static void climb(afe_instance *instance, afe_time now) {
 static void update_chip(const afe_instance *instance, afe_time time) {
     const afe_instance *chip = instance->sensor.chip;
     if (!chip || chip->phase != AFE_RUNNING) return;
-    const afe_pins clocks = AFE_SENSOR_PINS & ~(chip->part->family->inputs | chip->part->family->outputs);
+    const afe_pins clocks = ~instance->sensor.open & ~(chip->part->family->inputs | chip->part->family->outputs);
     const int shift = instance->sensor.channel * AFE_CHANNEL_B;
     afe_drive_pins(chip->chip.chip, time, clocks << shift, afe_live_pins(&instance->ports, instance->high) << shift,
                    afe_live_pins(&instance->ports, instance->unknown) << shift);
@@ -89,7 +104,9 @@ static void update_chip(const afe_instance *instance, afe_time time) {
 
 static void clock_sensor(afe_instance *instance, afe_time time) {
     afe_live_sensor *sensor = &instance->sensor;
-    afe_sensor_clock(sensor->model, time, sensor->high, sensor->unknown);
+    const afe_pins low = afe_live_pins(&instance->ports, UINT32_MAX) & ~(sensor->high | sensor->unknown);
+    if (sensor->settings.clocking.family != AFE_SYNC) sensor->open &= ~(low & AFE_BIT(AFE_H2));
+    afe_sensor_clock(sensor->model, time, sensor->high, sensor->unknown | sensor->open);
     const double target = afe_sensor_volts(sensor->model, time + settling_of(sensor));
     if (target == sensor->target) return;
     sensor->target = target;

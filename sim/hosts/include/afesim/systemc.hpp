@@ -102,6 +102,13 @@ struct ccd_sensor : detail::instance {
         : instance(name, "ccd_sensor", settings) {}
 };
 
+// A CCD that is clocked by its own vertical phases, as sensor.clocking describes.
+struct ccd_vertical : ccd_sensor {
+    input h2{this, "h2"}, v1{this, "v1"}, v2{this, "v2"}, v3{this, "v3"}, v4{this, "v4"};
+    input sg{this, "sg"}, sub{this, "sub"}, sh{this, "sh"};
+    using ccd_sensor::ccd_sensor;
+};
+
 // The design's own capture of the data pins. `Word` is an integer type or sc_uint; `data` must be bound.
 template <class Word = std::uint32_t> class ccd_receiver : public detail::instance {
   public:
