@@ -4,7 +4,7 @@
  * clocks out at least half of the columns in it. */
 #include "models/checks/vertical/wording.h"
 
-enum { READOUT_MISSING, READOUT_RHYTHM, READOUT_H_DURING, READOUT_H_AFTER };
+enum { READOUT_MISSING, READOUT_RHYTHM, READOUT_H_DURING, READOUT_H_AFTER, READOUT_NO_CYCLE };
 
 static const afe_rule readout_rules[] = {
     [READOUT_MISSING] = {"readout_missing", AFE_CHECK(AFE_STAGE_CLOCKS, "SG or SH loads each frame that is clocked out",
@@ -16,6 +16,7 @@ static const afe_rule readout_rules[] = {
                                     AFE_INFERRED(AFE_WARNING, "drivers leave it running to dump rows"))},
     [READOUT_H_AFTER] = {"h_after_v", AFE_CHECK(AFE_STAGE_TIMING, "time from a vertical cycle to the next H1 edge",
                                                 AFE_SENSOR_LIMIT("h_after_v"))},
+    [READOUT_NO_CYCLE] = {.id = "v_sequence"},
 };
 
 typedef struct {
@@ -124,6 +125,11 @@ static void note_rows_taken(afe_observer *o, int64_t rows, afe_time began) {
                         "a line is clocked out with no %s pulse before it, so it is dark. If the pulse is left out to "
                         "lengthen the exposure, set sensor.long_exposure: true",
                         afe_pins_phrase(o, pins).text);
+    } else if (odd && !taken[0]) {
+        if (afe_breaks(&o->rule[READOUT_NO_CYCLE], true))
+            afe_violate(&o->rule[READOUT_NO_CYCLE], afe_at(state->odd_line, pins), NAN,
+                        "a cycle of %s is missing, so an empty line comes in the picture",
+                        afe_pins_phrase(o, pins).text);
     } else if (afe_breaks(&o->rule[READOUT_RHYTHM], odd)) {
         afe_violate(&o->rule[READOUT_RHYTHM], afe_at(state->odd_line, pins), NAN,
                     "%s moved %lld row%s for one line, and %lld for each of its neighbours: the rest of the frame is "
@@ -134,6 +140,24 @@ static void note_rows_taken(afe_observer *o, int64_t rows, afe_time began) {
     taken[1] = taken[0];
     taken[0] = rows;
     state->odd_line = began;
+}
+
+/* The run ends with lit rows still waiting, long after the last one moved. */
+static void check_rows_stopped(afe_observer *o) {
+    const readout_state *state = o->state;
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    const afe_vertical *vertical = geometry->vertical;
+    const uint32_t pins = vertical->table.phases;
+    const int64_t line = state->clocks_taken, row = state->line.row;
+    afe_rule_state *rule = &o->rule[READOUT_NO_CYCLE];
+    /* A linear sensor may be given any number of lines, and then be left running. */
+    if (!vertical->table.states || row < 0 || row + 1 >= geometry->window_rows.to || !line || vertical->cycle.fault)
+        return;
+    if (vertical->h.clocks - state->line.clocks_before >= 3 * line &&
+        state->line.unblanked / vertical->columns >= 2 * vertical->h.period && afe_breaks(rule, true))
+        afe_violate(rule, afe_at(state->line.began, pins), NAN,
+                    "%s complete no cycle after row %lld, while H1 goes on clocking out empty lines",
+                    afe_pins_phrase(o, pins).text, (long long)row);
 }
 
 static void readout_end_line(afe_observer *o, afe_time time, int64_t next_row) {
@@ -241,6 +265,8 @@ static void readout_finish(afe_observer *o, const afe_time *time) {
     const afe_vertical *vertical = o->view->sensor->geometry.vertical;
     if (!vertical) return;
     const uint32_t gate = vertical->table.gate;
+    count_unblanked(o->state, *time);
+    check_rows_stopped(o);
     readout_end_line(o, *time, -1);
     readout_end_frame(o, *time, false);
     if (state->vd_period && *time - state->vd_rose > state->vd_period / 4 * 3) check_vd_period(o, *time);

@@ -209,6 +209,15 @@ static void the_report_draws_a_cycle(void **state) {
     assert_contains(section, ">stopped<");
 }
 
+static void each_family_has_a_bundled_scenario(void **state) {
+    (void)state;
+    EACH_FAMILY(family) {
+        const outcome *ran = shell("afesim run \"$SOURCE_DIR\"/tb/scenarios/sensors/%s.yaml", *family);
+        assert_contains(ran->out, "pass  codes.white.mean");
+        assert_contains(ran->out, "\nPASS\n");
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_family_gives_the_scene),
@@ -225,6 +234,7 @@ int main(void) {
         cmocka_unit_test(a_full_frame_sensor_starts_again_after_a_long_rest),
         cmocka_unit_test(a_scenario_may_give_its_own_table),
         cmocka_unit_test(wrong_settings_are_named),
+        cmocka_unit_test(each_family_has_a_bundled_scenario),
         cmocka_unit_test(the_report_draws_a_cycle),
     };
     return cmocka_run_group_tests(tests, enter_sensor, leave_scratch);

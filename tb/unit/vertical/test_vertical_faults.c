@@ -255,10 +255,18 @@ static void every_injected_fault_that_spoils_the_picture_is_found(void **state) 
     assert_true(spoilt > 4 * (int)rounds);
 }
 
-static void a_dropped_cycle_is_a_warning(void **state) {
+static void whole_cycles_that_are_missing_are_found(void **state) {
     (void)state;
     drive *d = drive_of((design){"four_phase"});
     for (size_t i = 0; i < 4; i++) drop_pulse(d, families[2].pins[i], ROWS + 3);
+    expect_error(d, "", "v_sequence", "v1");
+    for (size_t i = 0; i < 4; i++)
+        while (edge_of(d, families[2].pins[i], 2 * (size_t)(ROWS + 3))) drop_pulse(d, families[2].pins[i], ROWS + 3);
+    assert_contains(text_at(expect_error(d, "", "v_sequence", "v1"), "checks.v_sequence.first.0.message"),
+                    "after row 2");
+
+    d = drive_of((design){"full_frame", .bin = 2, .frames = 3});
+    for (size_t i = 0; i < 2; i++) drop_pulse(d, families[0].pins[i], ROWS + 2);
     assert_true(names(replay(d, -1, ""), "row_rhythm", "warning", "v1"));
 }
 
@@ -276,7 +284,7 @@ int main(void) {
         cmocka_unit_test(h1_starting_before_the_cycle_ends_breaks_h_after_v),
         cmocka_unit_test(sub_among_lit_pixels_is_a_warning),
         cmocka_unit_test(every_injected_fault_that_spoils_the_picture_is_found),
-        cmocka_unit_test(a_dropped_cycle_is_a_warning),
+        cmocka_unit_test(whole_cycles_that_are_missing_are_found),
     };
     return cmocka_run_group_tests(tests, enter_sensor, leave_scratch);
 }
