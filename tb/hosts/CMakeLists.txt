@@ -91,3 +91,5 @@ endforeach()
 if(systemc_bool IN_LIST hosts AND icarus IN_LIST hosts)
   add_host_test(docs_live ${PROJECT_SOURCE_DIR}/tb/docs/run_page ${PROJECT_SOURCE_DIR}/docs/live.md)
 endif()
+
+add_subdirectory(vertical)

@@ -5,14 +5,15 @@
 module serial_master #(
     parameter [8*24-1:0] BUG = "none",
     parameter [9:0] VGA_GAIN = 0,
-    parameter [7:0] CLAMP_LEVEL = 128
+    parameter [7:0] CLAMP_LEVEL = 128,
+    parameter [17:0] POWER_ON_CLOCKS = 200000
 ) (
     input wire clk, reset,
     output reg sl, sck, sdata,
     output wire done
 );
   // In clocks of 5 ns
-  localparam [17:0] POWER_ON_WAIT = BUG == "early_write" ? 2000 : 200000;
+  localparam [17:0] POWER_ON_WAIT = BUG == "early_write" ? 2000 : POWER_ON_CLOCKS;
   localparam [17:0] HALF_BIT = BUG == "sck_fast" ? 8 : 10;
   localparam [5:0] BITS = BUG == "short_header" ? 15 : 16;
 

@@ -5,7 +5,8 @@
 module timing_generator #(
     parameter [8*24-1:0] BUG = "none",
     parameter [9:0] VGA_GAIN = 100,
-    parameter [7:0] CLAMP_LEVEL = 64
+    parameter [7:0] CLAMP_LEVEL = 64,
+    parameter [17:0] POWER_ON_CLOCKS = 200000  // before the first write
 ) (
     input wire clk, reset,
     // To the CCD
@@ -19,7 +20,7 @@ module timing_generator #(
 );
   wire configured, pixel_ends, active, mid_picture;
 
-  serial_master #(.BUG(BUG), .VGA_GAIN(VGA_GAIN), .CLAMP_LEVEL(CLAMP_LEVEL)) serial (
+  serial_master #(.BUG(BUG), .VGA_GAIN(VGA_GAIN), .CLAMP_LEVEL(CLAMP_LEVEL), .POWER_ON_CLOCKS(POWER_ON_CLOCKS)) serial (
       .clk(clk), .reset(reset), .sl(sl), .sck(sck), .sdata(sdata), .done(configured));
 
   pixel_clocks #(.BUG(BUG)) clocks (

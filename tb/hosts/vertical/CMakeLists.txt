@@ -1,0 +1,15 @@
+add_executable(test_vertical test_vertical.c)
+target_link_libraries(test_vertical PRIVATE test_support)
+
+foreach(host icarus verilator ghdl)
+  if(host IN_LIST hosts)
+    add_host_test(vertical_${host} test_vertical "${host}_*")
+  endif()
+endforeach()
+
+if(TARGET PkgConfig::SYSTEMC)
+  add_executable(systemc_vertical vertical.cpp)
+  target_compile_options(systemc_vertical PRIVATE -O0 ${AFESIM_WARNINGS})
+  target_link_libraries(systemc_vertical PRIVATE afesim_static PkgConfig::SYSTEMC)
+  add_host_test(vertical_systemc test_vertical "systemc_*")
+endif()
