@@ -9,7 +9,7 @@ static void on_clock(void *sensor, afe_time time, afe_pins high, afe_pins unknow
     afe_sensor_clock(sensor, time, high, unknown);
 }
 
-/* Judges a sample at once if it is plainly wrong, and otherwise leaves a verdict to be finished. */
+/* Judges a sample at once if it is clearly outside its level; otherwise its margin is completed later. */
 static void place(const afe_sensor *sensor, afe_sensor_state *state, afe_verdict *verdict, afe_placement *now) {
     afe_placement *placement = &verdict->placement;
     const afe_time elapsed = placement->time - state->since;
