@@ -156,18 +156,22 @@ static unsigned follow_phases(afe_transfer *transfer, const afe_pin_change *at, 
     return ended ? end_cycle(transfer) : 0;
 }
 
-/* ---- One cycle for the report: the first broken one, or else the latest ---- */
+/* ---- One cycle for the report: the first broken one, or else the latest that H1 follows ---- */
 
 static void sketch(afe_transfer *transfer, const afe_pin_change *at, bool was_busy, unsigned what) {
     const afe_vertical *shown = &transfer->shown;
     const uint32_t drawn = shown->table.phases | shown->table.gate | AFE_PIN(AFE_SUB);
     afe_sketch *drawing = &transfer->drawing;
     if (transfer->sketch_waits && (at->rose | at->fell) & AFE_PIN(AFE_H1)) {
-        transfer->sketch.h_resumed = at->time;
+        drawing->h_resumed = at->time;
+        transfer->sketch = *drawing;
         transfer->sketch_waits = false;
     }
-    if (transfer->sketch.broken || !(at->changed & drawn)) return;
+    const bool busy = was_busy || shown->in_cycle || (shown->gate.open && !shown->table.states);
+    if (transfer->sketch.broken || !busy || !(at->changed & drawn)) return;
     if (!was_busy) {
+        transfer->sketch_waits = false;
+        drawing->h_resumed = 0;
         drawing->count = 1;
         drawing->edge[0].time = at->time;
         drawing->edge[0].high = at->was_high;
@@ -183,7 +187,7 @@ static void sketch(afe_transfer *transfer, const afe_pin_change *at, bool was_bu
     /* One that moves a row, with H1 stopped around it, is the more typical. */
     if (!drawing->broken && transfer->sketch.count && (shown->row < 0 || (drawing->h_ran && !transfer->sketch.h_ran)))
         return;
-    transfer->sketch = *drawing;
+    if (drawing->broken || !transfer->sketch.count) transfer->sketch = *drawing;
     transfer->sketch_waits = true;
     transfer->watched |= AFE_PIN(AFE_H1);
 }
@@ -199,7 +203,7 @@ static unsigned restart(afe_transfer *transfer) {
 
 unsigned afe_transfer_step(afe_transfer *transfer, const afe_pin_change *at, const afe_horizontal *h) {
     afe_vertical *shown = &transfer->shown;
-    const bool was_busy = shown->in_cycle || shown->gate.open;
+    const bool was_busy = shown->table.states ? shown->in_cycle : shown->gate.open;
     const uint32_t awaited = shown->started ? transfer->watched & H1_AND_RG : 0;
     shown->h = *h;
     shown->was_high |= at->high;

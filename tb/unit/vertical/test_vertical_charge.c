@@ -207,6 +207,7 @@ static void the_report_draws_a_cycle(void **state) {
     const char *section = shell("sed -n '/id=\"vertical\"/,/<.svg>/p' report.html")->out;
     assert_contains(section, ">V4<");
     assert_contains(section, ">stopped<");
+    assert_contains(section, ">clocking<");
 }
 
 static void each_family_has_a_bundled_scenario(void **state) {
