@@ -172,11 +172,14 @@ static void readout_end_line(afe_observer *o, afe_time time, int64_t next_row) {
     if (line->pause.to_pins && read && unblanked && line->row >= 0 && !line->follows_dump)
         afe_check_minimum(o, &o->rule[READOUT_H_AFTER], line->pause);
     const bool flushes = !unblanked || (!state->frame.lit_lines && line->rows > 2);
-    if (read && !flushes && line->rows && line->row >= 0 && line->row + 1 < vertical->rows) {
+    /* The last line of a frame may take fewer rows than the others, and blanking may follow it. */
+    const bool last = line->row + 1 >= vertical->rows, linear = !vertical->table.states;
+    const bool unblanked_twice = line->unblanked / vertical->columns >= vertical->h.period / 4 * 7;
+    if (read && !flushes && line->rows && line->row >= 0 && (!last || linear)) {
         note_rows_taken(o, line->rows, line->began);
-        const bool regular = state->rows_taken[0] == state->rows_taken[1];
+        const bool regular = state->rows_taken[0] == state->rows_taken[1] && (!last || unblanked_twice);
         if (regular && state->clocks_taken && 4 * clocks >= 7 * state->clocks_taken) note_rows_taken(o, 0, time);
-        state->clocks_taken = clocks;
+        if (!last) state->clocks_taken = clocks;
     }
     readout_frame *frame = &state->frame;
     frame->lines += read;

@@ -215,13 +215,17 @@ static unsigned next_random(unsigned *seed, unsigned below) {
     return (*seed >> 8) % below;
 }
 
+static char injected[64];
+
 /* Damages one edge or pulse of the pin, after the first frame: a run may always begin with a dark one. */
 static void inject(drive *d, const char *pin, unsigned *seed) {
     size_t edges = 0;
     while (edge_of(d, pin, edges)) edges++;
     const size_t n = edges / 3 + next_random(seed, (unsigned)(edges - edges / 3 - 1));
     edge *at = edge_of(d, pin, n), *next = edge_of(d, pin, n + 1);
-    switch (next_random(seed, 5)) {
+    const unsigned kind = next_random(seed, 5);
+    snprintf(injected, sizeof injected, "fault %u at edge %zu of %zu", kind, n, edges);
+    switch (kind) {
     case 0: at->pin = NULL; break;
     case 1: at->pin = next->pin = NULL; break;
     case 2: at->time += 1 + (long)next_random(seed, (unsigned)(next->time - at->time - 1)); break;
@@ -249,8 +253,8 @@ static void every_injected_fault_that_spoils_the_picture_is_found(void **state) 
                 if (picture_is_right(3)) continue;
                 spoilt++;
                 if (!names(result, NULL, NULL, *pin))
-                    fail_msg("%s, %s, round %u: the picture is wrong, but no finding names the pin:%s",
-                             families[f].name, *pin, round, findings(result));
+                    fail_msg("%s, %s, %s: the picture is wrong, but no finding names the pin:%s", families[f].name,
+                             *pin, injected, findings(result));
             }
     assert_true(spoilt > 4 * (int)rounds);
 }
