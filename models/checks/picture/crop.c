@@ -20,7 +20,6 @@ static void report_blanked(afe_rule_state *lost, const afe_blanked *row) {
 }
 
 static void take_whole_row(afe_crop *crop, const afe_blanked *row, afe_rule_state *lost) {
-    if (row->flushes) return;
     if (afe_has_row(&crop->delivered_rows, row->row)) {
         report_blanked(lost, row);
         return;
@@ -30,6 +29,7 @@ static void take_whole_row(afe_crop *crop, const afe_blanked *row, afe_rule_stat
 }
 
 void afe_crop_row(afe_crop *crop, const afe_blanked *row, afe_rule_state *lost) {
+    if (row->flushes) return;
     if (row->whole) {
         take_whole_row(crop, row, lost);
         return;
