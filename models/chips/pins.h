@@ -43,13 +43,14 @@ typedef struct {
 } afe_pin_change;
 
 AFE_INLINE afe_pin_change afe_pin_change_of(int channel, afe_time time, afe_levels before, afe_levels after) {
-    afe_pin_change at = {.time = time,
-                         .was_high = afe_pins_of(channel, before.high & ~before.unknown),
-                         .was_low = afe_pins_of(channel, ~before.high & ~before.unknown),
-                         .high = afe_pins_of(channel, after.high & ~after.unknown),
-                         .low = afe_pins_of(channel, ~after.high & ~after.unknown),
-                         .was_x = afe_pins_of(channel, ~before.high & before.unknown),
-                         .floating = afe_pins_of(channel, after.high & after.unknown)};
+    afe_pin_change at;
+    at.time = time;
+    at.was_high = afe_pins_of(channel, before.high & ~before.unknown);
+    at.was_low = afe_pins_of(channel, ~before.high & ~before.unknown);
+    at.high = afe_pins_of(channel, after.high & ~after.unknown);
+    at.low = afe_pins_of(channel, ~after.high & ~after.unknown);
+    at.was_x = afe_pins_of(channel, ~before.high & before.unknown);
+    at.floating = afe_pins_of(channel, after.high & after.unknown);
     at.rose = at.was_low & at.high;
     at.fell = at.was_high & at.low;
     at.changed = (at.was_high ^ at.high) | (at.was_low ^ at.low);

@@ -118,28 +118,21 @@ template <class Word = std::uint32_t> class ccd_receiver : public detail::instan
     explicit ccd_receiver(const sc_core::sc_module_name &name, const std::string &settings = "")
         : instance(name, "ccd_receiver", settings) {
         for (std::size_t i = 0; i < bit.size(); i++) {
-            bit[i].name = "data" + std::to_string(i);
-            bit[i].port(bit[i].signal);
-            ports.inputs.emplace_back(bit[i].name.c_str(), &bit[i].port);
+            bit_port[i] = std::make_unique<input>(this, ("data" + std::to_string(i)).c_str());
+            bit_port[i]->bind(bit[i]);
         }
         SC_METHOD(split);
         sensitive << data;
     }
 
   private:
-#if IEEE_1666_SYSTEMC < 202301L
-    SC_HAS_PROCESS(ccd_receiver);
-#endif
-    struct data_bit {
-        std::string name;
-        pin port;
-        sc_core::sc_signal<bool> signal;
-    };
-    std::array<data_bit, 16> bit;
+    AFESIM_HAS_PROCESS(ccd_receiver);
+    std::array<sc_core::sc_signal<bool>, 16> bit;
+    std::array<std::unique_ptr<input>, 16> bit_port;
 
     void split() {
         const auto word = static_cast<std::uint32_t>(data.read());
-        for (std::size_t i = 0; i < bit.size(); i++) bit[i].signal.write((word >> i & 1U) != 0);
+        for (std::size_t i = 0; i < bit.size(); i++) bit[i].write((word >> i & 1U) != 0);
     }
 };
 
