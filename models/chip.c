@@ -75,7 +75,7 @@ bool afe_ccdin_has_source(const afe_chip *chip, int channel) {
 }
 
 afe_time afe_last_update(const afe_chip *chip, int channel) { return chip->channel[channel].last_update; }
-void afe_note_moving_input(afe_chip *chip, afe_input input) { chip->analog[input].motion.turns = AFE_MOVING_TURNS; }
+void afe_note_moving_input(afe_chip *chip, afe_input input) { chip->analog[input].motion.moves = AFE_ENOUGH_MOVES; }
 
 bool afe_any_pixel_clock_ran(const afe_chip *chip) {
     return afe_pixel_clocks_ran(&chip->channel[0].view) ||

@@ -9,20 +9,17 @@
 
 #define AFE_LARGEST_VOLTS 1e6
 
-/* Whether a voltage keeps moving: it counts the turns between rises and falls of 50 mV, up to AFE_MOVING_TURNS. */
-enum { AFE_MOVING_TURNS = 8 };
+/* Whether a voltage keeps moving: it counts moves of over 10 mV either way, up to AFE_ENOUGH_MOVES. */
+enum { AFE_ENOUGH_MOVES = 8 };
 
 typedef struct {
     double level;
-    int turns;
-    bool rising;
+    int moves;
 } afe_motion;
 
 AFE_INLINE void afe_motion_follow(afe_motion *motion, double volts) {
-    if (motion->turns >= AFE_MOVING_TURNS) return;
-    const double onward = motion->rising ? volts - motion->level : motion->level - volts;
-    if (onward < -0.05) *motion = (afe_motion){volts, motion->turns + 1, !motion->rising};
-    if (onward > 0) motion->level = volts;
+    if (motion->moves < AFE_ENOUGH_MOVES && fabs(volts - motion->level) > 0.01)
+        *motion = (afe_motion){volts, motion->moves + 1};
 }
 
 typedef struct {

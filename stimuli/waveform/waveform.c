@@ -192,7 +192,7 @@ double afe_waveform_volts(void *user, afe_time time) {
     return before->volts + share * (after->volts - before->volts);
 }
 
-bool afe_waveform_moves(const afe_waveform *waveform) { return waveform->motion.turns >= AFE_MOVING_TURNS; }
+bool afe_waveform_moves(const afe_waveform *waveform) { return waveform->motion.moves >= AFE_ENOUGH_MOVES; }
 
 /* A file of many points, of which the whole run saw no more than two, has its times in another unit. */
 static void note_time_scale(const afe_waveform *waveform) {

@@ -72,7 +72,7 @@ static void range_start(afe_observer *o, const afe_time *time) {
 static void range_finish(afe_observer *o, const afe_time *time) {
     const afe_view *view = o->view;
     const afe_input input = view->channel ? AFE_CCDIN_B : AFE_CCDIN;
-    if (o->rule->evaluated && !afe_has_sensor(view) && view->analog[input].motion.turns >= AFE_MOVING_TURNS &&
+    if (o->rule->evaluated && !afe_has_sensor(view) && view->analog[input].motion.moves >= AFE_ENOUGH_MOVES &&
         afe_breaks(&o->rule[NO_SIGNAL], !((const range_state *)o->state)->any_signal))
         afe_violate(&o->rule[NO_SIGNAL], afe_at(*time, AFE_SAMPLING_CLOCKS), NAN,
                     "the analog input moves, but no pixel has any signal: SHP and SHD read the same level");

@@ -85,7 +85,7 @@ static void check_settings(afe_observer *o) {
     const afe_analog *aux = &view->analog[afe_selected_input(view->registers, view->channel)];
     o->rule->evaluated++;
     if (view->mode->steered) check_steering(o);
-    if (is_news(o, AUX_WITH_SENSOR, !view->mode->ccd && view->sensor->charge_came && !aux->pull && !aux->motion.turns))
+    if (is_news(o, AUX_WITH_SENSOR, !view->mode->ccd && view->sensor->charge_came && !aux->pull && !aux->motion.moves))
         afe_violate(o->rule, since_write(o, 0), NAN,
                     "operation.channel chooses an AUX input, but the sensor drives CCDIN");
     for (int which = 0; which < AFE_SEQUENCERS && afe_has_timing_core(view->config->part); which++)

@@ -94,14 +94,19 @@ static bool print_summary(const afe_instance *instance, const json_t *result, af
     return ok || afe_fail_memory(fault);
 }
 
-static bool inputs_had_voltages(const afe_instance *instance, afe_fault *fault) {
+static bool inputs_had_voltages(const afe_instance *instance, afe_time end, afe_fault *fault) {
+    const afe_live_chip *chip = &instance->chip;
     for (size_t i = 0; i < instance->ports.analogs; i++) {
+        if (!isnan(chip->volts[i])) continue;
         const afe_input input = instance->ports.analog[i];
+        const char *name = afe_input_name(instance->part, input);
         const int channel = input == AFE_CCDIN_B;
-        if (isnan(instance->chip.volts[i]) && !(instance->chip.had_voltage >> i & 1) &&
-            afe_input_in_use(instance->chip.chip, channel) == input && afe_word_count(instance->chip.chip, channel) > 0)
-            return afe_fail(fault, "%s was not a number for the whole run. Is its driver X?",
-                            afe_input_name(instance->part, input));
+        const bool had_voltage = chip->had_voltage >> i & 1;
+        if (had_voltage && end > chip->nan_since[i])
+            return afe_fail(fault, "at %s: %s stopped being a number. Is its driver X?",
+                            afe_show_time(chip->nan_since[i]).text, name);
+        if (!had_voltage && afe_input_in_use(chip->chip, channel) == input && afe_word_count(chip->chip, channel) > 0)
+            return afe_fail(fault, "%s was not a number for the whole run. Is its driver X?", name);
     }
     return true;
 }
@@ -109,7 +114,7 @@ static bool inputs_had_voltages(const afe_instance *instance, afe_fault *fault) 
 static uint32_t as_counter(uint64_t count) { return count < INT32_MAX ? (uint32_t)count : INT32_MAX; }
 
 bool afe_live_chip_finish(afe_instance *instance, afe_time time, afe_fault *fault) {
-    if (!inputs_had_voltages(instance, fault)) return false;
+    if (!inputs_had_voltages(instance, time, fault)) return false;
     if (time > afe_now(instance->chip.chip)) afe_advance(instance->chip.chip, time);
     json_t *result = afe_session_finish(instance->chip.session, fault);
     if (!result) return false;

@@ -89,16 +89,36 @@ static void a_wrong_port_or_model_is_a_fault(void **state) {
     }
 }
 
-static void a_bad_voltage_stops_the_run_and_keeps_an_earlier_file(void **state) {
-    (void)state;
+/* Leaves the input at NaN from 1 us on. */
+static afe_instance *spoil_input(afe_live *live) {
     write_text("codes.csv", "earlier");
-    afe_live *live = begin();
     afe_instance *chip = add_chip(live, "afe", "outputs=codes.csv");
     assert_false(run_pixels(chip)->stop);
-    assert_true(afe_live_step(chip, AFE_US, 0, 0, &(double){NAN})->stop);
-    assert_int_equal(afe_live_close(live, AFE_US), 2);
+    assert_false(afe_live_step(chip, AFE_US, 0, 0, &(double){NAN})->stop);
+    return chip;
+}
+
+static void a_bad_voltage_stops_the_run_and_keeps_an_earlier_file(void **state) {
+    (void)state;
+    afe_live *live = begin();
+    assert_true(afe_live_step(spoil_input(live), 2 * AFE_US, 0, 0, &(double){1.5})->stop);
+    assert_int_equal(afe_live_close(live, 2 * AFE_US), 2);
+    assert_contains(printed, "afe: at 2 us: ccdin");
+    assert_string_equal(shell("ls; cat codes.csv")->out, "codes.csv\nearlier");
+
+    live = begin();
+    spoil_input(live);
+    assert_int_equal(afe_live_close(live, 2 * AFE_US), 2);
     assert_contains(printed, "afe: at 1 us: ccdin");
     assert_string_equal(shell("ls; cat codes.csv")->out, "codes.csv\nearlier");
+}
+
+/* The bits of a bus need not all change in one delta cycle. */
+static void a_bad_voltage_of_no_duration_is_a_glitch(void **state) {
+    (void)state;
+    afe_live *live = begin();
+    assert_false(afe_live_step(spoil_input(live), AFE_US, 0, 0, &(double){1.5})->stop);
+    assert_int_equal(afe_live_close(live, AFE_US), 0);
 }
 
 int main(void) {
@@ -108,6 +128,7 @@ int main(void) {
         cmocka_unit_test(a_sensor_with_no_time_constant_still_moves),
         cmocka_unit_test(a_wrong_port_or_model_is_a_fault),
         cmocka_unit_test(a_bad_voltage_stops_the_run_and_keeps_an_earlier_file),
+        cmocka_unit_test(a_bad_voltage_of_no_duration_is_a_glitch),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }

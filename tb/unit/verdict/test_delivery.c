@@ -76,7 +76,14 @@ static double level_of_each_pixel(void *user, afe_time time) {
     return 2 + 0.1 * (double)((time - at_pixel(d, 0, 0)) / d->period % 2);
 }
 
+static double staircase(void *user, afe_time time) {
+    const design *d = user;
+    return 2 - 0.001 * (double)((time - at_pixel(d, 0, 0)) / d->period);
+}
+
 TEST(an_input_that_moves_with_no_signal_is_a_warning) {
+    check_verdict(design_run(ad9944(), BARE, staircase), AFE_WARNING, "no_signal", "the same level", __FILE__,
+                  __LINE__);
     check_verdict(design_run(ad9944(), BARE, level_of_each_pixel), AFE_WARNING, "no_signal", "the same level", __FILE__,
                   __LINE__);
 }
