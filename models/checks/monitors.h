@@ -35,7 +35,6 @@
     X(window_use, hook) \
     X(lost_writes, hook) \
     X(conflicts, hook) \
-    X(late_polarity, hook) \
     X(phase_sequence, hook) \
     X(gate_pulses, hook) \
     X(readout, hook) \
@@ -44,7 +43,8 @@
     X(clamp_rhythm, hook) \
     X(packets, hook) \
     X(pixels, hook) \
-    X(scoreboard, hook)
+    X(scoreboard, hook) \
+    X(late_polarity, hook)
 // clang-format on
 
 #define AFE_DECLARE_MONITOR(name, hook) extern const afe_monitor afe_##name##_monitor;

@@ -55,16 +55,29 @@ static bool wants_message(const afe_findings *findings, const afe_tally *tally) 
     return tally->check.kept < AFE_KEPT || findings->listener;
 }
 
+/* A level or a write that was wrong is so at any polarity. */
+static bool follows_polarity(const afe_tally *tally) { return tally->kind->stage > AFE_STAGE_SETUP; }
+
+static bool is_excused(const afe_findings *findings, const afe_tally *tally, afe_span place) {
+    for (uint32_t pins = place.pins; pins; pins &= pins - 1)
+        if (place.time < findings->excused_until[__builtin_ctz(pins)]) return follows_polarity(tally);
+    return false;
+}
+
 /* Counts it. NULL if nobody will read its message. */
-static afe_message_kind *count_violation(afe_rule_state *state, uint32_t pins, const char *format) {
+static afe_message_kind *count_violation(afe_rule_state *state, afe_span place, const char *format) {
     if (!state->on) return NULL;
     afe_findings *findings = state->findings;
     afe_tally *tally = state->tally;
+    if (is_excused(findings, tally, place)) {
+        findings->withdrawn++;
+        return NULL;
+    }
     afe_message_kind *kind = message_kind_of(tally, state, format);
     tally->check.violations++;
     kind->count++;
     kind->provisional = state->provisional;
-    kind->pins |= (afe_pins)pins << state->channel * AFE_CHANNEL_B;
+    kind->pins |= (afe_pins)place.pins << state->channel * AFE_CHANNEL_B;
     if (state->periodic && findings->recents++ < AFE_MAX_RECENT)
         findings->recent[findings->recents - 1] = (afe_recent){tally, kind};
     return kind->count == 1 || wants_message(findings, tally) ? kind : NULL;
@@ -104,7 +117,7 @@ static void deliver_violation(const afe_rule_state *state, afe_message_kind *kin
 enum { VIOLATION_TEXT_SIZE = AFE_MESSAGE_SIZE - 16 };
 
 void afe_violate(afe_rule_state *state, afe_span place, double measured, const char *format, ...) {
-    afe_message_kind *kind = count_violation(state, place.pins, format);
+    afe_message_kind *kind = count_violation(state, place, format);
     if (!kind) return;
     char text[VIOLATION_TEXT_SIZE];
     va_list arguments;
@@ -117,7 +130,7 @@ void afe_violate(afe_rule_state *state, afe_span place, double measured, const c
 void afe_violate_interval(afe_rule_state *state, afe_time since, afe_time time) {
     const afe_rule *rule = state->rule;
     const afe_span place = {since, time, AFE_PIN(rule->from) | AFE_PIN(rule->to)};
-    afe_message_kind *kind = count_violation(state, place.pins, rule->interval);
+    afe_message_kind *kind = count_violation(state, place, rule->interval);
     if (!kind) return;
     const double measured = afe_nanoseconds(time - since);
     char text[VIOLATION_TEXT_SIZE];
@@ -166,13 +179,12 @@ void afe_withdraw_provisional(afe_findings *findings, int channel) {
             if (kind->provisional && kind->count && kind->rule->channel == channel) withdraw(tally, kind);
 }
 
-/* A level or a write that was wrong is so at any polarity. */
-uint64_t afe_withdraw_pins(afe_findings *findings, afe_pins pins) {
-    uint64_t count = 0;
+void afe_withdraw_pins(afe_findings *findings, uint32_t pins, afe_time time) {
+    for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++)
+        if (pins & AFE_PIN(pin)) findings->excused_until[pin] = time;
     for (afe_tally *tally = findings->tally; tally < findings->tally + findings->count; tally++)
         for (afe_message_kind *kind = tally->message_kind; kind < tally->message_kind + tally->message_kinds; kind++)
-            if (tally->kind->stage > AFE_STAGE_SETUP && kind->pins & pins) count += withdraw(tally, kind);
-    return count;
+            if (follows_polarity(tally) && kind->pins & pins) findings->withdrawn += withdraw(tally, kind);
 }
 
 bool afe_findings_can_repeat(const afe_findings *findings) {

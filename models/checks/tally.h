@@ -48,7 +48,9 @@ typedef struct {
     afe_tally *tally;
     afe_violation_fn *listener;
     void *user;
-    size_t recents; /* it counts on past AFE_MAX_RECENT */
+    afe_time excused_until[AFE_PIN_COUNT]; /* see afe_withdraw_pins() */
+    uint64_t withdrawn;                    /* by it */
+    size_t recents;                        /* it counts on past AFE_MAX_RECENT */
     afe_recent recent[AFE_MAX_RECENT];
 } afe_findings;
 
@@ -87,9 +89,10 @@ void afe_rule_begin(afe_rule_state *state, double tolerance);
 /* Later events have shown how serious the check's violations are. A severity that the user gave stays. */
 void afe_rule_reconsider(afe_rule_state *state, afe_severity severity);
 
-/* Later events have shown that these were no faults. The second returns how many there were. */
+/* Later events have shown that these were no faults. The second takes channel A's pins, and also covers findings from
+ * before `time` that are yet to be made, as those of pixels that wait in a block are. */
 void afe_withdraw_provisional(afe_findings *findings, int channel);
-uint64_t afe_withdraw_pins(afe_findings *findings, afe_pins pins);
+void afe_withdraw_pins(afe_findings *findings, uint32_t pins, afe_time time);
 
 /* The worst figure in the check's unit, or NAN. */
 double afe_rule_worst(const afe_rule_state *state);

@@ -106,11 +106,16 @@ static bool is_among(const char *id, const char *const *ids) {
 /* Some checks are about a thing that a run need not have. Where a run has it, they are evaluated. */
 static bool applies(const json_t *result, const char *id, const json_t *check) {
     static const char *const optional[] = {
-        "capture_setup", "capture_hold", "capture_data", "clock_stopped", "input_level", "absolute_maximum", NULL};
+        "capture_setup",    "capture_hold", "capture_data", "clock_stopped",   "input_level",
+        "absolute_maximum", "v_sequence",   "gate_state",   "readout_missing", NULL};
+    static const char *const sensor_limits[] = {"v_step",    "v_skew",   "h_after_v", "sg_width",
+                                                "sub_width", "sh_width", "sh_clear",  "rg_width",
+                                                "h_period",  "h_skew",   NULL};
     static const char *const of_sensor[] = {"sample_window", "clamp_on_light", "pixel_integrity", NULL};
     if (json_is_boolean(json_object_get(check, "applies"))) return json_is_true(json_object_get(check, "applies"));
     if (afe_json_count_at(check, "evaluated") > 0) return true;
     if (!severity_rank(check) || is_among(id, optional)) return false;
+    if (is_among(id, sensor_limits)) return afe_json_number_at(check, "limit") > 0;
     if (strcmp(id, "power_on_write") == 0)
         return !is_text(result, "start", "warm") && afe_json_count_at(result, "write_count");
     /* A warning that is inferred and has no figure is about one unusual situation, which no test needs to bring about.

@@ -7,8 +7,9 @@
 static const afe_rule clamp_rhythm_rules[] = {{.id = "clamp_missing"}};
 
 typedef struct {
-    bool came, in_row; /* a pulse has begun at some time; in this row */
-    int64_t lit_rows;  /* that have begun since the latest did */
+    bool came, in_row;      /* a pulse has begun at some time; in this row */
+    bool active, straddles; /* a row began during the latest pulse, which may therefore be that row's */
+    int64_t lit_rows;       /* that have begun since the latest did */
     int64_t start_cycle;
     afe_cadence every, width;
     struct {
@@ -37,7 +38,8 @@ static void clamp_begins(afe_observer *o, clamp_pattern *p, afe_pin pin, afe_tim
                     "%s does not come for %" PRId64 " lit rows up to row %u, where it usually comes every %" PRId64,
                     afe_label(o, pin).text, p->longest_gap.value, p->longest_gap.row, p->every.usual);
     if (p->every.usual) p->longest_gap.value = 0;
-    p->came = p->in_row = true;
+    p->came = p->in_row = p->active = true;
+    p->straddles = false;
     p->lit_rows = 0;
     p->start_cycle = o->view->clocks->cycles;
 }
@@ -45,6 +47,7 @@ static void clamp_begins(afe_observer *o, clamp_pattern *p, afe_pin pin, afe_tim
 /* Pulses may be longer on shielded rows, so only those on lit rows are compared. */
 static void clamp_ends(afe_observer *o, clamp_pattern *p, afe_pin pin, afe_time time) {
     const int64_t width = o->view->clocks->cycles - p->start_cycle;
+    p->active = false;
     if (!p->came || width <= 0 || (!afe_scoring_of(o)->row_is_wanted && width > p->width.usual && p->width.usual))
         return;
     const int64_t usual = p->width.usual;
@@ -94,6 +97,7 @@ static void clamp_rhythm_line(afe_observer *o, const afe_sensor_line *line) {
         else if (scoring->line < geometry->rows && !afe_in_range(inner_rows, scoring->line))
             end_outer_row(o, p, clamp_pins[i], line->time);
         p->lit_rows += line->lit && !line->flushes && afe_row_in_window(geometry, line->row);
+        p->straddles |= p->active;
         p->in_row = false;
     }
 }
@@ -103,11 +107,11 @@ static void clamp_rhythm_finish(afe_observer *o, const afe_time *time) {
     const afe_range lit = o->view->sensor->geometry.lit_rows;
     for (size_t i = 0; i < AFE_COUNT(clamp_pins) && afe_scoring_of(o)->on; i++) {
         const clamp_pattern *p = &((const clamp_rhythm_state *)o->state)->pattern[i];
-        const int64_t ended = p->lit_rows - afe_scoring_of(o)->row_is_wanted;
+        const int64_t ended = p->lit_rows - p->straddles - afe_scoring_of(o)->row_is_wanted;
         if (p->came && (p->every.usual ? ended >= 2 * p->every.usual - 1 : ended > lit.to - lit.from))
             afe_violate(o->rule, afe_at(*time, AFE_PIN(clamp_pins[i])), NAN,
-                        "%s stops for good, and %" PRId64 " more lit rows are read", afe_label(o, clamp_pins[i]).text,
-                        p->lit_rows);
+                        "%s stops for good, with %" PRId64 " lit row%s still to be read",
+                        afe_label(o, clamp_pins[i]).text, p->lit_rows, afe_plural(p->lit_rows));
     }
 }
 

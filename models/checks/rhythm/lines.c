@@ -61,7 +61,8 @@ static bool is_near_usual(const afe_line_marker *marker, const stretch *s, int64
     return !marker->cadence.usual || llabs(s->value - marker->cadence.usual) < marker->cadence.usual / divisor;
 }
 
-/* A frame's last and first lines may have lengths of their own, but the same in every frame. */
+/* A frame's last and first lines may have lengths of their own, but the same in every frame. The first frame may
+ * be no more than the pins leaving reset. */
 static void judge_outer_line(afe_observer *o, afe_lines *lines, const stretch *s) {
     int64_t *before = &lines->outer_line[!lines->vd_came];
     const bool paused = s->clocks / LONGEST_ODD_LINE >= lines->hd.line_clocks;
@@ -79,7 +80,7 @@ static void follow_hd(afe_observer *o, afe_lines *lines, afe_time time) {
     /* Unlike PBLK, HD has no reason to take turns between two lengths, so its first line is taken as usual. */
     if (lines->hd.timed && s.clocks && !usual) lines->hd.cadence.usual = s.value;
     if (lines->hd.timed && s.clocks && !excused) judge_stretch(o, &lines->hd, &s, "by HD, a line lasts");
-    if (lines->hd.timed && s.clocks && (lines->vd_came ? lines->frames > 1 : lines->vd_came_before))
+    if (lines->hd.timed && s.clocks && lines->frames > 1 && (lines->vd_came || lines->vd_came_before))
         judge_outer_line(o, lines, &s);
     mark_line(o, &lines->hd, time);
     lines->vd_came_before = lines->vd_came;

@@ -19,6 +19,7 @@ typedef struct {
     uint32_t pending;  /* those of the latest write */
     int pixels;        /* since then */
     afe_time time;
+    afe_span late; /* the latest write that excused findings, with the pins of all */
 } polarity_state;
 
 static void polarity_start(afe_observer *o, const afe_time *time) {
@@ -39,25 +40,32 @@ static void polarity_configured(afe_observer *o, const afe_time *time) {
     state->time = *time;
 }
 
-static AFE_COLD void withdraw_early_findings(afe_observer *o) {
+static AFE_COLD void withdraw_early_findings(afe_observer *o, afe_time time) {
     polarity_state *state = o->state;
-    const uint32_t pins = state->pending;
-    const uint64_t count = afe_withdraw_pins(o->rule->findings, pins);
+    afe_withdraw_pins(o->rule->findings, state->pending, time);
+    state->late = (afe_span){state->time, state->time, state->late.pins | state->pending};
     state->pending = 0;
-    if (afe_breaks(o->rule, count > 0))
-        afe_violate(o->rule, afe_at(state->time, pins), NAN,
-                    "this write sets the polarity of %s, which was already running; the %" PRIu64
-                    " finding%s from before it no longer count%s",
-                    afe_label(o, __builtin_ctz(pins)).text, count, count == 1 ? "" : "s", count == 1 ? "s" : "");
 }
 
 static void polarity_dataclk_edge(afe_observer *o, const afe_edge *edge) {
     polarity_state *state = o->state;
     if (AFE_UNLIKELY(state->pending) && edge->clocks->fresh && ++state->pixels == PIXELS_AFTER_WRITE)
-        withdraw_early_findings(o);
+        withdraw_early_findings(o, edge->time);
+}
+
+static void polarity_finish(afe_observer *o, const afe_time *time) {
+    const afe_span late = ((const polarity_state *)o->state)->late;
+    const uint64_t count = o->rule->findings->withdrawn;
+    (void)time;
+    if (late.pins && afe_breaks(o->rule, count > 0))
+        afe_violate(o->rule, late, NAN,
+                    "this write sets the polarity of %s, which was already running; the %" PRIu64
+                    " finding%s from before it no longer count%s",
+                    afe_label(o, __builtin_ctz(late.pins)).text, count, count == 1 ? "" : "s", count == 1 ? "s" : "");
 }
 
 const afe_monitor afe_late_polarity_monitor = {
     AFE_RULES(polarity_rules),         .needs = AFE_PIN(AFE_SHP), .state = AFE_STEADY_STATE(polarity_state),
     .configured = polarity_configured, .start = polarity_start,   .dataclk_edge = polarity_dataclk_edge,
+    .finish = polarity_finish,
 };

@@ -95,7 +95,7 @@ TEST(tS1_when_the_shd_pulse_lies_inside_the_shp_pulse) {
         r->shape.shd = ns(15);
         rig_pixels(r, 12, 0);
         rig_end(r);
-        expect_violations(r, "tS1 dataclk_phase");
+        expect_violations(r, "tS1 sample_overlap dataclk_phase");
     }
 }
 

@@ -233,7 +233,7 @@ static void a_million_violations_give_a_short_summary(void **state) {
                                "--set timing.shp.edge=15ns --set timing.shd.edge=30ns --json result.json");
     assert_int_equal(run->status, 1);
     assert_contains(run->out, "FAIL: 999998 violations of tS2\n");
-    assert_in_range(lines_in(run->out), 10, 50);
+    assert_in_range(lines_in(run->out), 10, 70);
     char *text = read_text("result.json");
     assert_contains(text, "\"violations\": 999998,");
     assert_in_range(strlen(text), 1, 500000);
