@@ -70,6 +70,33 @@ static void ghdl_takes_each_style(void **state) {
     assert_contains(out, "styles.strict error tS2: SHP to SHD 20 ns, minimum 21 ns");
 }
 
+/* ---- The receiver ---- */
+
+/* The first pixel leaves the chip just after edge 9, the pipeline's length, so edge 10 can capture it. */
+static void expect_receiver_is_checked(const char *bench) {
+    write_text("ramp.yaml", "analog: ideal\nsensor:\n  scene: ramp\n"
+                            "  rows: {black_before: 0, active: 8, black_after: 0, blanking: 0}\n"
+                            "  columns: {dummy: 0, black_before: 0, active: 16, black_after: 0, blanking: 0}\n");
+    expect_status(shell("AFESIM='scenario=ramp.yaml json=r.json' %s10", bench), 0);
+    json_t *result = parse_json(shell("cat r.json")->out);
+    assert_true(number_at(result, "checks.capture_data.evaluated") > 80);
+    assert_near(number_at(result, "checks.capture_hold.worst"), 9.5, 1e-9);
+    json_decref(result);
+    assert_contains(expect_status(shell("AFESIM=scenario=ramp.yaml %s9", bench), 1)->out, "is 1 cycle early");
+    assert_contains(expect_status(shell("AFESIM=scenario=ramp.yaml %s11", bench), 1)->out, "is 1 cycle late");
+}
+
+static void systemc_checks_a_receiver(void **state) {
+    (void)state;
+    expect_receiver_is_checked("'" BUILD_DIR "/tb/hosts/systemc_receiver' ");
+}
+
+static void ghdl_checks_a_receiver(void **state) {
+    (void)state;
+    expect_status(shell(TAKE_STYLES "ghdl -a $(afesim config --hdl ghdl) receiver.vhd && ghdl -e receiver"), 0);
+    expect_receiver_is_checked("ghdl -r receiver -gFIRST_EDGE=");
+}
+
 /* ---- The manual's examples ---- */
 
 static void icarus_runs_the_manual_example(void **state) {
@@ -137,6 +164,8 @@ int main(int argc, char **argv) {
         cmocka_unit_test(verilator_runs_the_manual_example),
         cmocka_unit_test(ghdl_takes_each_style),
         cmocka_unit_test(ghdl_runs_the_manual_example),
+        cmocka_unit_test(ghdl_checks_a_receiver),
+        cmocka_unit_test(systemc_checks_a_receiver),
         cmocka_unit_test(cocotb_on_icarus),
         cmocka_unit_test(cocotb_on_verilator),
         cmocka_unit_test(cocotb_on_ghdl),
