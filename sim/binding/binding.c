@@ -74,8 +74,12 @@ static bool find_by_names(afe_binder *b) {
         any_in_scope = true;
         if (!suits(b, signal, AFE_SHP)) continue;
         const afe_name_words name = afe_split_name(signal->name);
-        for (int k = 0; k < opens; k++)
-            if (!afe_binder_offer(b, &b->found[open[k]], fit_by_name(b, signal, &name, open[k]), i, 0)) return false;
+        const afe_name_words label = afe_split_name(signal->label ? signal->label : "");
+        for (int k = 0; k < opens; k++) {
+            afe_fit fit = fit_by_name(b, signal, &name, open[k]);
+            if (!fit && label.words) fit = fit_by_name(b, signal, &label, open[k]);
+            if (!afe_binder_offer(b, &b->found[open[k]], fit, i, 0)) return false;
+        }
     }
     if (any_in_scope) return true;
     afe_fault_set(b->fault, "%s has no signal in a scope '%.200s'", afe_trace_facts_of(rules->trace)->name,

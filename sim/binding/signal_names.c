@@ -8,6 +8,7 @@
 /* Lists of words, each between spaces. */
 static const char decorations[] = " afe ccd adc tg tb dut i o io in out n p l pin pad w wire s sig net v ";
 static const char loose_suffixes[] = " r q reg b bar int buf obuf ibuf bufg c output input reg0 regout combout ";
+static const char set_suffixes[] = " cha chb dbg debug ila mon probe digital "; /* only in a full set */
 /* These make a name that of something about the pin: next_shp, pol_clpob. */
 static const char other_meanings[] = " next nxt prev last old was pre en enable use has is pol inv invert mask force "
                                      "exp expected ref saw seen bad err ";
@@ -155,7 +156,7 @@ static bool fits_but_for_letter(const afe_name_words *name, size_t from, size_t 
             taken += (first < from ? from - first : 0) + (last > to ? last - to : 0);
             if (last >= to) end += sprintf(end, "%s_", afe_target_name(part, target));
         } else if (first == to &&
-                   (last - first == 1 || !is_lower(name->letters[last - 1]) || listed(name, i, i + 1, " cha chb "))) {
+                   (last - first == 1 || !is_lower(name->letters[last - 1]) || listed(name, i, i + 1, set_suffixes))) {
             taken += !listed(name, i, i + 1, decorations);
         } else {
             end += sprintf(end, "%.*s_", (int)(last - first), name->letters + first);

@@ -88,7 +88,7 @@ static bool take_listed(afe_table *table, afe_header_cell *header, const afe_set
     }
     if (!unnamed && !alike) return false;
     for (size_t i = 0; i < count; i++) header[column[i]].heading = names->item[count - 1 - i];
-    table->names_line = names->line;
+    table->names_line = table->grid.row[names->row].line;
     return true;
 }
 
@@ -99,6 +99,8 @@ void afe_table_find_other_names(afe_table *table, afe_header_cell *header) {
         return;
     const afe_setting_list *list = table->preamble.list;
     if (take_listed(table, header, &list[AFE_LIST_NAMES])) return;
+    for (size_t i = 1; list[AFE_LIST_NAMES].count > 0 && i < table->width; i++)
+        table->field[i].label = afe_grid_text(&table->grid, list[AFE_LIST_NAMES].row, i);
     /* "Source" may be the file's origin. A scope's channel has a number. */
     const afe_setting_list *sources = &list[AFE_LIST_SOURCES];
     if (sources->count > 0 && strpbrk(sources->item[0], "0123456789")) take_listed(table, header, sources);

@@ -9,8 +9,9 @@ typedef enum { INTERVAL, RATE, START, LENGTH, SEGMENTS, SEGMENT_SIZE, TIME_UNIT,
 
 static const char *const spellings[NONE] = {
     [INTERVAL] = "sampleinterval|samplinginterval|sampleperiod|samplingperiod|increment|xincrement|xinc|tinc|"
-                 "timeinterval|deltat|deltax|hresolution",
-    [RATE] = "samplerate|samplingrate|samplefrequency|samplingfrequency|sampleclock|samplingclock|acquisitionrate",
+                 "timeinterval|deltat|deltax|dt|hresolution",
+    [RATE] = "samplerate|samplingrate|samplefrequency|samplingfrequency|sampleclock|samplingclock|acquisitionrate|"
+             "rate|metasamplerate|abtastrate",
     [START] = "start|t0|x0|xorg|xorigin|xstart|hoffset",
     [LENGTH] = "recordlength|points|samples|memorylength|blocksize|numberofdatapoints",
     [SEGMENTS] = "segments",
@@ -36,6 +37,10 @@ static double read_rate(const char *key, const char *value) {
     char text[80];
     snprintf(text, sizeof text, "%.40s %.*s", value, unit ? (int)strcspn(unit + 1, ")]") : 0, unit ? unit + 1 : "");
     char *comma = strchr(text, ',');
+    if (comma && strspn(comma + 1, "0123456789") == 3) {
+        if (comma == strrchr(text, ',')) return 0; /* "1,250 MHz" can be read in two ways */
+        for (; comma; comma = strchr(comma, ',')) memmove(comma, comma + 1, strlen(comma));
+    }
     if (comma) *comma = '.';
     double rate = 0;
     afe_fault unused;
@@ -73,8 +78,14 @@ static void read_cell(afe_preamble *preamble, double *stated, const afe_grid *gr
     const char *value = afe_skip_blanks(key + length + (key[length] != '\0'));
     const char *beside = afe_grid_text(grid, row, column + 1);
     const bool below = column > grid->anchor && row + 1 < grid->first && (!*beside || afe_names_setting(beside));
-    if (!*value) value = below ? afe_grid_text(grid, row + 1, column) : beside;
-    take(preamble, stated, which, key, value);
+    afe_fault whole;
+    afe_fault_set(&whole, "%s", *value ? value : below ? afe_grid_text(grid, row + 1, column) : beside);
+    /* The commas of "Rate: 200,000,000 Hz" have cut it into cells. */
+    const bool is_cut = which == RATE && *value && grid->separator == ',';
+    while (is_cut && !whole.text[strspn(whole.text, "0123456789,")] &&
+           strspn(afe_grid_text(grid, row, ++column), "0123456789"))
+        afe_fault_append(&whole, ",%s", afe_grid_text(grid, row, column));
+    take(preamble, stated, which, key, whole.text);
 }
 
 /* A comment is not cut as the data are: "# Sample rate: 100 MHz" is one setting, whatever the separator. */
@@ -93,9 +104,11 @@ static const char *const list_spellings[AFE_LIST_COUNT] = {
     [AFE_LIST_NAMES] = "tracename|tracenames|channels|channelname|channelnames|label|labels|signals|signalname|"
                        "signalnames|names|columns",
     [AFE_LIST_SOURCES] = "source|channel",
-    [AFE_LIST_UNITS] = "verticalunits|verticalunit|yunits|yunit|vunit|unit|units",
+    [AFE_LIST_UNITS] = "verticalunits|verticalunit|yunits|yunit|vunit|unit|units|yunitlabel|voltageunit|voltageunits|"
+                       "amplitudeunit|amplitudeunits|dataunit|dataunits",
     [AFE_LIST_PER_DIVISION] = "verticalscale",
-    [AFE_LIST_PER_COUNT] = "yincrement|yinc|ymult|verticalgain|vresolution|voltspercount",
+    [AFE_LIST_PER_COUNT] =
+        "yincrement|yinc|ymult|verticalgain|vresolution|voltspercount|voltsperbit|voltsperlsb|voltslsb|vlsb|vbit",
     [AFE_LIST_REFERENCE] = "yreference|yref|yoff",
     [AFE_LIST_ORIGIN] = "yorigin|yorg|yzero",
 };
@@ -108,7 +121,7 @@ static void read_list(afe_preamble *preamble, const afe_grid *grid, size_t row) 
     while (kind < AFE_LIST_COUNT && !afe_is_one_of(key, strcspn(key, ":=(["), list_spellings[kind])) kind++;
     if (kind == AFE_LIST_COUNT || preamble->list[kind].count > 0) return;
     afe_setting_list *list = &preamble->list[kind];
-    list->line = grid->row[row].line;
+    list->row = row;
     for (size_t column = 0; column < grid->row[row].count && list->count < AFE_LISTED_MAX; column++) {
         const char *value = column > 0 ? afe_grid_text(grid, row, column) : colon ? afe_skip_blanks(colon + 1) : "";
         afe_unit unit;

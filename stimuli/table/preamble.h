@@ -21,7 +21,7 @@ typedef enum {
 
 typedef struct {
     const char *item[AFE_LISTED_MAX]; /* in the grid */
-    size_t count, line;
+    size_t count, row;
 } afe_setting_list;
 
 /* What is not stated is zero. */

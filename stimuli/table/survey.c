@@ -55,7 +55,7 @@ static void find_kinds(afe_table *table) {
 
 static bool is_rule(const char *cell) { return *cell && !cell[strspn(cell, "-=_:+*")]; }
 static bool is_placeholder(const char *cell) {
-    return afe_is_one_of(cell, strlen(cell), "|value") || afe_names_index(cell);
+    return afe_is_one_of(cell, strlen(cell), "|value|unit|units") || afe_names_index(cell);
 }
 
 static bool gives_units(const afe_table *table, size_t row) {

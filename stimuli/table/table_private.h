@@ -9,6 +9,7 @@ enum { AFE_HEADER_WORDS = 64 };
 typedef struct {
     afe_column shown;
     char *heading, *name;
+    const char *label; /* the user's name for a channel, in the settings above it; may be NULL */
     afe_unit unit;
     bool index; /* its heading or unit says that it counts samples */
     int radix;  /* 0 for ordinary numbers */

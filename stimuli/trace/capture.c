@@ -13,7 +13,8 @@
 enum { ROWS_AHEAD = 1 << 15 }; /* read before the first is used, to find the levels */
 
 static const double least_swing = 0.9; /* volts: a signal that moves less is at rest, with noise on it */
-static const double hysteresis = 0.2;  /* of the way from the threshold to the nearer level */
+static const double slow_step = 0.9e-7, impossible_step = 0.09; /* seconds between rows */
+static const double hysteresis = 0.2;                           /* of the way from the threshold to the nearer level */
 
 typedef struct {
     const afe_tap *tap;
@@ -75,6 +76,7 @@ bool afe_capture_open(afe_trace *trace, afe_stream *stream, afe_fault *fault) {
     for (uint32_t i = 0; i < count; i++)
         trace->signal[trace->signals++] = (afe_trace_signal){.scope = "",
                                                              .name = afe_samples_signal(capture->samples, i)->name,
+                                                             .label = afe_samples_signal(capture->samples, i)->label,
                                                              .type = "column",
                                                              .net = i,
                                                              .width = 1,
@@ -197,7 +199,14 @@ static bool refuse_whole_seconds(const afe_trace *trace, afe_fault *fault) {
         const double step = row_ahead(capture, row)[SECONDS] - row_ahead(capture, row - 1)[SECONDS];
         if (step > 0) least = fmin(least, step);
     }
-    if (!afe_samples_timing(capture->samples)->unit_assumed || least < 0.09 || isinf(least)) return true;
+    if (!afe_samples_timing(capture->samples)->unit_assumed || least < slow_step || isinf(least)) return true;
+    if (least < impossible_step) {
+        afe_note(&trace->notes,
+                 "%s: the times have no unit, and are taken as seconds, so the rows are %s or more apart; "
+                 "timing.time_unit sets the unit",
+                 trace->facts.name, afe_show_quantity(least, "s").text);
+        return true;
+    }
     return afe_fail(fault,
                     "%s: the times have no unit, and in seconds the rows would be %s or more apart; set "
                     "timing.time_unit, or timing.sample_rate if they count samples",

@@ -32,6 +32,7 @@ typedef enum {
 typedef struct {
     const char *scope; /* dotted; "" at the top */
     const char *name;  /* without the range that ends it */
+    const char *label; /* of an instrument's channel, which binds as a name does; may be NULL */
     const char *type;  /* "wire", "reg", ... */
     uint32_t net;      /* equal for signals that share their values */
     uint32_t width;

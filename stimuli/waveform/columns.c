@@ -108,6 +108,9 @@ static bool find_signals(afe_samples *samples, afe_columns *reader, afe_fault *f
         const afe_table_field *field = &table->field[reader->source[signal].column];
         take_unit(samples, reader, signal, count);
         if (!afe_samples_add(samples, field->name, field->heading, field->unit.name, fault)) return false;
+        const char *remark =
+            strlen(field->unit.name) > 1 && strstr(field->heading, field->unit.name) ? field->unit.name : "";
+        samples->signal[signal].shown.label = field->label && *field->label ? field->label : remark;
     }
     return count > 0 || afe_fail(fault, "%s:%zu: there are times but no column of values", afe_columns_file(reader),
                                  table->grid.row[table->grid.first].line);

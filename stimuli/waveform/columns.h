@@ -14,6 +14,7 @@
 typedef struct {
     double interval; /* 0: the times are used as they are written */
     bool rounded;    /* in the start of the file already */
+    bool single;     /* they were 32-bit numbers */
     double coarsest; /* the largest rounding step there */
     double next;     /* the time that is due */
     double written;  /* the last time, as the file has it */
@@ -30,7 +31,8 @@ typedef struct {
     afe_table *table;
     afe_column_source *source;
     size_t time;
-    size_t window; /* a debug core's "Sample in Window", which starts again at each trigger */
+    size_t window;     /* a debug core's "Sample in Window", which starts again at each trigger */
+    double per_sample; /* how far a `numbered` column moves in one sample */
     double last_index, last_in_window;
     bool counted;  /* the time is start + interval x the index, or x the row where there is no column */
     bool numbered; /* the index rises, so a jump in it stands for samples that were left out */

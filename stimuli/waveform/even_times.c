@@ -2,6 +2,7 @@
  * but never further from its written time than the rounding explains. */
 #include "stimuli/waveform/columns.h"
 
+#include <float.h>
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
@@ -24,7 +25,17 @@ static void learn_digits(afe_even_times *even, const afe_number *time) {
 /* Formats keep a number of decimals or of significant digits, and may drop the zeros at the end. */
 static double rounding_step(const afe_even_times *even, const afe_number *time) {
     const int place = time->digits > 0 ? time->place + time->digits - even->digits : even->finest;
-    return pow(10, place > even->finest ? place : even->finest);
+    const float single = fabsf((float)time->value);
+    return pow(10, place > even->finest ? place : even->finest) +
+           (even->single ? (double)(nextafterf(single, INFINITY) - single) : 0);
+}
+
+/* Times that were held in 32 bits are coarser than their digits. */
+static bool were_single(const afe_even_times *even, const series *times) {
+    for (const afe_number *time = times->time; time < times->time + times->count; time++)
+        if (fabs(time->value) > FLT_MAX || fabs((float)time->value - time->value) > 0.51 * rounding_step(even, time))
+            return false;
+    return even->digits >= FLT_DIG + 1;
 }
 
 /* Up to the end of the first segment. */
@@ -43,6 +54,7 @@ static void collect(afe_even_times *even, const afe_table *table, size_t column,
         learn_digits(even, time);
         times->count++;
     }
+    even->single = were_single(even, times);
     for (size_t i = 0; i < times->count; i++) times->step[i] = rounding_step(even, &times->time[i]);
 }
 

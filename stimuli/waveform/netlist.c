@@ -132,6 +132,7 @@ static bool find_sources(afe_samples *samples, cursor *from, afe_fault *fault) {
     afe_pwl_word word, name[2] = {{""}, {""}};
     size_t index = NAMES_BEFORE_PWL;
     for (bool first = false; take_word(from, &word, &first); index++) {
+        if (first && afe_same_name(word.text, ".end") && samples->count > 0) break;
         if (first && starts_statement(word.text)) index = strchr("vViI", *word.text) ? 0 : NAMES_BEFORE_PWL;
         if (index < 2) name[index] = word;
         if (index == 0 || index >= NAMES_BEFORE_PWL || !afe_same_name(word.text, "pwl")) continue;

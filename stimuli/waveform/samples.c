@@ -123,7 +123,7 @@ bool afe_samples_add(afe_samples *samples, const char *name, const char *heading
     char *texts = malloc(sizes[0] + sizes[1] + sizes[2]);
     if (!texts) return afe_fail_memory(fault);
     const afe_signal shown = {memcpy(texts, name, sizes[0]), memcpy(texts + sizes[0], heading, sizes[1]),
-                              memcpy(texts + sizes[0] + sizes[1], unit, sizes[2])};
+                              memcpy(texts + sizes[0] + sizes[1], unit, sizes[2]), ""};
     samples->signal[samples->count++] = (afe_samples_entry){.shown = shown, .texts = texts};
     return true;
 }
@@ -144,6 +144,10 @@ void afe_samples_choose(afe_samples *samples, size_t index) {
 
 static bool is_named(const afe_signal *signal, const char *name) {
     return afe_same_name(name, signal->name) || afe_same_name(name, signal->heading);
+}
+
+static bool is_labelled(const afe_signal *signal, const char *name) {
+    return *name && afe_same_name(name, signal->label);
 }
 
 static bool is_voltage_of(const char *probe, const char *node) {
@@ -170,6 +174,7 @@ static size_t count_matches(const afe_samples *samples, const char *name,
 bool afe_samples_find(const afe_samples *samples, const char *name, size_t *index, afe_fault *fault) {
     size_t found = count_matches(samples, name, is_named, index);
     if (found == 0) found = count_matches(samples, name, is_node, index);
+    if (found == 0 && !strspn(name, "0123456789")) found = count_matches(samples, name, is_labelled, index);
     if (found == 1) return true;
     int64_t number = 0;
     const char *digits = afe_after_prefix(name, "value");

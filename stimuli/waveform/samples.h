@@ -8,6 +8,7 @@ typedef struct {
     const char *name;    /* "value1", "value2", ... where the file gives none */
     const char *heading; /* the name with its unit, as written */
     const char *unit;    /* "V", "" if not stated, "FS" for PCM (full scale is 1), or another as written */
+    const char *label;   /* another name that the file may have for it, as in "CH1 (SHP)"; else "" */
 } afe_signal;
 
 /* It lasts until the next one. */

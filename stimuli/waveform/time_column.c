@@ -212,7 +212,8 @@ static bool find_spacing(afe_samples *samples, afe_columns *reader, const afe_tr
     const afe_even_times *even = &reader->even;
     const size_t line = table->grid.row[table->grid.first].line;
     if (table->layout.sample_rate > 0) {
-        if (seen->rises && seen->largest_step > 2.5 * seen->least_step)
+        if (seen->rises && seen->largest_step > 1.9 * seen->least_step &&
+            !about(seen->step * pow(10, table->field[reader->time].unit.exponent), 1 / table->layout.sample_rate))
             afe_note(&samples->notes, "%s: its times are not evenly spaced, but %s replaces them; %s keeps them",
                      afe_columns_file(reader), key(reader, "sample_rate").text, key(reader, "time_unit").text);
         return true;
@@ -231,6 +232,21 @@ static bool find_spacing(afe_samples *samples, afe_columns *reader, const afe_tr
     return true;
 }
 
+/* Under a rate of the user's, uneven times may still be on its grid, as in a list of transitions. Returns how far the
+ * column moves in one sample, or 0 if its rows are the samples. */
+static double step_of_a_sample(const afe_columns *reader, const afe_trend *seen, bool unitless) {
+    const afe_layout *layout = &reader->table->layout;
+    if (layout->sample_rate <= 0 || !seen->rises || seen->largest_step < 1.9 * seen->least_step) return 0;
+    const int known =
+        layout->time_unit ? -3 * (layout->time_unit - 1) : reader->table->field[reader->time].unit.exponent;
+    for (int exponent = unitless ? 0 : known; exponent >= (unitless ? -15 : known); exponent -= 3) {
+        const double step = pow(10, -exponent) / layout->sample_rate, samples = seen->least_step / step;
+        if (about(seen->step, step)) return 0; /* even, but rounded */
+        if (about(samples, unitless ? 1 : round(samples))) return step;
+    }
+    return unitless && seen->whole && seen->least_step == 1;
+}
+
 static bool find_meaning(afe_samples *samples, afe_columns *reader, afe_fault *fault) {
     const afe_table *table = reader->table;
     const afe_table_field *field = &table->field[reader->time];
@@ -245,6 +261,12 @@ static bool find_meaning(afe_samples *samples, afe_columns *reader, afe_fault *f
     const bool labels =
         seen.least_step > 1 && seen.least_step == seen.largest_step && !afe_after_prefix(field->name, "sample");
     reader->numbered = reader->counted && seen.whole && seen.ups > seen.downs && !labels;
+    reader->per_sample = 1;
+    const double step = reader->counted ? 0 : step_of_a_sample(reader, &seen, unitless);
+    if (step > 0) {
+        reader->counted = reader->numbered = true;
+        reader->per_sample = step * pow(10, field->unit.exponent);
+    }
     if (!reader->counted && table->layout.sample_rate <= 0 && !samples->time_guessed && !table->layout.segment &&
         seen.ups == 0 && seen.downs > 1 && !seen.plus)
         return afe_fail(fault,
@@ -316,6 +338,7 @@ static bool read_number(const afe_samples *samples, const afe_columns *reader, a
 
 static void take_index(afe_samples *samples, afe_columns *reader, double index) {
     const afe_preamble *said = &reader->table->preamble;
+    if (reader->numbered) index = round(index / reader->per_sample);
     if (reader->numbered && samples->given > 0 && index > reader->last_index)
         samples->left_out += index - reader->last_index - 1;
     reader->last_index = index;

@@ -2,6 +2,7 @@
 
 #include "models/base/names.h"
 #include "models/control/analog_input.h"
+#include "stimuli/table/heading.h"
 #include "stimuli/waveform/samples.h"
 
 #include <math.h>
@@ -82,23 +83,59 @@ static bool read_scale(afe_waveform *waveform, const char *text, afe_fault *faul
     return read || afe_fail_at(fault, "%s", afe_layout_key(&waveform->layout, "scale").text);
 }
 
-/* With none named it is the first, unless one is called after the input: "ccdin", "ccd", "Vccd" or "ccd_out". */
+static bool has_word(const char *text, const char *words) {
+    static const char breaks[] = " _-.,:/|()[]";
+    for (text += strspn(text, breaks); *text; text += strspn(text, breaks)) {
+        const size_t length = strcspn(text, breaks);
+        if (afe_is_one_of(text, length, words)) return true;
+        text += length;
+    }
+    return false;
+}
+
+static bool mentions(const afe_signal *signal, const char *words) {
+    return has_word(signal->name, words) || has_word(signal->label, words);
+}
+
+static bool is_unlikely_input(const afe_signal *signal) {
+    return strcmp(signal->unit, "A") == 0 || mentions(signal, "rg|h1|h2|shp|shd|dataclk|clpob|pblk|hd|vd");
+}
+
+/* The one that is called after the input ("ccdin", "ccd", "Vccd", "ccd_out"); else the first that mentions it; else
+ * the first. Clocks and currents come last. */
+static size_t likeliest_signal(const afe_samples *samples, const char *section) {
+    afe_fault pin, source, output, words, unused;
+    afe_fault_set(&pin, "%.*sin%s", (int)strcspn(section, "_"), section, section + strcspn(section, "_"));
+    afe_fault_set(&source, "v%s", section);
+    afe_fault_set(&output, "%s_out", section);
+    afe_fault_set(&words, "%s|%s|%s|%sout", pin.text, section, source.text, section);
+    const char *const names[] = {pin.text, section, source.text, output.text};
+    size_t best = 0;
+    for (size_t i = 0; i < AFE_COUNT(names); i++)
+        if (afe_samples_find(samples, names[i], &best, &unused)) return best;
+    int best_rank = -1;
+    for (size_t i = 0; i < afe_samples_count(samples); i++) {
+        const afe_signal *signal = afe_samples_signal(samples, i);
+        const int rank = is_unlikely_input(signal) ? 0 : 1 + mentions(signal, words.text);
+        if (rank <= best_rank) continue;
+        best = i;
+        best_rank = rank;
+    }
+    return best;
+}
+
 static bool choose_signal(afe_waveform *waveform, const char *name, afe_fault *fault) {
     const afe_samples *samples = waveform->samples;
     if (name) return afe_samples_find(samples, name, &waveform->signal, fault);
     const size_t count = afe_samples_count(samples);
-    if (count == 1) return true;
-    const char *section = waveform->layout.section ? waveform->layout.section : "ccd";
-    afe_fault pin, source, output;
-    afe_fault_set(&pin, "%.*sin%s", (int)strcspn(section, "_"), section, section + strcspn(section, "_"));
-    afe_fault_set(&source, "v%s", section);
-    afe_fault_set(&output, "%s_out", section);
-    const char *const names[] = {pin.text, section, source.text, output.text};
-    size_t tried = 0;
-    while (tried < AFE_COUNT(names) && !afe_samples_find(samples, names[tried], &waveform->signal, fault)) tried++;
-    if (tried == AFE_COUNT(names)) waveform->signal = 0;
-    afe_note(&waveform->notes, "%s has %zu signals and %.60s is used; %s chooses another", waveform->name, count,
-             afe_samples_signal(samples, waveform->signal)->name, afe_layout_key(&waveform->layout, "signal").text);
+    waveform->signal = likeliest_signal(samples, waveform->layout.section ? waveform->layout.section : "ccd");
+    const afe_signal *signal = afe_samples_signal(samples, waveform->signal);
+    if (count > 1)
+        afe_note(&waveform->notes, "%s has %zu signals and %.60s is used; %s chooses another", waveform->name, count,
+                 signal->name, afe_layout_key(&waveform->layout, "signal").text);
+    else if (is_unlikely_input(signal))
+        afe_note(&waveform->notes, "%s: its only signal is %.60s, which does not seem to be an analog input",
+                 waveform->name, signal->name);
     return true;
 }
 

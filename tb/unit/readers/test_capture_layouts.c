@@ -33,6 +33,13 @@ static layout layouts[] = {
     {"a bus", ILA "clocks[2:0]\nRadix - UNSIGNED,UNSIGNED,UNSIGNED,BINARY\n", "N,N,0,", "", false, "",
      RATE " --pin 'shp=clocks[2]' --pin 'shd=clocks[1]' --pin 'dataclk=clocks[0]'", 5},
     {"transitions by sample number", "Sample,SHP,SHD,DATACLK\n", "N,", ",", true, "", RATE, 5},
+    {"under any heading", "Tick,SHP,SHD,DATACLK\n", "N,", ",", true, "", RATE, 5},
+    {"transitions on the rate's grid", "Time,SHP,SHD,DATACLK\n", "T,", ",", true, "", RATE, 5},
+    {"and on a finer grid", "Time (ns),SHP,SHD,DATACLK\n", "T,", ",", true, "", "--set timing.sample_rate=1GHz", 1},
+    {"a rate with thousands", "; Samplerate: 200,000,000 Hz\nSHP,SHD,DATACLK\n", "", ",", false, "", "", 5},
+    {"labels in the settings", "Label,SHP,SHD,DATACLK\nTime (ns),CH1,CH2,CH3\n", "T,", ",", false, "", "", 5},
+    {"labels in brackets", "Time (ns),D0 (SHP),D1 (SHD),D2 (DATACLK)\n", "T,", ",", false, "", "", 5},
+    {"a debug suffix", "Time (ns),shp_dbg,shd_dbg,dataclk_dbg\n", "T,", ",", false, "", "", 5},
     {"a unit in the time's heading", "Data:\ntime unit: ns, top|shp, top|shd, top|dataclk,\n-5, X, X, X,\n", "T, ",
      ", ", false, "", "", 5},
     {"X at the end", "Time [ns],SHP (D0),SHD (D1),DATACLK (D2)\n", "T,", ",", true, "400,X,1,1\n405,X,X,X\n", "", 5},
@@ -89,11 +96,20 @@ static void a_unit_or_rate_is_asked_for(void **state) {
                                            {"Time,shp,shd,dataclk\n", "T,", "set timing.time_unit"},
                                            {"tick,shp,shd,dataclk\n", "N,", "timing.sample_rate if they count"},
                                            {"; Samplerate: 30 MHz\nTime,shp,shd,dataclk\n", "T,", "timing.time_unit"},
+                                           {"; Samplerate: 1,250 MHz\nshp,shd,dataclk\n", "", "set timing.sample_rate"},
                                            {"sl,shp,shd,dataclk\n", "1,", "set timing.sample_rate"}};
     for (size_t i = 0; i < AFE_COUNT(cases); i++) {
         write_capture(&(layout){.header = cases[i][0], .first_cells = cases[i][1], .separator = ",", .footer = ""});
         assert_bad_input("run --chip ad9944 --timing c.csv", cases[i][2]);
     }
+}
+
+static void slow_times_with_no_unit_are_reported(void **state) {
+    (void)state;
+    write_capture(
+        &(layout){.header = "Time,shp,shd,dataclk\n", .first_cells = "Te-6,", .separator = ",", .footer = ""});
+    assert_contains(notes_of(run_capture(0, "")), "taken as seconds, so the rows are 5 us or more apart");
+    assert_null(strstr(notes_of(run_capture(0, "--set timing.time_unit=s")), "taken as seconds"));
 }
 
 static void less_than_one_sample_is_uncertain(void **state) {
@@ -148,6 +164,7 @@ static void a_netlists_sources_are_clocks(void **state) {
 int main(void) {
     const struct CMUnitTest others[] = {
         cmocka_unit_test(a_unit_or_rate_is_asked_for),
+        cmocka_unit_test(slow_times_with_no_unit_are_reported),
         cmocka_unit_test(less_than_one_sample_is_uncertain),
         cmocka_unit_test(a_number_that_is_also_a_name_is_explained),
         cmocka_unit_test(unknown_levels_before_the_end_are_kept),

@@ -62,6 +62,11 @@ static double first_volts(const char *text, const char *keys) {
 static void the_ccd_is_chosen_and_converted_once(void **state) {
     (void)state;
     assert_near(first_volts(NETLIST, ""), 2, 0);
+    assert_near(first_volts("t,V(x1.rg),V(vdd),V(x1.ccd)\n0,3,5,2\n1e-8,3,5,2\n", ""), 2, 0);
+    assert_near(first_volts("t,ccd_rg,out,vdd\n0,3,2,5\n1e-8,3,2,5\n", ""), 2, 0);
+    assert_near(first_volts("Label,,CCD\nTIME,CH1,CH2\n0,3,2\n1e-8,3,2\n", ""), 2, 0);
+    assert_near(first_volts("Label,,CCD\nTIME,CH1,CH2\n0,3,2\n1e-8,3,2\n", "signal=CH1"), 3, 0);
+    assert_near(first_volts("title\nV1 out 0 PWL(0 2 1n 2)\n.end\nV2 ccd 0 PWL(0 3 1n 3)\n", ""), 2, 0);
     assert_near(first_volts(COUNTS, ""), 1, 1e-12);
     assert_near(first_volts(COUNTS, "scale=0.02"), 1, 1e-12);
     assert_near(first_volts(COUNTS, "scale=10"), 10, 1e-12);
@@ -126,6 +131,17 @@ static void rounded_times_do_not_move_samples(void **state) {
     assert_contains(notes.text, "which seem to be 4 ns apart; set sample_rate");
     assert_near(rounding_error("", 5, 0, 4e-9, 60000, &notes), 0, 0.01); /* the rounding starts after 100 us */
     assert_near(rounding_error("", 4, 1e-6, 1 / 300e6, 1000, &notes), 0, 0.01);
+}
+
+/* At 125 ms they are 15 ns apart, however many digits are printed. */
+static void nor_do_times_of_32_bits(void **state) {
+    (void)state;
+    FILE *to = fopen("w.csv", "w");
+    for (int i = 0; i < 200; i++) fprintf(to, "%.12g,%d\n", (float)(0.125 + 5e-9 * i), i);
+    fclose(to);
+    const reading *got = read_good_waveform("w.csv", "");
+    for (int i = 1; i < POINTS_KEPT; i++) assert_near(got->seconds[i] - got->seconds[i - 1], 5e-9, 1e-12);
+    assert_contains(got->notes.text, "seem to be 5 ns apart");
 }
 
 static void an_edge_that_is_one_digit_late_is_not_rounding(void **state) {
@@ -232,6 +248,7 @@ int main(void) {
         cmocka_unit_test(what_cannot_be_read_is_named),
         cmocka_unit_test(a_nul_after_each_line_is_ignored),
         cmocka_unit_test(rounded_times_do_not_move_samples),
+        cmocka_unit_test(nor_do_times_of_32_bits),
         cmocka_unit_test(an_edge_that_is_one_digit_late_is_not_rounding),
         cmocka_unit_test(a_run_inside_one_sample_is_reported),
         cmocka_unit_test(each_transient_analysis_is_a_segment),
