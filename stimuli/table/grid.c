@@ -1,7 +1,9 @@
 #include "stimuli/table/grid.h"
 
+#include "models/base/names.h"
 #include "stimuli/table/preamble.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -178,10 +180,26 @@ static bool lacks_only_time(const afe_grid *grid, size_t row) {
     if (row == 0 || count_numbers(grid, row) == 0 || count_numbers(grid, row - 1) > 0) return false;
     afe_unit unit;
     const char *above = afe_grid_text(grid, row - 1, grid->anchor), *own = afe_grid_text(grid, row, grid->anchor);
-    const bool headed = afe_names_time(above) || (afe_unit_alone(above, &unit) && *unit.name == 's');
+    const bool headed =
+        afe_names_time(above) || afe_names_index(above) || (afe_unit_alone(above, &unit) && *unit.name == 's');
     const bool clock_time = strchr(afe_grid_text(grid, row - 1, grid->anchor + 1), ':') || strchr(above, ':');
     return headed && !clock_time && !afe_unit_alone(own, &unit) && !afe_names_index(own) &&
            count_numbers(grid, row) + 1 == count_numbers(grid, grid->model);
+}
+
+/* A long row of numbers whose first is spoilt. Numbers that rise all along it are a header's. */
+static bool lacks_only_first_value(const afe_grid *grid, size_t row) {
+    enum { LONG_ROW = 8 };
+    const size_t count = count_numbers(grid, row);
+    const char *own = afe_grid_text(grid, row, grid->anchor);
+    const bool is_word = afe_lower(*own) >= 'a' && afe_lower(*own) <= 'z' && !strpbrk(own, "0123456789");
+    if (count < LONG_ROW || count + 1 != count_numbers(grid, grid->model) || is_word) return false;
+    afe_number last = {.value = -INFINITY}, next;
+    for (size_t column = grid->anchor + 1; afe_cell_number(afe_grid_text(grid, row, column), '.', 0, &next); column++) {
+        if (next.value <= last.value) return true;
+        last = next;
+    }
+    return false;
 }
 
 /* A row with a gap or a flaw just above the first complete one is data too, and must not pass for a title. */
@@ -192,7 +210,8 @@ static void find_first(afe_grid *grid) {
     for (size_t row = grid->first; row-- > 0;) {
         if (grid->row[row].comment) continue;
         const size_t count = grid->row[row].count;
-        if (!numeric(grid, row, grid->anchor) && lacks_only_time(grid, row)) grid->first = row;
+        if (!numeric(grid, row, grid->anchor) && (lacks_only_time(grid, row) || lacks_only_first_value(grid, row)))
+            grid->first = row;
         if (!numeric(grid, row, grid->anchor) || (count != usual && count_numbers(grid, row) < 2)) break;
         grid->first = row;
     }

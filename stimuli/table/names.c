@@ -92,6 +92,14 @@ static bool take_listed(afe_table *table, afe_header_cell *header, const afe_set
     return true;
 }
 
+/* "Label,RG,CCD" above "TIME,CH1,CH2". In "Labels: RG,CCD" they are not above their columns. */
+static void take_labels(afe_table *table, const afe_header_cell *header, const afe_setting_list *labels) {
+    if (labels->count == 0 || !afe_names_time(header[0].heading) ||
+        strpbrk(afe_grid_text(&table->grid, labels->row, 0), ":="))
+        return;
+    for (size_t i = 1; i < table->width; i++) table->field[i].label = afe_grid_text(&table->grid, labels->row, i);
+}
+
 void afe_table_find_other_names(afe_table *table, afe_header_cell *header) {
     const size_t columns = afe_grid_filled(&table->grid, table->grid.model);
     if (table->grid.separator == ' ' && columns > 1 && columns <= table->width &&
@@ -99,8 +107,7 @@ void afe_table_find_other_names(afe_table *table, afe_header_cell *header) {
         return;
     const afe_setting_list *list = table->preamble.list;
     if (take_listed(table, header, &list[AFE_LIST_NAMES])) return;
-    for (size_t i = 1; list[AFE_LIST_NAMES].count > 0 && i < table->width; i++)
-        table->field[i].label = afe_grid_text(&table->grid, list[AFE_LIST_NAMES].row, i);
+    take_labels(table, header, &list[AFE_LIST_NAMES]);
     /* "Source" may be the file's origin. A scope's channel has a number. */
     const afe_setting_list *sources = &list[AFE_LIST_SOURCES];
     if (sources->count > 0 && strpbrk(sources->item[0], "0123456789")) take_listed(table, header, sources);

@@ -104,7 +104,9 @@ static bool gives_names(const afe_table *table, size_t row) {
     const bool prose = grid->row[row].comment || grid->separator == ' ';
     const bool sentence = (grid->row[row].comment && grid->separator == ' ') ||
                           (prose && afe_grid_filled(grid, row) != afe_grid_filled(grid, grid->model));
-    if (is_rule(first) || strchr(first, ':') || (sentence && !axis)) return false;
+    int left = 0, right = 0;
+    const bool is_key = strchr(first, ':') && !afe_bus_range(first, &left, &right);
+    if (is_rule(first) || is_key || (sentence && !axis)) return false;
     if (afe_names_setting(first) && (numerals > 0 || !afe_names_index(first))) return false;
     return (named >= 2 || named == columns || !*first) && named > 0 && (numerals == 0 || axis);
 }

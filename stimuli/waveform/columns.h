@@ -52,7 +52,7 @@ typedef struct {
     double least_step, largest_step;   /* of those above 0 */
     double least, most;                /* values */
     bool counts, rises;                /* by one in each row; at all in each row */
-    bool whole;                        /* numbers */
+    bool whole, integral;              /* numbers: as they are written; by their value, as "2.0" is too */
     bool first_signed, plus, prefixed; /* "+4n" has the last two */
     bool bare_positive;
 } afe_trend;

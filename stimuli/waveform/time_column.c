@@ -9,8 +9,13 @@
 
 afe_trend afe_trend_of(const afe_table *table, size_t column) {
     const afe_grid *grid = &table->grid;
-    afe_trend seen = {
-        .counts = true, .rises = true, .whole = true, .least_step = INFINITY, .least = INFINITY, .most = -INFINITY};
+    afe_trend seen = {.counts = true,
+                      .rises = true,
+                      .whole = true,
+                      .integral = true,
+                      .least_step = INFINITY,
+                      .least = INFINITY,
+                      .most = -INFINITY};
     double first = 0, last = 0;
     for (size_t row = grid->first; row < grid->rows; row++) {
         const char *cell = afe_grid_text(grid, row, column);
@@ -30,6 +35,7 @@ afe_trend afe_trend_of(const afe_table *table, size_t column) {
             if (seen.downs == 0) seen.step = (number.value - first) / (double)(seen.rows - 1);
         }
         seen.whole &= number.place >= 0 && !number.pointed && !number.prefixed && !number.unit;
+        seen.integral &= number.value == floor(number.value) && !number.prefixed && !number.unit;
         seen.least = fmin(seen.least, number.value);
         seen.most = fmax(seen.most, number.value);
         seen.plus |= *cell == '+';
@@ -105,6 +111,11 @@ static size_t guess_time(afe_samples *samples, const afe_table *table) {
     const afe_trend seen = afe_trend_of(table, first);
     if (numeric == 1 || strcmp(table->field[first].unit.name, "V") == 0) return AFE_NO_COLUMN;
     if (table->field[first].index) return first;
+    for (size_t column = first + 1; column < table->width && !seen.rises; column++) {
+        if (!table->field[column].index || !afe_holds_numbers(table, column)) continue;
+        const afe_trend numbers = afe_trend_of(table, column);
+        if (numbers.rows > 2 && numbers.rises && numbers.integral && !numbers.counts) return column; /* with gaps */
+    }
     /* Given a rate, a file needs no times, so a first column that does not run like a time is a signal. */
     const bool rated = table->preamble.interval > 0 || table->layout.sample_rate > 0;
     if (rated && seen.rows > 1 && seen.ups <= 2 * seen.downs) return AFE_NO_COLUMN;
@@ -244,7 +255,7 @@ static double step_of_a_sample(const afe_columns *reader, const afe_trend *seen,
         if (about(seen->step, step)) return 0; /* even, but rounded */
         if (about(samples, unitless ? 1 : round(samples))) return step;
     }
-    return unitless && seen->whole && seen->least_step == 1;
+    return unitless && seen->integral && seen->least_step == 1;
 }
 
 static bool find_meaning(afe_samples *samples, afe_columns *reader, afe_fault *fault) {
@@ -254,13 +265,13 @@ static bool find_meaning(afe_samples *samples, afe_columns *reader, afe_fault *f
     if (reader->stamped) return true;
     const afe_trend seen = afe_trend_of(table, reader->time);
     const bool unitless = strcmp(field->unit.name, "s") != 0 && !table->layout.time_unit;
-    const bool by_samples = seen.counts || (seen.whole && seen.rises && seen.least_step == 1);
+    const bool by_samples = seen.counts || (seen.integral && seen.rises && seen.least_step == 1);
     const bool spaced = by_samples && table->preamble.interval > 0 && table->preamble.time_unit.exponent == 0;
     reader->counted = unitless && (field->index || spaced);
     /* An "index" of 0, 10, 20 only labels the rows. */
     const bool labels =
         seen.least_step > 1 && seen.least_step == seen.largest_step && !afe_after_prefix(field->name, "sample");
-    reader->numbered = reader->counted && seen.whole && seen.ups > seen.downs && !labels;
+    reader->numbered = reader->counted && seen.integral && seen.ups > seen.downs && !labels;
     reader->per_sample = 1;
     const double step = reader->counted ? 0 : step_of_a_sample(reader, &seen, unitless);
     if (step > 0) {

@@ -33,11 +33,15 @@ static layout layouts[] = {
     {"a bus", ILA "clocks[2:0]\nRadix - UNSIGNED,UNSIGNED,UNSIGNED,BINARY\n", "N,N,0,", "", false, "",
      RATE " --pin 'shp=clocks[2]' --pin 'shd=clocks[1]' --pin 'dataclk=clocks[0]'", 5},
     {"transitions by sample number", "Sample,SHP,SHD,DATACLK\n", "N,", ",", true, "", RATE, 5},
+    {"with a decimal point", "Sample,SHP,SHD,DATACLK\n", "N.0,", ",", true, "", RATE, 5},
+    {"after another column", "SL,Sample,SHP,SHD,DATACLK\n", "1,N,", ",", true, "", RATE, 5},
     {"under any heading", "Tick,SHP,SHD,DATACLK\n", "N,", ",", true, "", RATE, 5},
     {"transitions on the rate's grid", "Time,SHP,SHD,DATACLK\n", "T,", ",", true, "", RATE, 5},
     {"and on a finer grid", "Time (ns),SHP,SHD,DATACLK\n", "T,", ",", true, "", "--set timing.sample_rate=1GHz", 1},
     {"a rate with thousands", "; Samplerate: 200,000,000 Hz\nSHP,SHD,DATACLK\n", "", ",", false, "", "", 5},
     {"labels in the settings", "Label,SHP,SHD,DATACLK\nTime (ns),CH1,CH2,CH3\n", "T,", ",", false, "", "", 5},
+    {"a list that is not above its columns", "; Channels: SHP, SHD, DATACLK\nTime (ns),SHP,SHD,DATACLK\n", "T,", ",",
+     false, "", "", 5},
     {"labels in brackets", "Time (ns),D0 (SHP),D1 (SHD),D2 (DATACLK)\n", "T,", ",", false, "", "", 5},
     {"a debug suffix", "Time (ns),shp_dbg,shd_dbg,dataclk_dbg\n", "T,", ",", false, "", "", 5},
     {"a unit in the time's heading", "Data:\ntime unit: ns, top|shp, top|shd, top|dataclk,\n-5, X, X, X,\n", "T, ",
@@ -104,6 +108,12 @@ static void a_unit_or_rate_is_asked_for(void **state) {
     }
 }
 
+static void a_flawed_first_row_is_not_a_heading(void **state) {
+    (void)state;
+    write_text("c.csv", "Sample,shp,shd,dataclk\nabout 0,0,1,1\n2,1,1,1\n3,1,1,0\n");
+    assert_bad_input("run --chip ad9944 --timing c.csv " RATE, "c.csv:2: 'about 0' is not a number");
+}
+
 static void slow_times_with_no_unit_are_reported(void **state) {
     (void)state;
     write_capture(
@@ -164,6 +174,7 @@ static void a_netlists_sources_are_clocks(void **state) {
 int main(void) {
     const struct CMUnitTest others[] = {
         cmocka_unit_test(a_unit_or_rate_is_asked_for),
+        cmocka_unit_test(a_flawed_first_row_is_not_a_heading),
         cmocka_unit_test(slow_times_with_no_unit_are_reported),
         cmocka_unit_test(less_than_one_sample_is_uncertain),
         cmocka_unit_test(a_number_that_is_also_a_name_is_explained),

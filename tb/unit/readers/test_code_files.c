@@ -28,6 +28,8 @@ static void every_text_form_gives_the_same_figures(void **state) {
         {"if (!n) print \"Sample in Buffer,TRIGGER,d[11:0]\\nRadix - UNSIGNED,UNSIGNED,HEX\"; printf \"%d,0,%03x\\n\", "
          "n, c",
          "--line-length 16"},
+        {"if (!n) print \"d[11:0],n\\nHEX,UNSIGNED\"; printf \"%03x,%d\\n\", c, n",
+         "--line-length 16 --column 'd[11:0]'"},
         {"if (!n) print \"   x\\n   x\\n   x\"; printf \"%4d\\n\", c", "--line-length 16 --skip 3"},
         {"if (!n) print \"xxx\\nxxx\"; printf \"%03x\\n\", (n % 16 ? c : 4095)", "--line-length 16 --skip 2"},
         {"printf \"%d%s\", c, (n % 16 == 15 ? \"\\n\" : \",\"); if (n == 639) print \"128,128\"", ""},
@@ -43,6 +45,12 @@ static void every_text_form_gives_the_same_figures(void **state) {
         free(got);
     }
     free(expected);
+}
+
+static void a_flawed_first_row_of_a_matrix_is_not_a_heading(void **state) {
+    (void)state;
+    shell(CODES, "printf \"%s%d%s\", (n ? \"\" : \"~\"), c, (n % 16 == 15 ? \"\\n\" : \",\")");
+    assert_bad_input("settle codes " WINDOW, "codes:1: '~640' is not a number");
 }
 
 static void codes_beyond_the_chips_bits_are_reported(void **state) {
@@ -96,6 +104,7 @@ static void a_numpy_matrix_has_a_row_for_each_line(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_text_form_gives_the_same_figures),
+        cmocka_unit_test(a_flawed_first_row_of_a_matrix_is_not_a_heading),
         cmocka_unit_test(codes_beyond_the_chips_bits_are_reported),
         cmocka_unit_test(our_own_binary_exports_hold_the_traces_words),
         cmocka_unit_test(a_numpy_matrix_has_a_row_for_each_line),
