@@ -105,12 +105,9 @@ void afe_start_run(afe_chip *chip) {
     afe_prepare(chip);
     chip->started = true;
     chip->horizon = AFE_TIME_MAX;
-    chip->bus_read |= chip->on.change != NULL;
     afe_find_periodic_state(chip);
     afe_timer_expires(chip, 0);
-    afe_emit_pins(chip);
     for (int i = 0; i < chip->channels; i++) {
-        afe_emit_bus(&chip->channel[i]);
         afe_clock_sensor(&chip->channel[i], 0);
         afe_notify_start(&chip->channel[i].monitors, &chip->now);
     }
@@ -151,7 +148,21 @@ void afe_on_clamp_line(afe_chip *chip, afe_clamp_line_fn *listener, void *user) 
     chip->on.clamp_line_user = user;
 }
 
+void afe_on_damage(afe_chip *chip, afe_damage_fn *listener, void *user) {
+    chip->findings.damage_listener = listener;
+    chip->findings.damage_user = user;
+}
+
+void afe_watch_changes(afe_chip *chip, const afe_watch *watch) {
+    chip->watch = *watch;
+    chip->findings.muted = watch->limits_violations;
+}
+
 void afe_on_change(afe_chip *chip, afe_change_fn *listener, void *user) {
+    static const afe_time_window always = {0, AFE_TIME_MAX};
+    afe_watch_changes(chip, &(afe_watch){listener, NULL, user, &always, listener != NULL, false});
+    if (!chip->started) return;
     chip->on.change = listener;
-    chip->on.change_user = user;
+    afe_follow_bus(chip);
+    for (int i = 0; i < chip->channels; i++) afe_listen_to_path(&chip->channel[i]);
 }

@@ -69,7 +69,8 @@ struct afe_chip {
     int channels;
     bool has_core;
     bool started, finished, checking;
-    bool bus_read; /* somebody reads the data pins */
+    bool bus_read;     /* the user reads the data pins */
+    bool bus_followed; /* for that, or for the change listener */
     double crosstalk;
     afe_analog analog[AFE_INPUT_COUNT];
 
@@ -77,11 +78,13 @@ struct afe_chip {
         afe_words_fn *words;
         afe_write_fn *write;
         afe_clamp_line_fn *clamp_line;
-        afe_change_fn *change;
-        void *words_user, *write_user, *clamp_line_user, *change_user;
+        afe_change_fn *change; /* the watch's, while a window is open */
+        void *words_user, *write_user, *clamp_line_user;
         bool detail;
     } on;
 
+    afe_watch watch; /* with the windows that have not yet closed */
+    afe_time settings_timer;
     afe_board_wiring board;
     afe_config config;
     afe_event_queue queue;
@@ -102,7 +105,14 @@ AFE_INLINE afe_pins afe_all_high(const afe_chip *chip) {
 AFE_INLINE void afe_emit_change(const afe_chip *chip, afe_change change) {
     if (!AFE_UNLIKELY(chip->on.change)) return;
     change.time = chip->moment;
-    chip->on.change(chip->on.change_user, &change);
+    chip->on.change(chip->watch.user, &change);
+}
+
+AFE_INLINE void afe_emit_input(const afe_chip *chip, afe_input input) {
+    afe_emit_change(chip, (afe_change){.kind = AFE_CHANGE_INPUT,
+                                       .channel = input == AFE_CCDIN_B,
+                                       .input = input,
+                                       .value = chip->analog[input].volts});
 }
 
 /* chip.c. Preparing turns the settings into state; it may be done again until the start. */
@@ -110,8 +120,7 @@ void afe_prepare(afe_chip *chip);
 void afe_start_run(afe_chip *chip);
 
 /* drive.c */
-void afe_commit(afe_chip *chip);  /* lets the changes at `now` act, and what follows at once */
-void afe_run_due(afe_chip *chip); /* does what the queue has up to `now` */
+void afe_commit(afe_chip *chip); /* lets the changes at `now` act, and what follows at once */
 
 /* board.c. Between entering and leaving, what is driven goes straight to the chip. */
 const afe_board_ops *afe_enter_board(afe_chip *chip);
@@ -142,8 +151,11 @@ void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse);
 void afe_take_data(afe_channel *channel, afe_time time);
 void afe_take_aux(afe_channel *channel, afe_time time, afe_input input);
 void afe_take_block(afe_channel *channel, size_t count, afe_time period); /* into the scratch */
+void afe_emit_latest_samples(const afe_channel *channel);
 
-/* words.c */
+/* listeners.c */
+afe_time afe_next_window_edge(const afe_chip *chip); /* or AFE_NEVER */
+void afe_pass_window_edge(afe_chip *chip);
 void afe_listen_to_path(afe_channel *channel);
 void afe_flush(afe_chip *chip); /* all channels go together */
 
@@ -152,6 +164,7 @@ void afe_show_word(afe_channel *channel, size_t index, afe_time edge);
 void afe_output_event(afe_channel *channel, const afe_event *event);
 void afe_bus_configure(afe_channel *channel, afe_time time);
 void afe_drive_own(afe_channel *channel, afe_time time, uint32_t pins, uint32_t driven, uint32_t high);
+void afe_follow_bus(afe_chip *chip);
 void afe_emit_pins(const afe_chip *chip);
 void afe_emit_bus(const afe_channel *channel);
 

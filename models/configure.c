@@ -33,9 +33,11 @@ static void configure_path(afe_channel *channel, afe_time time) {
 static void set_timer(afe_chip *chip, afe_time time) {
     const afe_time times[] = {chip->config.options.checks_from, chip->config.options.supply_at,
                               chip->channel[0].mode.valid_from, chip->channel[1].mode.valid_from};
-    chip->queue.timer = AFE_NEVER;
+    const afe_time window_edge = afe_next_window_edge(chip);
+    chip->settings_timer = AFE_NEVER;
     for (size_t i = 0; i < AFE_COUNT(times); i++)
-        if (times[i] > time && times[i] < chip->queue.timer) chip->queue.timer = times[i];
+        if (times[i] > time && times[i] < chip->settings_timer) chip->settings_timer = times[i];
+    chip->queue.timer = window_edge < chip->settings_timer ? window_edge : chip->settings_timer;
     afe_queue_find_due(&chip->queue);
 }
 
@@ -53,8 +55,11 @@ void afe_configure(afe_channel *channel, afe_time time) {
 }
 
 AFE_NOINLINE void afe_timer_expires(afe_chip *chip, afe_time time) {
-    for (int i = 0; i < chip->channels; i++) configure_path(&chip->channel[i], time);
+    const bool settings_change = !time || time == chip->settings_timer;
+    if (time == afe_next_window_edge(chip)) afe_pass_window_edge(chip);
+    for (int i = 0; i < chip->channels && settings_change; i++) configure_path(&chip->channel[i], time);
     if (!chip->checking && time >= chip->config.options.checks_from) afe_begin_checks(chip);
     set_timer(chip, time);
-    for (int i = 0; i < chip->channels && time; i++) afe_notify_configured(&chip->channel[i].monitors, &time);
+    for (int i = 0; i < chip->channels && settings_change && time; i++)
+        afe_notify_configured(&chip->channel[i].monitors, &time);
 }

@@ -82,7 +82,7 @@ static void core_word(afe_channel *channel, const afe_event *event) {
                                .sample_time = event->time + event->span,
                                .flags = afe_record_flags(event->data)};
     if (afe_path_add(&channel->path, record)) afe_flush(chip);
-    if (chip->bus_read) afe_show_word(channel, channel->path.count - 1, event->time);
+    if (chip->bus_followed) afe_show_word(channel, channel->path.count - 1, event->time);
 }
 
 /* Samples come before the clocks move, as a sample at the instant of a step reads the old value. */

@@ -98,7 +98,6 @@ AFE_INLINE afe_status move_on(afe_chip *chip, afe_time time, afe_levels after) {
 }
 
 void afe_commit(afe_chip *chip) { end_any(chip, chip->now, chip->next); }
-void afe_run_due(afe_chip *chip) { run_due(chip); }
 
 static AFE_COLD afe_status refuse_pin(afe_chip *chip, afe_pin pin) {
     const afe_part *part = chip->config.part;
@@ -174,8 +173,7 @@ afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, doubl
     }
     afe_analog_step(&chip->analog[input], time, volts);
     chip->moment = time;
-    afe_emit_change(
-        chip, (afe_change){.kind = AFE_CHANGE_INPUT, .channel = input == AFE_CCDIN_B, .input = input, .value = volts});
+    afe_emit_input(chip, input);
     return AFE_OK;
 }
 

@@ -262,7 +262,7 @@ static bool may_skip(const afe_chip *chip, const afe_burst *burst) {
         set |= burst->step[i].which & burst->step[i].high;
         cleared |= burst->step[i].which & ~burst->step[i].high;
     }
-    return !chip->bus_read && !(set & cleared & ~afe_all_channels(chip->config.part, AFE_PIXEL_RATE_CLOCKS));
+    return !(set & cleared & ~afe_all_channels(chip->config.part, AFE_PIXEL_RATE_CLOCKS));
 }
 
 static afe_status drive_period(afe_chip *chip, const afe_burst *burst, int64_t index) {
@@ -286,7 +286,8 @@ afe_status afe_drive_burst(afe_chip *chip, const afe_burst *burst) {
     for (int64_t done = 0; done < burst->count;) {
         snapshot before;
         period_steps steps;
-        const bool trying = done >= next_try && burst->count - done > FEWEST_SKIPPED && take_snapshot(chip, &before);
+        const bool trying = done >= next_try && !chip->bus_followed && burst->count - done > FEWEST_SKIPPED &&
+                            take_snapshot(chip, &before);
         if (drive_period(chip, burst, done++) != AFE_OK) return AFE_INVALID;
         if (!trying) continue;
         const int64_t periods = least(repeats(chip, &before, burst->period, &steps), burst->count - done);

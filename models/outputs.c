@@ -33,27 +33,29 @@ void afe_drive_own(afe_channel *channel, afe_time time, uint32_t pins, uint32_t 
     if ((driven_changes | high_changes) & AFE_SENSOR_PINS) afe_clock_sensor(channel, time);
 }
 
-static afe_event word_event(const afe_channel *channel, afe_time time, uint32_t dout, unsigned flags) {
-    return (afe_event){.time = time,
-                       .data = dout,
-                       .detail = flags & AFE_WORD_INVALID ? AFE_X : AFE_HIGH,
-                       .kind = AFE_E_WORD,
-                       .channel = (uint8_t)channel->index};
-}
-
-static void schedule_hold_end(afe_channel *channel, afe_time edge) {
+/* Of a word that reaches the pins at `time`. An event that is already past acts at once. */
+static void schedule_word(afe_channel *channel, afe_time time, afe_word word, afe_time past) {
     afe_chip *chip = channel->chip;
-    if (chip->config.tH < chip->config.tOD)
-        afe_queue_add(
-            &chip->queue,
-            (afe_event){.time = edge + chip->config.tH, .kind = AFE_E_HOLD_END, .channel = (uint8_t)channel->index});
+    const uint8_t index = (uint8_t)channel->index;
+    const afe_event events[] = {
+        {.time = time - chip->config.tOD + chip->config.tH, .kind = AFE_E_HOLD_END, .channel = index},
+        {.time = time,
+         .data = word.dout,
+         .detail = word.flags & AFE_WORD_INVALID ? AFE_X : AFE_HIGH,
+         .kind = AFE_E_WORD,
+         .channel = index}};
+    for (size_t i = chip->config.tH >= chip->config.tOD; i < AFE_COUNT(events); i++) {
+        if (AFE_UNLIKELY(events[i].time <= past))
+            afe_output_event(channel, &events[i]);
+        else
+            afe_queue_add(&chip->queue, events[i]);
+    }
 }
 
 AFE_NOINLINE void afe_show_word(afe_channel *channel, size_t index, afe_time edge) {
     const afe_word word = afe_path_word(&channel->path, index);
     channel->bus.shown = channel->path.first_cycle + (int64_t)index + 1;
-    schedule_hold_end(channel, edge);
-    afe_queue_add(&channel->chip->queue, word_event(channel, edge + channel->chip->config.tOD, word.dout, word.flags));
+    schedule_word(channel, edge + channel->chip->config.tOD, word, -1);
 }
 
 void afe_output_event(afe_channel *channel, const afe_event *event) {
@@ -97,25 +99,33 @@ void afe_bus_configure(afe_channel *channel, afe_time time) {
 }
 
 /* Puts the recent words on the bus, or on the queue, as if it had been followed all along. */
-static void catch_up(afe_channel *channel) {
+static void catch_up(afe_channel *channel, afe_time past) {
     afe_chip *chip = channel->chip;
     const afe_datapath *path = &channel->path;
     const afe_pixel_clocks *clocks = &channel->clocks;
     const int64_t cycles = clocks->cycles;
-    for (size_t i = path->count - (size_t)(cycles < AFE_HISTORY ? cycles : AFE_HISTORY); i < path->count; i++) {
-        schedule_hold_end(channel, path->word_time[i] - chip->config.tOD);
-        afe_queue_add(&chip->queue, word_event(channel, path->word_time[i], path->dout[i], path->word_flags[i]));
-    }
-    if (channel->mode.transparent && !chip->has_core && clocks->dataclk_return > clocks->dataclk_edge)
-        afe_show_word(channel, path->count, clocks->dataclk_return);
+    for (size_t i = path->count - (size_t)(cycles < AFE_HISTORY ? cycles : AFE_HISTORY); i < path->count; i++)
+        schedule_word(channel, path->word_time[i], (afe_word){.dout = path->dout[i], .flags = path->word_flags[i]},
+                      past);
+    channel->bus.shown = cycles;
+    if (!channel->mode.transparent || chip->has_core || clocks->dataclk_return <= clocks->dataclk_edge) return;
+    channel->bus.shown++;
+    schedule_word(channel, clocks->dataclk_return + chip->config.tOD, afe_path_word(&channel->path, path->count), past);
+}
+
+void afe_follow_bus(afe_chip *chip) {
+    if (chip->bus_followed) return;
+    chip->bus_followed = true;
+    if (!chip->started) return;
+    afe_flush(chip);
+    /* What was due before the first event that still waits has happened. */
+    const afe_time past = (chip->queue.due <= chip->now ? chip->queue.due : chip->now + 1) - 1;
+    for (int i = 0; i < chip->channels; i++) catch_up(&chip->channel[i], past);
 }
 
 static AFE_COLD void start_reading(afe_chip *chip) {
     chip->bus_read = true;
-    if (!chip->started) return;
-    afe_flush(chip);
-    for (int i = 0; i < chip->channels; i++) catch_up(&chip->channel[i]);
-    afe_run_due(chip);
+    afe_follow_bus(chip);
 }
 
 afe_level afe_read_data(afe_chip *chip, int channel, uint32_t *data) {

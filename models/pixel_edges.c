@@ -20,7 +20,7 @@ static void dataclk_edge(afe_channel *channel, afe_edge edge) {
                                .colour = mode->steered ? afe_steering_colour(&channel->steering) : 0,
                                .flags = afe_record_flags(edge.active) | (stale ? AFE_RECORD_STALE : 0)};
     if (AFE_UNLIKELY(afe_path_add(&channel->path, record))) afe_flush(chip);
-    if (chip->bus_read && (!mode->transparent || channel->bus.shown < clocks->cycles))
+    if (chip->bus_followed && (!mode->transparent || channel->bus.shown < clocks->cycles))
         afe_show_word(channel, channel->path.count - 1, edge.time);
 }
 
@@ -28,7 +28,8 @@ static void dataclk_return(afe_channel *channel, afe_edge edge) {
     edge.checked = channel->clocks.dataclk_edges == AFE_CHECKED_EDGE && channel->mode.running;
     afe_notify_dataclk_return(&channel->monitors, &edge);
     channel->clocks.dataclk_return = edge.time;
-    if (channel->mode.transparent && channel->chip->bus_read) afe_show_word(channel, channel->path.count, edge.time);
+    if (channel->mode.transparent && channel->chip->bus_followed)
+        afe_show_word(channel, channel->path.count, edge.time);
 }
 
 static void shp_start(afe_channel *channel, afe_edge edge) {

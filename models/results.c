@@ -62,6 +62,19 @@ uint64_t afe_violations(const afe_chip *chip, afe_severity severity) {
     return count;
 }
 
+afe_violation_counts afe_violations_so_far(const afe_chip *chip, unsigned channel_bits) {
+    const afe_findings *findings = &chip->findings;
+    const int last = findings->latest_channel;
+    const afe_tally *latest = findings->latest[channel_bits >> last & 1 ? last : !last];
+    afe_violation_counts counts = {.latest = latest ? latest->check.id : NULL};
+    for (const afe_tally *tally = findings->tally; tally < findings->tally + findings->count; tally++)
+        for (const afe_message_kind *kind = tally->message_kind; kind < tally->message_kind + tally->message_kinds;
+             kind++)
+            if (!kind->provisional && channel_bits >> kind->rule->channel & 1)
+                *(tally->check.severity == AFE_ERROR ? &counts.errors : &counts.warnings) += kind->count;
+    return counts;
+}
+
 void afe_attach_monitor(afe_chip *chip, int channel, const afe_monitor *monitor, void *state) {
     afe_attached *attached = chip->channel[channel].monitors.observer[AFE_MONITOR_attached].state;
     if (attached->count == AFE_MAX_ATTACHED) return;

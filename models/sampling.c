@@ -30,6 +30,11 @@ static void emit_sample(const afe_channel *channel, afe_change_kind kind, afe_in
         (afe_change){.kind = kind, .channel = channel->index, .input = input, .value = volts, .restored = pin});
 }
 
+static void emit_reference(const afe_channel *channel) {
+    const afe_sample *reference = &channel->sampler.reference;
+    emit_sample(channel, AFE_CHANGE_REFERENCE, ccd_input(channel), reference->input, reference->pin);
+}
+
 void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse) {
     afe_sampler *sampler = &channel->sampler;
     const double input = read_ccd(channel, time, AFE_REFERENCE_LEVEL, &(afe_held){0});
@@ -37,15 +42,29 @@ void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse) {
     sampler->times.restore_pulse = pulse;
     sampler->times.reference_taken = time;
     sampler->times.references++;
-    emit_sample(channel, AFE_CHANGE_REFERENCE, ccd_input(channel), input, sampler->reference.pin);
+    emit_reference(channel);
 }
 
-/* Returns the pin's voltage. */
-static double correlate(afe_channel *channel, afe_time time, double input) {
-    afe_sample data;
-    const afe_signals signal = afe_sampler_data(&channel->sampler, time, input, &data);
+static void correlate(afe_channel *channel, afe_time time, double input) {
+    const afe_signals signal = afe_sampler_data(&channel->sampler, time, input);
     afe_notify_signals(&channel->monitors, &signal);
-    return data.pin;
+}
+
+static void emit_data(const afe_channel *channel) {
+    const afe_sampler *sampler = &channel->sampler;
+    emit_sample(channel, AFE_CHANGE_SAMPLE, sampler->data.from, sampler->data.input, sampler->data.pin);
+}
+
+static void emit_cds(const afe_channel *channel) {
+    afe_emit_change(channel->chip,
+                    (afe_change){.kind = AFE_CHANGE_CDS, .channel = channel->index, .value = channel->path.held.cds});
+}
+
+void afe_emit_latest_samples(const afe_channel *channel) {
+    const afe_sample_times *times = &channel->sampler.times;
+    if (times->samples) emit_data(channel);
+    if (times->samples) emit_cds(channel);
+    if (times->references && (!times->samples || times->reference_taken > times->data_taken)) emit_reference(channel);
 }
 
 static void hold_sample(afe_channel *channel, afe_held held) {
@@ -53,7 +72,8 @@ static void hold_sample(afe_channel *channel, afe_held held) {
     channel->sampler.times.samples++;
     afe_path_hold(&channel->path, held);
     if (!AFE_UNLIKELY(channel->chip->on.change)) return;
-    afe_emit_change(channel->chip, (afe_change){.kind = AFE_CHANGE_CDS, .channel = channel->index, .value = held.cds});
+    emit_data(channel);
+    emit_cds(channel);
     afe_path_convert(&channel->path);
 }
 
@@ -64,15 +84,15 @@ static double crosstalk_into(const afe_channel *channel, afe_time time) {
 }
 
 void afe_take_data(afe_channel *channel, afe_time time) {
-    const afe_sampler *sampler = &channel->sampler;
+    afe_sampler *sampler = &channel->sampler;
     afe_held held = {.time = time};
     const double input = read_ccd(channel, time, AFE_DATA_LEVEL, &held);
     const bool referenced = sampler->times.references;
-    const double pin = referenced ? correlate(channel, time, input) : sampler->restore.level;
+    sampler->data = (afe_data_sample){input, sampler->restore.level, ccd_input(channel)};
+    if (referenced) correlate(channel, time, input);
     held.cds = sampler->cds;
     if (!referenced) held.flags |= AFE_WORD_INVALID;
     if (channel->chip->crosstalk > 0) held.cds += crosstalk_into(channel, time);
-    emit_sample(channel, AFE_CHANGE_SAMPLE, ccd_input(channel), input, pin);
     hold_sample(channel, held);
 }
 
@@ -80,7 +100,7 @@ AFE_NOINLINE void afe_take_aux(afe_channel *channel, afe_time time, afe_input in
     const double volts = afe_analog_volts(&channel->chip->analog[input], time);
     const double signal = input == AFE_AUX1IN ? afe_aux1(&channel->sampler.aux1, time, volts)
                                               : afe_aux2(&channel->sampler.aux2, time, volts);
-    emit_sample(channel, AFE_CHANGE_SAMPLE, input, volts, signal + (input == AFE_AUX1IN ? AFE_AUX1_BIAS : 0));
+    channel->sampler.data = (afe_data_sample){volts, signal + (input == AFE_AUX1IN ? AFE_AUX1_BIAS : 0), input};
     hold_sample(channel, (afe_held){.cds = signal, .time = time});
 }
 

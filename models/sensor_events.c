@@ -12,7 +12,11 @@ static void on_sensor_charge(void *user, const afe_sensor_charge *charge) {
 }
 
 static void on_sensor_line(void *user, const afe_sensor_line *line) {
-    afe_notify_sensor_line(&((afe_channel *)user)->monitors, line);
+    afe_channel *channel = user;
+    /* Scoring may start anew at such a line, so the monitors first get the words from before it. */
+    if (line->begins_frame || channel->sensor.unsynchronised) afe_flush(channel->chip);
+    channel->sensor.unsynchronised = line->unsynchronised;
+    afe_notify_sensor_line(&channel->monitors, line);
 }
 
 static void on_sensor_h_edge(void *user, const afe_pin_change *at) {

@@ -28,6 +28,36 @@ typedef struct {
  * converts the rest in blocks. A words listener must be there from the start. */
 afe_status afe_drive_burst(afe_chip *chip, const afe_burst *burst);
 
+typedef struct {
+    afe_time from, to; /* both are inside */
+} afe_time_window;
+
+/* afe_on_change() for some windows of time, outside which the chip keeps its fast path. Each begins with a call of
+ * `opens`, which may be NULL, and then a change for every present value. */
+typedef struct {
+    afe_change_fn *change;
+    void (*opens)(void *user, afe_time time);
+    void *user;
+    const afe_time_window *window; /* in order and apart; they must outlive the run */
+    size_t windows;
+    bool limits_violations; /* the listener of afe_on_violation() too is called only within them */
+} afe_watch;
+
+void afe_watch_changes(afe_chip *chip, const afe_watch *watch);
+
+/* The violations that the listener has had so far, or would have had. */
+typedef struct {
+    uint64_t warnings, errors;
+    const char *latest; /* its check, or NULL */
+} afe_violation_counts;
+
+afe_violation_counts afe_violations_so_far(const afe_chip *chip, unsigned channel_bits);
+
+/* Pixels of the sensor model that a check found lost or damaged. Rows are as in AFE_SPOT_ROW(). An empty range of rows
+ * withdraws all that came before on the channel. */
+typedef void afe_damage_fn(void *user, int channel, afe_range rows, afe_range columns);
+void afe_on_damage(afe_chip *chip, afe_damage_fn *listener, void *user);
+
 /* A gap in a trace: every input is as if never driven, and what was under way is dropped with no violation. */
 void afe_forget_pins(afe_chip *chip, afe_time time);
 

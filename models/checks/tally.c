@@ -51,8 +51,10 @@ static afe_message_kind *message_kind_of(afe_tally *tally, afe_rule_state *rule,
     return kind;
 }
 
+static bool is_listened_to(const afe_findings *findings) { return findings->listener && !findings->muted; }
+
 static bool wants_message(const afe_findings *findings, const afe_tally *tally) {
-    return tally->check.kept < AFE_KEPT || findings->listener;
+    return tally->check.kept < AFE_KEPT || is_listened_to(findings);
 }
 
 /* A level or a write that was wrong is so at any polarity. */
@@ -78,6 +80,7 @@ static afe_message_kind *count_violation(afe_rule_state *state, afe_span place, 
     kind->count++;
     kind->provisional = state->provisional;
     kind->pins |= (afe_pins)place.pins << state->channel * AFE_CHANNEL_B;
+    if (!state->provisional) findings->latest[findings->latest_channel = state->channel] = tally;
     if (state->periodic && findings->recents++ < AFE_MAX_RECENT)
         findings->recent[findings->recents - 1] = (afe_recent){tally, kind};
     return kind->count == 1 || wants_message(findings, tally) ? kind : NULL;
@@ -86,6 +89,17 @@ static afe_message_kind *count_violation(afe_rule_state *state, afe_span place, 
 static void keep_violation(afe_violation *to, char *message, const afe_violation *violation) {
     *to = *violation;
     to->message = memcpy(message, violation->message, AFE_MESSAGE_SIZE);
+}
+
+/* In time order, although some are found late. */
+static void keep_among_first(afe_tally *tally, const afe_message_kind *kind, const afe_violation *violation) {
+    size_t at = tally->check.kept++;
+    for (; at && tally->first[at - 1].time > violation->time; at--) {
+        keep_violation(&tally->first[at], tally->message[at], &tally->first[at - 1]);
+        tally->kind_of_first[at] = tally->kind_of_first[at - 1];
+    }
+    keep_violation(&tally->first[at], tally->message[at], violation);
+    tally->kind_of_first[at] = (uint8_t)(kind - tally->message_kind);
 }
 
 static void deliver_violation(const afe_rule_state *state, afe_message_kind *kind, afe_span place, double measured,
@@ -107,11 +121,8 @@ static void deliver_violation(const afe_rule_state *state, afe_message_kind *kin
                                      .measured = measured,
                                      .message = message};
     if (kind->count == 1) keep_violation(&kind->first, kind->message, &violation);
-    if (tally->check.kept < AFE_KEPT) {
-        keep_violation(&tally->first[tally->check.kept], tally->message[tally->check.kept], &violation);
-        tally->kind_of_first[tally->check.kept++] = (uint8_t)(kind - tally->message_kind);
-    }
-    if (findings->listener && !state->provisional) findings->listener(findings->user, &violation);
+    if (tally->check.kept < AFE_KEPT) keep_among_first(tally, kind, &violation);
+    if (is_listened_to(findings) && !state->provisional) findings->listener(findings->user, &violation);
 }
 
 enum { VIOLATION_TEXT_SIZE = AFE_MESSAGE_SIZE - 16 };
@@ -137,6 +148,17 @@ void afe_violate_interval(afe_rule_state *state, afe_time since, afe_time time) 
     snprintf(text, sizeof text, "%s %s ns, minimum %s ns", rule->interval, afe_show_number(measured, 9).text,
              afe_show_number(state->tally->check.limit, 9).text);
     deliver_violation(state, kind, place, measured, text);
+}
+
+static void notify_damage(const afe_findings *findings, int channel, afe_damage damage) {
+    if (findings->damage_listener)
+        findings->damage_listener(findings->damage_user, channel, damage.rows, damage.columns);
+}
+
+void afe_mark_damage(const afe_rule_state *state, afe_range rows, afe_range columns) {
+    if (!state->on || rows.from >= rows.to || columns.from >= columns.to) return;
+    if (state->periodic) state->findings->recent_damage[state->channel] = (afe_damage){rows, columns};
+    notify_damage(state->findings, state->channel, (afe_damage){rows, columns});
 }
 
 void afe_rule_reconsider(afe_rule_state *state, afe_severity severity) {
@@ -174,6 +196,7 @@ static uint64_t withdraw(afe_tally *tally, afe_message_kind *kind) {
 }
 
 void afe_withdraw_provisional(afe_findings *findings, int channel) {
+    notify_damage(findings, channel, (afe_damage){{0, 0}, {0, 0}});
     for (afe_tally *tally = findings->tally; tally < findings->tally + findings->count; tally++)
         for (afe_message_kind *kind = tally->message_kind; kind < tally->message_kind + tally->message_kinds; kind++)
             if (kind->provisional && kind->count && kind->rule->channel == channel) withdraw(tally, kind);
@@ -187,6 +210,11 @@ void afe_withdraw_pins(afe_findings *findings, uint32_t pins, afe_time time) {
             if (follows_polarity(tally) && kind->pins & pins) findings->withdrawn += withdraw(tally, kind);
 }
 
+void afe_findings_mark(afe_findings *findings) {
+    findings->recents = 0;
+    memset(findings->recent_damage, 0, sizeof findings->recent_damage);
+}
+
 bool afe_findings_can_repeat(const afe_findings *findings) {
     if (findings->recents > AFE_MAX_RECENT) return false;
     for (size_t i = 0; i < findings->recents; i++)
@@ -198,6 +226,11 @@ void afe_findings_repeat(afe_findings *findings, int64_t times) {
     for (size_t i = 0; i < findings->recents; i++) {
         findings->recent[i].tally->check.violations += (uint64_t)times;
         findings->recent[i].kind->count += (uint64_t)times;
+    }
+    for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
+        afe_damage damage = findings->recent_damage[channel];
+        damage.columns.to += times;
+        if (damage.rows.to) notify_damage(findings, channel, damage);
     }
 }
 

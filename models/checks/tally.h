@@ -3,6 +3,7 @@
 #define AFE_CHECKS_TALLY_H
 
 #include "models/checks/rule.h"
+#include "models/control/sensor_port.h"
 
 #include <math.h>
 
@@ -41,6 +42,10 @@ typedef struct {
     afe_message_kind *kind;
 } afe_recent;
 
+typedef struct {
+    afe_range rows, columns;
+} afe_damage;
+
 /* A chip's checks. */
 typedef struct {
     const afe_part *part;
@@ -48,15 +53,21 @@ typedef struct {
     afe_tally *tally;
     afe_violation_fn *listener;
     void *user;
-    afe_time excused_until[AFE_PIN_COUNT]; /* see afe_withdraw_pins() */
-    uint64_t withdrawn;                    /* by it */
-    size_t recents;                        /* it counts on past AFE_MAX_RECENT */
+    afe_time excused_until[AFE_PIN_COUNT];     /* see afe_withdraw_pins() */
+    uint64_t withdrawn;                        /* by it */
+    bool muted;                                /* the listener does not want them at present */
+    const afe_tally *latest[AFE_MAX_CHANNELS]; /* that was violated */
+    int latest_channel;
+    void (*damage_listener)(void *user, int channel, afe_range rows, afe_range columns);
+    void *damage_user;
+    afe_damage recent_damage[AFE_MAX_CHANNELS];
+    size_t recents; /* it counts on past AFE_MAX_RECENT */
     afe_recent recent[AFE_MAX_RECENT];
 } afe_findings;
 
 afe_tally *afe_findings_named(const afe_findings *findings, const char *id); /* NULL if the part has no such check */
 
-static inline void afe_findings_mark(afe_findings *findings) { findings->recents = 0; }
+void afe_findings_mark(afe_findings *findings);
 bool afe_findings_can_repeat(const afe_findings *findings); /* nobody would read their messages */
 void afe_findings_repeat(afe_findings *findings, int64_t times);
 
@@ -100,6 +111,11 @@ double afe_rule_worst(const afe_rule_state *state);
 /* Counts a violation. `measured` is in the check's unit, or NAN. */
 void afe_violate(afe_rule_state *state, afe_span place, double measured, const char *format, ...)
     AFE_PRINTF(4, 5) AFE_COLD;
+
+/* Says which pixels of the sensor model a violation has lost or damaged; see afe_on_damage(). */
+void afe_mark_damage(const afe_rule_state *state, afe_range rows, afe_range columns) AFE_COLD;
+
+static inline afe_range afe_just(int64_t one) { return (afe_range){one, one + 1}; }
 
 void afe_rule_new_worst(afe_rule_state *state, int64_t figure) AFE_COLD;
 void afe_violate_interval(afe_rule_state *state, afe_time since, afe_time time) AFE_COLD;

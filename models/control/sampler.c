@@ -60,6 +60,8 @@ bool afe_sampler_block(afe_sampler *sampler, afe_vector vector, const double *re
     if (!is_clear_of_rails(restore, &found)) return false;
     afe_restore_run(restore, reference, count, afe_restore_share(restore, sampler->times.restore_pulse));
     sampler->reference = afe_sample_of(restore, reference[count - 1]);
+    sampler->data.input = data[count - 1];
+    sampler->data.pin = afe_sample_of(restore, data[count - 1]).pin;
     sampler->cds_before = count > 1 ? cds[count - 2] : sampler->cds;
     sampler->cds = cds[count - 1];
     signals->cds = cds;

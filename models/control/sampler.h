@@ -17,9 +17,15 @@ typedef struct {
 #define AFE_SAMPLE_TIMES_STATE AFE_STATE(afe_sample_times, restore_pulse)
 
 typedef struct {
+    double input, pin; /* before and after the capacitor */
+    afe_input from;
+} afe_data_sample;
+
+typedef struct {
     afe_sample_times times;
     afe_dc_restore restore;
     afe_sample reference;
+    afe_data_sample data;   /* or an AUX input's */
     double cds, cds_before; /* without crosstalk */
     afe_aux_input aux1, aux2;
 } afe_sampler;
@@ -41,12 +47,13 @@ AFE_INLINE void afe_sampler_reference(afe_sampler *sampler, double input, afe_ti
     sampler->reference = afe_sample_of(&sampler->restore, input);
 }
 
-/* `data` gets the sample as the pin has it. */
-AFE_INLINE afe_signals afe_sampler_data(afe_sampler *sampler, afe_time time, double input, afe_sample *data) {
+AFE_INLINE afe_signals afe_sampler_data(afe_sampler *sampler, afe_time time, double input) {
     const afe_sample *reference = &sampler->reference;
     afe_restore_diodes(&sampler->restore, input);
-    *data = afe_sample_of(&sampler->restore, input);
-    const double cds = afe_cds(reference, data);
+    const afe_sample data = afe_sample_of(&sampler->restore, input);
+    const double cds = afe_cds(reference, &data);
+    sampler->data.input = input;
+    sampler->data.pin = data.pin;
     sampler->cds_before = sampler->cds;
     sampler->cds = cds;
     return (afe_signals){.count = 1,
@@ -55,9 +62,9 @@ AFE_INLINE afe_signals afe_sampler_data(afe_sampler *sampler, afe_time time, dou
                          .lowest = cds,
                          .highest = cds,
                          .railed = reference->at_rail ? AFE_REFERENCE_AT_RAIL
-                                   : data->at_rail    ? AFE_DATA_AT_RAIL
+                                   : data.at_rail     ? AFE_DATA_AT_RAIL
                                                       : AFE_OFF_RAILS,
-                         .rail = reference->at_rail ? reference->pin : data->pin};
+                         .rail = reference->at_rail ? reference->pin : data.pin};
 }
 
 /* The next `signals->count` periods at once, into `cds`; the arrays are filled to a multiple of AFE_LANES. False, with

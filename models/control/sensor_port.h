@@ -104,6 +104,7 @@ typedef struct {
     bool wired;
     double reset_transient; /* at the latest sample */
     bool charge_came;
+    bool unsynchronised; /* at the latest line */
     afe_sensor_geometry geometry;
 } afe_sensor_port;
 

@@ -93,6 +93,8 @@ static void convert_records(afe_datapath *path, size_t index, size_t count, bool
                              .groups = groups};
     convert_run(path->vector, &these, path->conversion + index);
     path->converted += count;
+    path->latest_gain_db = path->converting.gain_db[path->colour[index + count - 1]];
+    path->latest_correction = path->correction[feedback ? index + count - 1 : index];
     path->listener.converted(path->listener.user, index, count, feedback);
     if (feedback && path->probe.feedback) path->probe.feedback(path->probe.user, index, count);
 }

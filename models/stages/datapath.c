@@ -10,8 +10,8 @@ void afe_path_start(afe_datapath *path, const afe_config *config, int channel, c
     path->first_cycle = -AFE_HISTORY;
     path->latency = (size_t)param[AFE_P_LATENCY];
     path->pblk_latency = (size_t)param[AFE_P_PBLK_LATENCY];
-    path->block = path->listener.every_pixel ? 1 : block;
-    path->flush_at = path->count + path->block;
+    path->block = block;
+    path->flush_at = path->count + block;
     path->held = (afe_held){.flags = AFE_WORD_INVALID};
     memset(path->flags, AFE_WORD_INVALID, AFE_HISTORY);
 
@@ -79,7 +79,8 @@ static void leave(afe_datapath *path) {
 #define SLIDE(array) memmove(path->array, path->array + by, AFE_HISTORY * sizeof *path->array)
 
 static void make_room(afe_datapath *path) {
-    if (path->count > AFE_HISTORY && path->count + path->block > AFE_PATH_END) {
+    const size_t block = path->listener.every_pixel ? 1 : path->block;
+    if (path->count > AFE_HISTORY && path->count + block > AFE_PATH_END) {
         const size_t by = path->count - AFE_HISTORY;
         SLIDE(cds);
         SLIDE(correction);
@@ -99,7 +100,7 @@ static void make_room(afe_datapath *path) {
         if (path->switch_at) path->switch_at -= by;
         path->first_cycle += (int64_t)by;
     }
-    path->flush_at = path->count + path->block;
+    path->flush_at = path->count + block;
 }
 
 void afe_path_flush(afe_datapath *path) {

@@ -84,6 +84,7 @@ typedef struct afe_datapath {
     size_t latency, pblk_latency, block;
     int64_t first_cycle; /* of index 0 */
     afe_held held;
+    double latest_gain_db, latest_correction; /* of the last record that was converted */
     bool busy; /* converting, and perhaps in a listener that asks for a check's figures */
 
     afe_path_settings latest;

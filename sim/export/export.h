@@ -38,6 +38,7 @@ struct afe_export {
     afe_listener listener;
     const afe_run_context *run;
     afe_export_settings settings;
+    afe_time_window window;              /* the settings' `from` and `to` */
     FILE *to;                            /* it can seek, unless the format is text */
     void (*release)(afe_export *export); /* frees what the format allocated; may be NULL */
 };
@@ -68,6 +69,10 @@ const char *afe_column_name(afe_extra_column column);
 
 bool afe_export_has_channel(const afe_export *export, int channel);
 int afe_export_channels(const afe_export *export);
+
+/* Asks for the changes in the export's time window. */
+void afe_export_watch(afe_export *export, void (*change)(afe_listener *, const afe_change *),
+                      void (*opens)(afe_listener *, const afe_run_context *, afe_time));
 
 /* The words of a block that are in the export's channel and time window; there may be none. */
 afe_words afe_export_window(const afe_export *export, const afe_words *words);

@@ -55,6 +55,15 @@ int afe_export_channels(const afe_export *export) {
     return afe_export_has_channel(export, 0) + afe_export_has_channel(export, 1);
 }
 
+void afe_export_watch(afe_export *export, void (*change)(afe_listener *, const afe_change *),
+                      void (*opens)(afe_listener *, const afe_run_context *, afe_time)) {
+    export->window = (afe_time_window){export->settings.from, export->settings.to};
+    export->listener.window = &export->window;
+    export->listener.windows = 1;
+    export->listener.change = change;
+    export->listener.opens = opens;
+}
+
 afe_words afe_export_window(const afe_export *export, const afe_words *words) {
     size_t first = 0, end = afe_export_has_channel(export, words->channel) ? words->count : 0;
     while (first < end && words->time[first] < export->settings.from) first++;

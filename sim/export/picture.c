@@ -15,6 +15,7 @@ enum { MOST_LINES = 32768, LONGEST_LINE = 32768, MOST_PIXELS = 1 << 26, MOST_OPT
 
 typedef struct {
     int64_t number;
+    afe_time end; /* by position: of its last word */
     uint16_t *code;
     size_t capacity;
     size_t pixels;   /* by position, the active ones that came; by count, all that are in `code`, line after line */
@@ -25,6 +26,7 @@ typedef struct {
 
 struct afe_framer {
     const afe_picture_export *owner;
+    int channel;
     frame filling, kept;
     uint16_t *laid_out;
     bool no_memory;
@@ -46,7 +48,9 @@ static void end_frame(afe_framer *self) {
     const frame filled = self->filling;
     if (!filled.pixels) return;
     const bool fuller = filled.start ? filled.lines >= self->kept.lines : filled.pixels >= self->kept.pixels;
-    if (wanted == AFE_LAST_FRAME ? fuller : wanted == number) {
+    const afe_time fault = self->owner->fault[self->channel];
+    const bool better = fault && !filled.start ? self->kept.end < fault && (filled.end >= fault || fuller) : fuller;
+    if (wanted == AFE_LAST_FRAME ? better : wanted == number) {
         self->filling = self->kept;
         self->kept = filled;
     }
@@ -120,6 +124,7 @@ static void take_spots(afe_framer *self, const afe_words *words) {
             i += length - 1;
         }
         self->last_spot = words->spot[i];
+        self->filling.end = words->time[i];
     }
 }
 
@@ -260,6 +265,7 @@ bool afe_pictures_start(afe_picture_export *pictures, afe_fault *fault) {
         afe_framer *self = pictures->framer[channel] = calloc(1, sizeof *self);
         if (!self) return afe_fail_memory(fault);
         self->owner = pictures;
+        self->channel = channel;
         if (!(by_spot ? size_by_spot(self) : size_by_count(self))) return afe_fail_memory(fault);
     }
     return true;

@@ -20,7 +20,8 @@ typedef struct afe_framer afe_framer;
 /* The first member of a format that holds a picture. */
 typedef struct {
     afe_export export;
-    bool optional; /* it is no error if there is no such frame, and no note is made */
+    bool optional;                    /* it is no error if there is no such frame, and no note is made */
+    afe_time fault[AFE_MAX_CHANNELS]; /* if not 0, the frame of this moment is kept in place of the last */
     afe_framer *framer[AFE_MAX_CHANNELS];
     /* After afe_pictures_finish(), for each channel that had a pixel. */
     afe_picture picture[AFE_MAX_CHANNELS];

@@ -1,24 +1,19 @@
 #include "sim/export/probe.h"
 
-#include <math.h>
-#include <string.h>
-#include <sys/stat.h>
+#include "sim/run/session.h"
 
-static bool can_read_again(const char *path) {
-    struct stat status;
-    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
-}
+#include <math.h>
 
 bool afe_probe_open(afe_probe *probe, const afe_run_context *run, afe_input input, afe_fault *fault) {
     *probe = (afe_probe){.input = input, .driven = NAN};
     const int channel = input == AFE_CCDIN_B;
     if (input <= AFE_CCDIN_B && run->sensor[channel]) {
         const char *scene = channel && run->layout->scene_b ? run->layout->scene_b : run->layout->scene;
-        if (!afe_scene_is_pattern(scene) && !can_read_again(scene)) return true;
+        if (!afe_scene_is_pattern(scene) && !afe_can_be_read_again(scene)) return true;
         probe->sensor = afe_sensor_create(run->layout, afe_options_of(run->chip), channel, fault);
         return probe->sensor != NULL;
     }
-    if (!run->waveform[input] || !can_read_again(run->waveform[input]->file)) return true;
+    if (!run->waveform[input] || !afe_can_be_read_again(run->waveform[input]->file)) return true;
     probe->file = afe_waveform_open(run->waveform[input], NULL, fault);
     return probe->file != NULL;
 }
@@ -26,6 +21,10 @@ bool afe_probe_open(afe_probe *probe, const afe_run_context *run, afe_input inpu
 void afe_probe_close(afe_probe *probe) {
     if (probe->sensor) afe_sensor_destroy(probe->sensor);
     if (probe->file) afe_waveform_close(probe->file);
+}
+
+void afe_probe_resume(afe_probe *probe, const afe_run_context *run) {
+    if (probe->sensor) afe_sensor_copy_state(probe->sensor, run->sensor[probe->input == AFE_CCDIN_B]);
 }
 
 void afe_probe_follow(afe_probe *probe, const afe_change *change) {

@@ -18,6 +18,7 @@ typedef struct {
 bool afe_probe_open(afe_probe *probe, const afe_run_context *run, afe_input input, afe_fault *fault);
 void afe_probe_close(afe_probe *probe);
 
+void afe_probe_resume(afe_probe *probe, const afe_run_context *run); /* where a window of changes opens */
 void afe_probe_follow(afe_probe *probe, const afe_change *change);
 
 /* At times that never decrease, and are not before the last change followed. NaN where it is not known. */

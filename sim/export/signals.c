@@ -288,6 +288,18 @@ static void take_violation(afe_listener *listener, const afe_violation *violatio
     self->count[violation->severity == AFE_ERROR]++;
 }
 
+static void resume(afe_listener *listener, const afe_run_context *run, afe_time time) {
+    vcd *self = (vcd *)listener;
+    const unsigned channels =
+        afe_export_has_channel(&self->export, 0) | (unsigned)afe_export_has_channel(&self->export, 1) << 1;
+    const afe_violation_counts before = afe_violations_so_far(run->chip, channels);
+    if (time > self->export.settings.from) return;
+    self->check = NULL;
+    self->now.check = before.latest;
+    self->now.count[0] = self->count[0] = (uint32_t)before.warnings;
+    self->now.count[1] = self->count[1] = (uint32_t)before.errors;
+}
+
 static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
     (void)result;
     vcd *self = (vcd *)listener;
@@ -319,7 +331,7 @@ static bool start(afe_export *export, afe_dump *dump, afe_fault *fault) {
     }
     self->now.high = self->now.unknown = self->pins;
     self->stamp = -1;
-    export->listener.change = take_change;
+    afe_export_watch(export, take_change, resume);
     export->listener.violation = take_violation;
     export->listener.finish = finish;
     return true;

@@ -136,6 +136,12 @@ static void take_change(afe_listener *listener, const afe_change *change) {
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) afe_probe_follow(&self->probe[channel], change);
 }
 
+static void resume(afe_listener *listener, const afe_run_context *run, afe_time time) {
+    wav *self = (wav *)listener;
+    put_waveform(self, time - 1);
+    for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) afe_probe_resume(&self->probe[channel], run);
+}
+
 static bool finish_waveform(afe_listener *listener, json_t *result, afe_fault *fault) {
     (void)result;
     wav *self = (wav *)listener;
@@ -148,7 +154,7 @@ static bool start_waveform(afe_export *export, afe_fault *fault) {
     wav *self = (wav *)export;
     if (!export->run->sensor[0] && !export->run->sensor[1])
         return afe_fail(fault, "`content: ccd` is the sensor model's waveform, and this run does not use that model");
-    export->listener.change = take_change;
+    afe_export_watch(export, take_change, resume);
     export->listener.finish = finish_waveform;
     self->next = export->settings.from;
     const double rate = export->settings.sample_rate;

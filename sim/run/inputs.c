@@ -3,6 +3,9 @@
 
 #include "models/base/names.h"
 
+#include <string.h>
+#include <sys/stat.h>
+
 bool afe_key_names_input(const char *key) {
     static const char *const keys[] = {"timing.file",    "ccd.file",      "ccd_b.file",
                                        "aux1.file",      "aux2.file",     "sensor.scene",
@@ -10,6 +13,21 @@ bool afe_key_names_input(const char *key) {
     for (size_t i = 0; i < AFE_COUNT(keys); i++)
         if (afe_same_name(key, keys[i])) return true;
     return false;
+}
+
+bool afe_can_be_read_again(const char *path) {
+    struct stat status;
+    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+bool afe_inputs_can_be_read_again(afe_scenario *scenario) {
+    const char *key = NULL, *value = NULL;
+    for (size_t i = 0; afe_scenario_entry(scenario, i, &key, &value); i++) {
+        if (!afe_key_names_input(key) || !value || !*value) continue;
+        if (afe_after_prefix(key, "sensor.") && afe_scene_is_pattern(value)) continue;
+        if (!afe_can_be_read_again(afe_scenario_take_path(scenario, key))) return false;
+    }
+    return true;
 }
 
 bool afe_protect_inputs(afe_outputs *outputs, afe_scenario *scenario, afe_fault *fault) {

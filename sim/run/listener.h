@@ -10,8 +10,10 @@
 
 #include <jansson.h>
 
+typedef struct afe_listener afe_listener;
+
 /* What a listener may know of its run. It outlives the listener. */
-typedef struct {
+typedef struct afe_run_context {
     const char *name; /* the scenario's, or the instance's */
     afe_scenario *scenario;
     const afe_part *part;
@@ -23,14 +25,22 @@ typedef struct {
     const afe_waveform_settings *waveform[AFE_INPUT_COUNT]; /* as opened; NULL where no file feeds the input */
     bool live;                                              /* a simulator drives the pins */
     const char *command;                                    /* as a shell would take it; may be NULL */
+    /* Runs the scenario once more, up to the end of that listener's last window, and writes nothing. So a listener can
+     * look closely at a moment that it learnt of too late. NULL in a live simulator, or if an input is a pipe. */
+    bool (*run_again)(const struct afe_run_context *run, afe_listener *listener, afe_fault *fault);
 } afe_run_context;
 
 /* The first member of a listener's own struct. A NULL function is not called, and costs the run nothing. */
-typedef struct afe_listener afe_listener;
 struct afe_listener {
     void (*words)(afe_listener *listener, const afe_words *words);
+    /* These two make the chip work edge by edge, so a listener that has `change` gives the windows of time that it
+     * needs them in. It may get more. Changes resume with `opens`, and then one for every present value. */
     void (*change)(afe_listener *listener, const afe_change *change);
     void (*violation)(afe_listener *listener, const afe_violation *violation);
+    void (*opens)(afe_listener *listener, const afe_run_context *run, afe_time time);
+    const afe_time_window *window;
+    size_t windows;
+    void (*damage)(afe_listener *listener, int channel, afe_range rows, afe_range columns); /* see afe_on_damage() */
     void (*write)(afe_listener *listener, const afe_write *write);
     void (*clamp_line)(afe_listener *listener, const afe_clamp_line *line);
     /* An analysis adds to `result`. An export comes later, and sees it whole, with the verdict. */
@@ -48,6 +58,9 @@ typedef struct {
 
 /* A zeroed listener of `size` bytes, added to `listeners`. free() destroys it unless `destroy` is changed. */
 void *afe_listener_add(afe_listeners *listeners, size_t size, afe_fault *fault);
+
+/* The windows of a list that ends with NULL, joined and in order. The caller frees them; NULL with no memory. */
+afe_time_window *afe_join_windows(afe_listener *const *listeners, size_t *count);
 
 /* A job that listens to runs. The run knows none by name: its front end passes a list that ends with NULL. */
 typedef struct {

@@ -23,7 +23,9 @@ struct afe_session {
     afe_run_context run;
     afe_sources *sources;
     afe_listeners analyses, exports;
-    afe_listener *listener[2 * AFE_MAX_LISTENERS + 1]; /* both, ended by NULL */
+    afe_listener *listener[2 * AFE_MAX_LISTENERS + 2]; /* both, and that of a second run; ended by NULL */
+    afe_time_window *window;
+    size_t windows;
     afe_notes to_notes;
     json_t *notes, *writes;
     int64_t write_count;
@@ -40,6 +42,17 @@ static void on_words(void *user, const afe_words *words) {
 static void on_change(void *user, const afe_change *change) {
     for (afe_listener **listener = ((afe_session *)user)->listener; *listener; listener++)
         if ((*listener)->change) (*listener)->change(*listener, change);
+}
+
+static void on_window(void *user, afe_time time) {
+    afe_session *session = user;
+    for (afe_listener **listener = session->listener; *listener; listener++)
+        if ((*listener)->opens) (*listener)->opens(*listener, &session->run, time);
+}
+
+static void on_damage(void *user, int channel, afe_range rows, afe_range columns) {
+    for (afe_listener **listener = ((afe_session *)user)->listener; *listener; listener++)
+        if ((*listener)->damage) (*listener)->damage(*listener, channel, rows, columns);
 }
 
 static void on_clamp_line(void *user, const afe_clamp_line *line) {
@@ -71,21 +84,28 @@ static void on_note(void *user, const char *text) {
 }
 
 /* A listener slows the chip down, so it gets only those that somebody needs. */
-static void start_listening(afe_session *session) {
+static bool start_listening(afe_session *session, afe_listener *extra, afe_fault *fault) {
     afe_chip *chip = session->run.chip;
     afe_listener **end = session->listener;
     for (size_t i = 0; i < session->analyses.count; i++) *end++ = session->analyses.listener[i];
     for (size_t i = 0; i < session->exports.count; i++) *end++ = session->exports.listener[i];
-    bool detail = false;
+    *end = extra;
+    bool detail = false, every_violation = session->options.violation != NULL;
     for (afe_listener **listener = session->listener; *listener; listener++) {
         detail |= (*listener)->wants_detail;
+        every_violation |= (*listener)->violation && !(*listener)->change;
         if ((*listener)->words || detail) afe_on_words(chip, on_words, session, detail);
-        if ((*listener)->change) afe_on_change(chip, on_change, session);
         if ((*listener)->violation) afe_on_violation(chip, on_violation, session);
+        if ((*listener)->damage) afe_on_damage(chip, on_damage, session);
         if ((*listener)->clamp_line) afe_on_clamp_line(chip, on_clamp_line, session);
     }
     if (session->options.violation) afe_on_violation(chip, on_violation, session);
     afe_on_write(chip, on_write, session);
+    session->window = afe_join_windows(session->listener, &session->windows);
+    if (!session->window) return afe_fail_memory(fault);
+    afe_watch_changes(chip,
+                      &(afe_watch){on_change, on_window, session, session->window, session->windows, !every_violation});
+    return true;
 }
 
 /* ---- Opening and closing ---- */
@@ -108,6 +128,8 @@ static bool open_listeners(afe_session *session, afe_fault *fault) {
     return true;
 }
 
+static bool run_again(const afe_run_context *run, afe_listener *listener, afe_fault *fault);
+
 static bool open_session(afe_session *session, afe_fault *fault) {
     afe_run_context *run = &session->run;
     run->outputs = session->options.no_files ? NULL : afe_outputs_create();
@@ -120,11 +142,13 @@ static bool open_session(afe_session *session, afe_fault *fault) {
     run->part = afe_part_of(run->chip);
     choose_name(session);
     if (run->outputs && !afe_protect_inputs(run->outputs, run->scenario, fault)) return false;
+    if (!session->options.live && afe_inputs_can_be_read_again(run->scenario)) run->run_again = run_again;
     session->sources = afe_sources_open(run, session->options.live, fault);
     return session->sources && open_listeners(session, fault) && afe_scenario_all_taken(run->scenario, fault);
 }
 
-afe_session *afe_session_open(afe_scenario *scenario, const afe_session_options *options, afe_fault *fault) {
+static afe_session *open_with(afe_scenario *scenario, const afe_session_options *options, afe_listener *extra,
+                              afe_fault *fault) {
     afe_session *session = calloc(1, sizeof *session);
     if (!session) return (void)afe_fail_memory(fault), NULL;
     if (options) session->options = *options;
@@ -135,12 +159,13 @@ afe_session *afe_session_open(afe_scenario *scenario, const afe_session_options 
         session->run.layout = session->options.layout;
         for (int i = 0; i < AFE_MAX_CHANNELS; i++) session->run.sensor[i] = session->options.sensor[i];
     }
-    if (!open_session(session, fault)) {
-        afe_session_close(session);
-        return NULL;
-    }
-    start_listening(session);
-    return session;
+    if (open_session(session, fault) && start_listening(session, extra, fault)) return session;
+    afe_session_close(session);
+    return NULL;
+}
+
+afe_session *afe_session_open(afe_scenario *scenario, const afe_session_options *options, afe_fault *fault) {
+    return open_with(scenario, options, NULL, fault);
 }
 
 static void destroy_listeners(const afe_listeners *listeners) {
@@ -157,6 +182,7 @@ void afe_session_close(afe_session *session) {
     if (session->run.chip) afe_destroy(session->run.chip);
     json_decref(session->notes);
     json_decref(session->writes);
+    free(session->window);
     free(session);
 }
 
@@ -174,11 +200,27 @@ static bool may_go_on(const afe_session *session, double done, afe_fault *fault)
            (!session->run.outputs || afe_outputs_ok(session->run.outputs, fault));
 }
 
-bool afe_session_run(afe_session *session, afe_fault *fault) {
+static bool run_until(afe_session *session, afe_time end, afe_fault *fault) {
     double done = 0;
-    for (bool more = true; more;)
+    for (bool more = true; more && afe_now(session->run.chip) <= end;)
         if (!afe_sources_step(session->sources, &done, &more, fault) || !may_go_on(session, done, fault)) return false;
     return true;
+}
+
+bool afe_session_run(afe_session *session, afe_fault *fault) { return run_until(session, AFE_NEVER, fault); }
+
+static bool run_again(const afe_run_context *run, afe_listener *listener, afe_fault *fault) {
+    afe_session_options options = ((const afe_session *)run->notes->user)->options;
+    options.no_files = true;
+    options.violation = NULL;
+    afe_scenario *scenario = afe_scenario_copy(run->scenario);
+    if (!scenario) return afe_fail_memory(fault);
+    afe_session *again = open_with(scenario, &options, listener, fault);
+    const bool ok = again && (!again->windows || run_until(again, again->window[again->windows - 1].to, fault));
+    if (ok) afe_finish(again->run.chip);
+    afe_session_close(again);
+    afe_scenario_destroy(scenario);
+    return ok;
 }
 
 /* ---- The result ---- */

@@ -44,6 +44,10 @@ json_t *afe_run_scenario(afe_scenario *scenario, const afe_session_options *opti
 /* Whether a key's value is the path of a file that the run reads. A scene may be a pattern's name instead. */
 bool afe_key_names_input(const char *key);
 
+/* False for standard input, a pipe and the like. */
+bool afe_can_be_read_again(const char *path);
+bool afe_inputs_can_be_read_again(afe_scenario *scenario);
+
 /* Names the scenario's own files, and the traces, waveforms and scenes that it reads, as inputs. */
 bool afe_protect_inputs(afe_outputs *outputs, afe_scenario *scenario, afe_fault *fault);
 

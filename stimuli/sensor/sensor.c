@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { SETTLING_CONSTANTS = 7, ROW_SLACK = 16 };
 
@@ -78,6 +79,32 @@ void afe_sensor_destroy(afe_sensor *sensor) {
     afe_aligned_destroy(sensor);
 }
 
+void afe_sensor_copy_state(afe_sensor *copy, const afe_sensor *original) {
+    copy->state = original->state;
+    copy->waiting = original->waiting;
+    copy->next_time = original->next_time;
+    copy->next_high = original->next_high;
+    copy->next_unknown = original->next_unknown;
+    copy->transfer = original->transfer;
+    copy->held = original->held;
+    const afe_sensor_row *row = original->held.content;
+    if (!row) return;
+    copy->held.content = row == &original->dark ? &copy->dark : &copy->sum;
+    memcpy(copy->sum.light, row->light, (size_t)copy->line_clocks * sizeof *row->light);
+    memcpy(copy->sum.noise, row->noise, (size_t)copy->line_clocks * sizeof *row->noise);
+}
+
+void afe_sensor_scene(const afe_sensor *sensor, int64_t picture_row, double *volts) {
+    afe_scene_row(&sensor->scene, picture_row, volts);
+}
+
+double afe_sensor_light(afe_sensor *sensor) {
+    const int64_t next = sensor->state.column;
+    if (!next || next >= sensor->line_clocks) return 0;
+    const double *light = afe_sensor_row_of(sensor, &sensor->state)->light;
+    return fmin(light[next - 1], light[next]);
+}
+
 afe_time afe_sensor_settling(const afe_sensor *sensor) { return sensor->settling; }
 
 afe_time afe_sensor_black_stepped(const afe_sensor *sensor) { return sensor->state.black_stepped; }
@@ -116,14 +143,15 @@ const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_sta
     return afe_sensor_scene_row(sensor, afe_sensor_picture_row(&sensor->settings, position_row(sensor, state)));
 }
 
-double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time) {
-    const afe_time elapsed = time - state->since;
-    if (elapsed >= sensor->settling) return state->level;
+double afe_sensor_step_left(const afe_sensor *sensor, afe_time elapsed) {
+    if (elapsed >= sensor->settling) return 0;
     /* The exponential, less what would be left of it at the end, so that a settled sample is exact. */
     const double rest = exp(-SETTLING_CONSTANTS);
-    const double left =
-        elapsed <= 0 ? 1 : (exp(-(double)elapsed / (double)sensor->settings.time_constant) - rest) / (1 - rest);
-    return state->level + (state->from - state->level) * left;
+    return elapsed <= 0 ? 1 : (exp(-(double)elapsed / (double)sensor->settings.time_constant) - rest) / (1 - rest);
+}
+
+double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time) {
+    return afe_on_slope(state->from, state->level, afe_sensor_step_left(sensor, time - state->since));
 }
 
 static void finish_verdict(const afe_sensor *sensor, afe_verdict *verdict, afe_ccd_level phase, afe_time time) {

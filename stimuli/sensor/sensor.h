@@ -56,6 +56,15 @@ void afe_sensor_clock(afe_sensor *sensor, afe_time time, afe_pins high, afe_pins
 double afe_sensor_volts(afe_sensor *sensor, afe_time time);
 afe_time afe_sensor_settling(const afe_sensor *sensor);
 
+/* Lets a sensor with the same settings go on from where another is. */
+void afe_sensor_copy_state(afe_sensor *copy, const afe_sensor *original);
+
+/* The signal of each active pixel in a row of the picture, in volts. */
+void afe_sensor_scene(const afe_sensor *sensor, int64_t picture_row, double *volts);
+
+/* The signal of the pixel that is on the output, or of the next if that is less. */
+double afe_sensor_light(afe_sensor *sensor);
+
 /* The line start at which sensor.black_step first acted; AFE_NEVER until then, or if there is no step. */
 afe_time afe_sensor_black_stepped(const afe_sensor *sensor);
 

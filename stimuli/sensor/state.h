@@ -1,4 +1,4 @@
-/* What sensor.c, which makes the waveform, shares with samples.c, which serves a chip, and register.c. */
+/* What sensor.c, which makes the waveform, shares with the other files of the sensor model. */
 #ifndef AFE_SENSOR_STATE_H
 #define AFE_SENSOR_STATE_H
 
@@ -29,6 +29,7 @@ typedef struct {
     bool rg_mostly_high;
     afe_time level_length[2]; /* of the latest reference and data levels; 0 until one has ended */
     afe_verdict verdict[2];
+    afe_time sampled_at[2]; /* the latest sample that was not judged, and the latest that was */
 } afe_sensor_state;
 
 /* For each clock of a line. */
@@ -76,12 +77,23 @@ struct afe_sensor {
 /* Lets the clocks from before `time` act. */
 void afe_sensor_reach(afe_sensor *sensor, afe_time time);
 
+/* The share of a step that is left after `elapsed`: from 1 down to 0, once the output has settled. */
+double afe_sensor_step_left(const afe_sensor *sensor, afe_time elapsed);
+
+AFE_INLINE double afe_on_slope(double from, double level, double left) {
+    return left == 0 ? level : level + (from - level) * left;
+}
+
 double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time);
 const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_state *state);
 
 const afe_sensor_row *afe_sensor_scene_row(afe_sensor *sensor, int64_t picture_row); /* dark for -1 */
 void afe_sensor_set_noise(const afe_sensor *sensor, const afe_sensor_row *row, afe_range columns);
 void afe_sensor_update_black(const afe_sensor *sensor, afe_sensor_state *state, afe_time time);
+
+/* periods.c; see afe_sensor_ops */
+size_t afe_sensor_steady(void *user, afe_time now, afe_time period);
+void afe_sensor_repeat(void *user, const afe_sensed_run *run);
 
 /* register.c */
 void afe_sensor_own_clocks(afe_sensor *sensor, const afe_pin_change *at); /* after RG and H1 have acted */

@@ -14,6 +14,7 @@ void afe_blanked_add(afe_blanked *blanked, int64_t column, int64_t count, afe_ti
 }
 
 static void report_blanked(afe_rule_state *lost, const afe_blanked *row) {
+    afe_mark_damage(lost, afe_just(row->row), (afe_range){row->first, row->last + 1});
     afe_violate(lost, afe_at(row->time, AFE_PIN(AFE_PBLK)), NAN,
                 "row %u, column %" PRId64 ": PBLK blanks %" PRId64 " lit pixel%s that other lines or frames deliver",
                 row->row, row->first, row->count, afe_plural(row->count));
@@ -67,6 +68,11 @@ void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, 
     /* With nothing delivered, that is the finding. */
     if (!crop->has_usual || !afe_breaks(cropped, crop->usual.count || blanked_rows)) return;
     const afe_range columns = columns_left(&crop->usual, geometry->window_columns);
+    const afe_range all_rows = geometry->window_rows, all_columns = geometry->window_columns;
+    afe_mark_damage(cropped, (afe_range){all_rows.from, rows.from}, all_columns);
+    afe_mark_damage(cropped, (afe_range){rows.to, all_rows.to}, all_columns);
+    afe_mark_damage(cropped, all_rows, (afe_range){all_columns.from, columns.from});
+    afe_mark_damage(cropped, all_rows, (afe_range){columns.to, all_columns.to});
     afe_violate(cropped, afe_at(crop->usual.count ? crop->usual.time : crop->first_whole.time, AFE_PIN(AFE_PBLK)), NAN,
                 "PBLK blanks %" PRId64 " lit column%s and %" PRId64 " lit row%s in every frame. If that crop is "
                 "intended, set sensor.window={columns: %" PRId64 "..%" PRId64 ", rows: %" PRId64 "..%" PRId64 "}",

@@ -121,6 +121,7 @@ static AFE_NOINLINE void lose(afe_observer *o, afe_range columns, afe_time time,
         return;
     }
     const packet_cause cause = known ? *known : cause_of_loss(o);
+    afe_mark_damage(&o->rule[PACKET_LOST], afe_just(afe_scoring_of(o)->row), columns);
     for (int64_t column = columns.from; column < columns.to; column++)
         afe_violate(afe_scored_rule(o, PACKET_LOST), afe_at(time, cause.pins), NAN, cause.format,
                     afe_scoring_of(o)->row, column);
@@ -158,13 +159,14 @@ static AFE_NOINLINE void follow_binning(afe_observer *o, int64_t charges) {
         state->odd_bin.counts =
             wanted.from < wanted.to && !(at_an_end && usual > 1) && !blanked_since(o, state->charge);
     }
-    if (news == AFE_UPSET_ENDS && state->odd_bin.counts)
-        afe_violate(afe_scored_rule(o, PACKET_LOST), afe_at(state->odd_bin.time, AFE_PIN(AFE_RG) | AFE_PIN(AFE_H1)),
-                    NAN,
-                    "row %u, column %" PRId64 ": %" PRId64
-                    " charges add up between two resets, where other pixels have %" PRId64
-                    ": a pulse of RG is missing, or H1 has one too many",
-                    state->odd_bin.row, state->odd_bin.column, state->odd_bin.charges, usual);
+    if (news != AFE_UPSET_ENDS || !state->odd_bin.counts) return;
+    afe_mark_damage(&o->rule[PACKET_LOST], afe_just(state->odd_bin.row),
+                    (afe_range){state->odd_bin.column, state->odd_bin.column + state->odd_bin.charges});
+    afe_violate(afe_scored_rule(o, PACKET_LOST), afe_at(state->odd_bin.time, AFE_PIN(AFE_RG) | AFE_PIN(AFE_H1)), NAN,
+                "row %u, column %" PRId64 ": %" PRId64
+                " charges add up between two resets, where other pixels have %" PRId64
+                ": a pulse of RG is missing, or H1 has one too many",
+                state->odd_bin.row, state->odd_bin.column, state->odd_bin.charges, usual);
 }
 
 static void packets_sensor_reset(afe_observer *o, const afe_time *time) {

@@ -66,6 +66,7 @@ static void close_row(afe_observer *o) {
 
 static void report_empty(afe_observer *o) {
     const pixel_state *state = o->state;
+    afe_mark_damage(&o->rule[WORD_LOST], afe_just(state->odd.row), (afe_range){state->odd.column, INT32_MAX});
     afe_violate(afe_scored_rule(o, WORD_LOST), afe_at(state->odd.time, AFE_PIN(AFE_H1) | AFE_PIN(AFE_SHD)), NAN,
                 "row %u, column %" PRId64 ": %" PRId64
                 " sample%s with no charge before this pixel shift%s the rest of the "
@@ -108,6 +109,8 @@ static void take_lit(afe_observer *o, const word_run *run, uint32_t row, int64_t
         afe_blanked_add(&state->row, column, run->count, time);
     else
         state->row.whole = false;
+    if (run->word_flags & AFE_WORD_FLOATING)
+        afe_mark_damage(&o->rule[WORD_LOST], afe_just(row), (afe_range){column, column + run->count});
     for (int64_t i = 0; i < run->count && run->word_flags & AFE_WORD_FLOATING; i++)
         afe_violate(afe_scored_rule(o, WORD_LOST), afe_at(path->edge_time[run->pixel + (size_t)i], AFE_PORT_PINS), NAN,
                     "row %u, column %" PRId64 ": a register has three-stated the data pins", row, column + i);

@@ -60,8 +60,17 @@ static bool is_ready(const afe_view *view, afe_time time) {
            (!afe_has_timing_core(view->config->part) || view->registers->role[AFE_R_CORE_RUNS]);
 }
 
+static void mark_rows_from(afe_observer *o, int rule, int64_t row) {
+    const int64_t field_lines = o->view->sensor->geometry.field_lines;
+    afe_mark_damage(&o->rule[rule], (afe_range){row, (row / field_lines + 1) * field_lines}, (afe_range){0, INT32_MAX});
+}
+
 static void report_cut(afe_observer *o, const shortfall *cut, bool is_frame, int64_t longer) {
     afe_rule_state *rule = afe_scored_rule(o, LINES_LOST);
+    if (is_frame)
+        mark_rows_from(o, LINES_LOST, cut->length);
+    else
+        afe_mark_damage(rule, afe_just(cut->row), (afe_range){cut->length, INT32_MAX});
     if (o->view->sensor->geometry.vertical)
         afe_report_cut_transfer(o, rule, cut->time, is_frame ? -1 : (int64_t)cut->row, cut->length, longer);
     else if (is_frame)
@@ -108,11 +117,13 @@ static void follow_clocks(afe_observer *o, const afe_sensor_line *line) {
         afe_violate(afe_scored_rule(o, GEOMETRY), afe_at(state->odd_line.time, AFE_PIN(AFE_HD) | AFE_PIN(AFE_H1)), NAN,
                     "row %u has %" PRId64 " H1 clocks, where the rows around it have %" PRId64, state->odd_line.row,
                     state->odd_line.clocks, state->clocks.usual);
-    if (news == AFE_UPSET_BEGINS && state->odd_line.in_picture && state->scoring.row_is_wanted &&
-        line->clocks == 2 * state->clocks.usual)
-        afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(line->time, AFE_PIN(AFE_HD)), NAN,
-                    "row %u, column 0: an HD is missing, so an empty line comes in this row's place",
-                    state->scoring.row + 1);
+    if (news != AFE_UPSET_BEGINS || !state->odd_line.in_picture || !state->scoring.row_is_wanted ||
+        line->clocks != 2 * state->clocks.usual)
+        return;
+    mark_rows_from(o, LINES_LOST, state->scoring.row + 1);
+    afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(line->time, AFE_PIN(AFE_HD)), NAN,
+                "row %u, column 0: an HD is missing, so an empty line comes in this row's place",
+                state->scoring.row + 1);
 }
 
 /* PBLK may end a little before the line does, ready for the next. */
@@ -271,10 +282,11 @@ static void check_hd_runs(afe_observer *o, afe_time time) {
     const bool next_frame_due = lines->frame_time > lines->hd.time &&
                                 (goes_on || afe_has_timing_core(o->view->config->part)) &&
                                 (time - lines->frame_time) / (geometry->window_rows.from + 2) > lines->hd.line;
-    if (lines->hd.line && ((frame_open && goes_on) || next_frame_due))
-        afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(lines->hd.time + lines->hd.line, AFE_PIN(AFE_HD)), NAN,
-                    "HD stops after row %u while the read-out goes on, so the lit rows that should follow never come",
-                    state->scoring.row);
+    if (!lines->hd.line || !((frame_open && goes_on) || next_frame_due)) return;
+    mark_rows_from(o, LINES_LOST, state->scoring.row + 1);
+    afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(lines->hd.time + lines->hd.line, AFE_PIN(AFE_HD)), NAN,
+                "HD stops after row %u while the read-out goes on, so the lit rows that should follow never come",
+                state->scoring.row);
 }
 
 static void check_any_light(afe_observer *o, afe_time time) {
@@ -287,6 +299,7 @@ static void check_any_light(afe_observer *o, afe_time time) {
                      (state->lines_when_ready < 3 && census->usable_ccd > first_light) ||
                      census->driven > geometry->line_clocks * geometry->field_lines + first_light;
     if (!census->usable_ccd || afe_lit_words(o) || !due) return;
+    mark_rows_from(o, LINES_LOST, 0);
     const bool no_charge = !view->sensor->charge_came;
     const char *cause = no_charge && afe_has_timing_core(view->config->part)
                             ? "H1 never fell; see its drive strength, its edge positions and HBLK"

@@ -1,7 +1,7 @@
 /* A run's violations, expectations and margins. */
 #include "sim/report/plot.h"
-#include "sim/report/run/diagram.h"
 #include "sim/report/run/sections.h"
+#include "sim/report/scope/diagram.h"
 #include "sim/run/result.h"
 
 enum { LATER_VIOLATIONS = 3, MOST_EXPECTATIONS = 100, BAR_WIDTH = 120, BAR_ZERO = 40 };
@@ -46,11 +46,14 @@ static void write_card(const afe_run_report *report, const char *id, const json_
     fprintf(to, "</h3>\n<p>%s <b>%s</b>: %s</p>\n<div style=\"--tone:initial\">",
             afe_json_count_at(check, "violations") > 1 ? "First at" : "At",
             afe_html_time(afe_json_number_at(first, "time_ns")).text, afe_html_at(first, "message").text);
-    const afe_shot *shot = afe_recorder_violation_shot(report->recorder, id);
-    /* A check of the whole run, which blames no pin at its end, has nothing to draw. */
-    if (shot && shot->rows && (shot->at_fault || shot->since < shot->end))
-        afe_diagram_write(to, report->part, shot, check);
-    fprintf(to, "</div><p class=\"dim\">Rule: %s.", afe_html_at(check, "rule").text);
+    const afe_shot *shot = afe_recorder_violation_shot(afe_scope_recorder(report->scope), id);
+    const bool drawn = shot && shot->rows && (shot->at_fault || shot->since < shot->end);
+    if (drawn) afe_diagram_write(to, report->part, shot, check);
+    fputs("</div><p class=\"dim\">", to);
+    if (drawn && afe_nanoseconds(shot->until) > afe_json_number_at(first, "time_ns"))
+        fprintf(to, "Drawn on a lit pixel, at %s: %s.<br>", afe_show_time(shot->until).text,
+                afe_html_text(shot->message).text);
+    fprintf(to, "Rule: %s.", afe_html_at(check, "rule").text);
     write_later_times(to, check);
     fputs("</p></div>\n", to);
 }

@@ -1,8 +1,8 @@
 /* A run's report: the listener that gathers it, and the page. */
 #include "sim/report/page.h"
-#include "sim/report/run/diagram.h"
 #include "sim/report/run/sections.h"
 #include "sim/report/run/signoff.h"
+#include "sim/report/scope/diagram.h"
 #include "sim/run/result.h"
 
 #include <inttypes.h>
@@ -55,7 +55,7 @@ static void write_heading(const afe_run_report *report) {
 static void write_waveforms(const afe_run_report *report) {
     bool begun = false;
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
-        const afe_shot *shot = afe_recorder_signal_shot(report->recorder, channel);
+        const afe_shot *shot = afe_recorder_signal_shot(afe_scope_recorder(report->scope), channel);
         if (!shot) continue;
         if (!begun) afe_page_section(report->to, "waveform", "Waveform and sampling instants");
         begun = true;
@@ -133,9 +133,11 @@ static void write_bindings(const afe_run_report *report) {
 static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
     afe_run_report *report = (afe_run_report *)listener;
     report->result = result;
-    if (report->recorder) afe_recorder_finish(report->recorder);
+    if (report->scope && !afe_scope_finish(report->scope, fault)) return false;
+    for (int channel = 0; channel < report->part->family->channels; channel++) afe_follow_damage(report, channel);
     if (!afe_pictures_finish(&report->pictures, fault)) return false;
     write_heading(report);
+    if (!afe_section_damage(report, fault)) return false;
     afe_section_violations(report);
     afe_section_expectations(report);
     afe_section_waivers(report->to, result);
@@ -159,7 +161,9 @@ static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
 
 static void take_words(afe_listener *listener, const afe_words *words) {
     afe_run_report *report = (afe_run_report *)listener;
+    afe_follow_damage(report, words->channel);
     afe_pictures_take(listener, words);
+    if (report->scope) afe_scope_words(report->scope, words);
     const afe_words wanted = afe_export_window(&report->pictures.export, words);
     afe_histogram *histogram = report->histogram[words->channel];
     for (size_t i = 0; i < wanted.count; i++) {
@@ -170,15 +174,19 @@ static void take_words(afe_listener *listener, const afe_words *words) {
 }
 
 static void take_change(afe_listener *listener, const afe_change *change) {
-    afe_recorder_change(((afe_run_report *)listener)->recorder, change);
+    afe_recorder_change(afe_scope_recorder(((afe_run_report *)listener)->scope), change);
 }
 
 static void take_violation(afe_listener *listener, const afe_violation *violation) {
-    afe_recorder_violation(((afe_run_report *)listener)->recorder, violation);
+    afe_recorder *recorder = afe_scope_recorder(((afe_run_report *)listener)->scope);
+    if (afe_recorder_violation_shot(recorder, violation->check))
+        afe_recorder_prefer_light(recorder, violation);
+    else
+        afe_recorder_trigger(recorder, violation);
 }
 
 static void release(afe_export *export) {
-    afe_recorder_destroy(((afe_run_report *)export)->recorder);
+    afe_scope_destroy(((afe_run_report *)export)->scope);
     afe_pictures_release(export);
 }
 
@@ -191,11 +199,17 @@ static bool start(afe_export *export, afe_fault *fault) {
     export->release = release;
     export->listener.words = take_words;
     export->listener.finish = finish;
+    export->listener.damage = afe_report_damage;
+    report->integrity = afe_check_named(export->run->chip, "pixel_integrity");
     if (!export->settings.diagrams) return true;
-    export->listener.change = take_change;
-    export->listener.violation = take_violation;
-    report->recorder = afe_recorder_create(export, fault);
-    return report->recorder != NULL;
+    export->listener.wants_detail = true;
+    if (!export->run->run_again) {
+        afe_export_watch(export, take_change, NULL);
+        export->window = (afe_time_window){0, AFE_TIME_MAX}; /* violations are drawn wherever they are */
+        export->listener.violation = take_violation;
+    }
+    report->scope = afe_scope_create(export, fault);
+    return report->scope != NULL;
 }
 
 const afe_format afe_html_format = {"html", "report", AFE_PICTURE_KEYS " diagrams", sizeof(afe_run_report), start};

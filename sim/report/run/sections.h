@@ -2,16 +2,23 @@
 #ifndef AFE_REPORT_RUN_SECTIONS_H
 #define AFE_REPORT_RUN_SECTIONS_H
 
-#include "sim/export/picture.h"
-#include "sim/report/run/recorder.h"
+#include "sim/report/run/thumbnail.h"
+#include "sim/report/scope/scope.h"
 
 /* How often each code left the chip, blanked and invalid words aside. */
 typedef enum { AFE_OTHER_PIXELS, AFE_CLAMPED_PIXELS, AFE_PIXEL_KINDS } afe_pixel_kind;
 typedef uint64_t afe_histogram[1 << 16];
 
 typedef struct {
+    afe_marks marks;
+    double level, gain; /* in LSB and LSB a volt, at the first fault or else at the end */
+} afe_channel_damage;
+
+typedef struct {
     afe_picture_export pictures;
-    afe_recorder *recorder; /* NULL without diagrams */
+    afe_scope *scope; /* NULL without diagrams */
+    const afe_check *integrity;
+    afe_channel_damage damage[AFE_MAX_CHANNELS];
     afe_histogram histogram[AFE_MAX_CHANNELS][AFE_PIXEL_KINDS];
     /* From the finish on. */
     FILE *to;
@@ -24,6 +31,11 @@ static inline const char *afe_channel_suffix(const afe_run_report *report, int c
     return report->part->family->channels == 1 ? "" : channel ? ", channel B" : ", channel A";
 }
 
+/* damage.c. The second is called with each block of words. */
+void afe_report_damage(afe_listener *listener, int channel, afe_range rows, afe_range columns);
+void afe_follow_damage(afe_run_report *report, int channel);
+
+bool afe_section_damage(const afe_run_report *report, afe_fault *fault);
 void afe_section_violations(const afe_run_report *report);
 void afe_section_expectations(const afe_run_report *report);
 void afe_section_margins(const afe_run_report *report);

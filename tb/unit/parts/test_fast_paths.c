@@ -34,16 +34,21 @@ static void add_sensor(void) {
     add_number("sensor.black", 0, one_in(5) ? 400 : 40, "mV");
     add(" sensor.rows.black_after=1 sensor.scene=%s", ONE_OF("flat", "ramp", "bars"));
     if (one_in(3)) add(" sensor.bayer=true sensor.response.red=0.6 sensor.drift=20V/s");
-    if (one_in(5)) add(" sensor.interlaced=true");
+    if (one_in(5))
+        add(" sensor.interlaced=true");
+    else if (one_in(5))
+        add(" sensor.clocking=%s", ONE_OF("four_phase", "two_phase", "full_frame"));
     if (one_in(6)) add(" start=cold sensor.dc_level=6V params.power_on_recovery=40us params.restore_r=200");
+    if (one_in(4)) add_number("sensor.time_constant", 100, 6000, "ps");
     if (one_in(10)) add(" sensor.reset_feedthrough=600mV");
 }
 
 static void add_pixel_clocks(void) {
-    if (one_in(3)) add_number("timing.shd.edge", 40, 61, "%");
-    if (one_in(4)) add_number("timing.shp.edge", 0, 60, "%");
+    if (one_in(3)) add_number("timing.shd.edge", 0, 101, "%");
+    if (one_in(4)) add_number("timing.shp.edge", 0, 101, "%");
     if (one_in(3)) add_number("timing.dataclk.edge", 0, 101, "%");
     if (one_in(6)) add_number("timing.rg.edge", 0, 101, "%");
+    if (one_in(6)) add_number("timing.h1.edge", 0, 101, "%");
     if (one_in(6)) add_number("params.tID", 0, 40, "ns");
     if (one_in(4)) add(" registers.sh_polarity=1 registers.dataclk_polarity=1");
     if (one_in(4)) add(" timing.clpob.every=2");

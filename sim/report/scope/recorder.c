@@ -1,10 +1,9 @@
 /* Each pin keeps its own last edges, so a slow serial frame is still there after thousands of pixels. A shot is taken
- * from them once time has passed its end. The probes hear of each change late, through a delay line, so that they have
+ * from them once time has passed its end. The probes get each change late, through a delay line, so that they have
  * not yet passed a shot's start when its trigger comes. */
-#include "sim/report/run/recorder.h"
+#include "sim/report/scope/recorder.h"
 
 #include "models/base/quantity.h"
-#include "models/checks/tally.h"
 #include "sim/export/probe.h"
 
 #include <math.h>
@@ -12,11 +11,10 @@
 #include <string.h>
 
 enum { PINS = 2 * AFE_CHANNEL_B, SHOTS = AFE_MAX_CHANNELS + AFE_MAX_CHECKS, DELAY = 16384 };
-enum { PERIODS_MEASURED = 3, PIXELS_AROUND_PULSE = 3, MOST_ANALOG_PIXELS = 30, SAMPLES_BEFORE_TRIGGER = 8 };
+enum { PERIODS_MEASURED = 3, PIXELS_AROUND_PULSE = 3, MOST_ANALOG_PIXELS = 30 };
 
-static const double pixels_around_signal = 2.3;
+static const double pixels_around_signal = 2.3, least_light_step = 0.01;
 
-#define SERIAL_PINS (AFE_BIT(AFE_SL) | AFE_BIT(AFE_SCK) | AFE_BIT(AFE_SDATA))
 #define PIXEL_CLOCKS (AFE_BIT(AFE_CLI) | AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD) | AFE_BIT(AFE_DATACLK))
 #define LINE_PULSES (AFE_BIT(AFE_CLPOB) | AFE_BIT(AFE_PBLK) | AFE_BIT(AFE_CLPDM) | AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD))
 
@@ -29,11 +27,13 @@ typedef struct {
     size_t count;
     afe_shot_sample sample[AFE_SHOT_SAMPLES];
     afe_input input;
-    double largest; /* the signal that its shot shows; negative before the first */
+    double light; /* the latest pixel's signal, from the sensor model if there is one */
 } channel_history;
 
 struct afe_recorder {
     const afe_export *export;
+    const afe_run_context *run; /* that the changes come from */
+    afe_time now;
     afe_pins high, unknown;
     pin_history pin[PINS];
     channel_history channel[AFE_MAX_CHANNELS];
@@ -166,9 +166,10 @@ static void arm(afe_recorder *self, afe_shot *shot, afe_time from, afe_time to, 
     const double longest = MOST_ANALOG_PIXELS * fmin(afe_seconds(pixel_period(self, shot->channel)), 1e-2);
     shot->from = from > margin ? from - margin : 0;
     shot->to = to < AFE_TIME_MAX - margin ? to + margin + 1 : AFE_TIME_MAX;
-    shot->analog = shot->wanted != SERIAL_PINS && afe_seconds(shot->to - shot->from) <= longest;
+    shot->analog = shot->wanted != AFE_SERIAL_PINS && afe_seconds(shot->to - shot->from) <= longest;
     shot->input = self->channel[shot->channel].input;
     shot->points = 0;
+    shot->end = shot->to;
     if (shot->analog && self->export->run->sensor[shot->channel]) shot->wanted |= AFE_BIT(AFE_RG) | AFE_BIT(AFE_H1);
     self->taken[shot - self->shot] = false;
     self->next_shot = self->next_point = 0;
@@ -186,20 +187,27 @@ static void arm_serial(afe_recorder *self, afe_shot *shot, bool whole_frame) {
     const afe_time measured = period_of(&self->pin[AFE_SCK + shift]), period = measured ? measured : 100 * AFE_NS;
     const afe_time start = whole_frame ? frame_start(&self->pin[AFE_SL + shift], shot->until) : shot->since;
     const afe_time from = start < shot->since ? start : shot->since, share = (shot->until - from) / 10;
-    shot->wanted = SERIAL_PINS;
+    shot->wanted = AFE_SERIAL_PINS;
     arm(self, shot, from, shot->until, share > period ? share : period);
 }
 
-void afe_recorder_violation(afe_recorder *self, const afe_violation *violation) {
-    if (self->shots == SHOTS || afe_recorder_violation_shot(self, violation->check)) return;
-    afe_shot *shot = &self->shot[self->shots++];
+static afe_shot *shot_of(const afe_recorder *self, const char *check) {
+    return (afe_shot *)afe_recorder_violation_shot(self, check);
+}
+
+void afe_recorder_trigger(afe_recorder *self, const afe_violation *violation) {
+    afe_shot *shot = shot_of(self, violation->check);
+    if (!shot) shot = &self->shot[self->shots++];
+    snprintf(shot->message, sizeof shot->message, "%s", violation->message);
+    shot->measured = violation->measured;
+    shot->light = self->channel[violation->channel].light;
     shot->check = violation->check;
     shot->channel = violation->channel;
     shot->since = violation->since < violation->time ? violation->since : violation->time;
     shot->until = violation->time;
     shot->at_fault = violation->pins;
     const afe_pins pins = violation->pins >> (violation->channel * AFE_CHANNEL_B);
-    if (pins & SERIAL_PINS) {
+    if (pins & AFE_SERIAL_PINS) {
         arm_serial(self, shot, isnan(violation->measured));
         return;
     }
@@ -212,13 +220,17 @@ void afe_recorder_violation(afe_recorder *self, const afe_violation *violation) 
     arm(self, shot, shot->since, shot->until, share > margin ? share : margin);
 }
 
-/* Each new trigger needs a tenth more signal, so there are few however long the run. */
-static void watch_signal(afe_recorder *self, int index, afe_time time, double signal) {
-    channel_history *channel = &self->channel[index];
-    const afe_export_settings *settings = &self->export->settings;
-    if (!(fabs(signal) > 1.1 * channel->largest + 1e-3) || channel->count < SAMPLES_BEFORE_TRIGGER) return;
-    if (time < settings->from || time > settings->to || !afe_export_has_channel(self->export, index)) return;
-    channel->largest = fabs(signal);
+void afe_recorder_prefer_light(afe_recorder *self, const afe_violation *violation) {
+    const afe_shot *shot = shot_of(self, violation->check);
+    if (!shot || !shot->analog || shot->channel != violation->channel) return;
+    if (self->channel[shot->channel].light < 1.1 * shot->light + least_light_step) return;
+    const bool of_one_pixel = self->now - violation->since < 2 * pixel_period(self, shot->channel);
+    if (of_one_pixel && violation->pins == shot->at_fault &&
+        afe_pins_of(shot->channel, violation->pins) & AFE_PIXEL_RATE_CLOCKS)
+        afe_recorder_trigger(self, violation);
+}
+
+void afe_recorder_trigger_signal(afe_recorder *self, int index, afe_time time) {
     afe_shot *shot = &self->shot[index];
     shot->channel = index;
     shot->since = shot->until = time;
@@ -243,25 +255,38 @@ static void record_pins(afe_recorder *self, const afe_change *change) {
 }
 
 void afe_recorder_change(afe_recorder *self, const afe_change *change) {
+    self->now = change->time;
     if (change->time > self->next_shot) take_shots_before(self, change->time);
     if (change->kind == AFE_CHANGE_PINS) record_pins(self, change);
     if (change->kind == AFE_CHANGE_INPUT) push_delayed(self, change);
-    if (change->kind == AFE_CHANGE_CDS) watch_signal(self, change->channel, change->time, change->value);
+    if (change->kind == AFE_CHANGE_CDS) {
+        afe_sensor *sensor = self->run->sensor[change->channel];
+        self->channel[change->channel].light = sensor ? afe_sensor_light(sensor) : fabs(change->value);
+    }
     if (change->kind != AFE_CHANGE_REFERENCE && change->kind != AFE_CHANGE_SAMPLE) return;
     channel_history *channel = &self->channel[change->channel];
     channel->input = change->input;
     channel->sample[channel->count++ % AFE_SHOT_SAMPLES] =
         (afe_shot_sample){change->time, change->value, change->kind == AFE_CHANGE_REFERENCE};
-    if (change->input >= AFE_AUX1IN) watch_signal(self, change->channel, change->time, change->value);
 }
 
-void afe_recorder_finish(afe_recorder *self) {
-    const afe_time end = afe_now(self->export->run->chip);
+void afe_recorder_pause(afe_recorder *self, afe_time end) {
+    for (size_t i = 0; i < self->shots; i++)
+        if (!self->taken[i] && end < self->shot[i].end) self->shot[i].end = end;
     take_shots_before(self, AFE_NEVER);
     while (self->popped < self->pushed) pop_delayed(self);
     probe_until(self, end);
-    for (afe_shot *shot = self->shot; shot < self->shot + self->shots; shot++)
-        shot->end = end < shot->to ? end : shot->to;
+}
+
+void afe_recorder_resume(afe_recorder *self, const afe_run_context *run, afe_time time) {
+    self->run = run;
+    self->probed = time;
+    self->high = self->unknown = ~(afe_pins)0;
+    for (afe_pin pin = 0; pin < PINS; pin++) {
+        self->pin[pin].count = 1;
+        self->pin[pin].edge[0] = (afe_edge){time, AFE_Z};
+    }
+    for (int input = 0; input < AFE_INPUT_COUNT; input++) afe_probe_resume(&self->probe[input], run);
 }
 
 const afe_shot *afe_recorder_violation_shot(const afe_recorder *self, const char *check) {
@@ -279,12 +304,9 @@ afe_recorder *afe_recorder_create(const afe_export *export, afe_fault *fault) {
     if (!self) return (void)afe_fail_memory(fault), NULL;
     self->export = export;
     self->shots = AFE_MAX_CHANNELS;
-    self->high = self->unknown = ~(afe_pins)0;
-    for (afe_pin pin = 0; pin < PINS; pin++) self->pin[pin].edge[self->pin[pin].count++].level = AFE_Z;
-    for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
+    afe_recorder_resume(self, export->run, 0);
+    for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++)
         self->channel[channel].input = (afe_input)(AFE_CCDIN + channel);
-        self->channel[channel].largest = -1;
-    }
     for (int input = 0; input < AFE_INPUT_COUNT; input++) {
         if (afe_probe_open(&self->probe[input], export->run, (afe_input)input, fault)) continue;
         afe_recorder_destroy(self);

@@ -1,4 +1,4 @@
-#include "sim/report/run/diagram.h"
+#include "sim/report/scope/diagram.h"
 
 #include "sim/report/plot.h"
 
@@ -115,7 +115,7 @@ static void draw_limit(const diagram *self, const json_t *check, double measured
 
 static void draw_interval(const diagram *self, const json_t *check) {
     const double left = x_at(self, self->shot->since), right = x_at(self, self->shot->until);
-    const double measured = afe_json_number_at(json_array_get(json_object_get(check, "first"), 0), "measured");
+    const double measured = self->shot->measured;
     char text[96];
     snprintf(text, sizeof text, "%s %s", self->shot->check,
              afe_html_figure(measured, afe_json_text_at(check, "unit")).text);
