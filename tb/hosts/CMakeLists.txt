@@ -39,11 +39,15 @@ if(TARGET PkgConfig::SYSTEMC)
   endforeach()
 endif()
 
-# Compiling is nearly all of a Verilator test's time.
+# Compiling is nearly all of a Verilator test's time, and most of that is Verilator's own library.
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(object_cache ";OBJCACHE=${CCACHE}")
+endif()
 function(add_host_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 LABELS hosts ENVIRONMENT
-    "AFESIM_BUILD=${PROJECT_BINARY_DIR};VERILATOR_QUICK=-j 2 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0")
+    "AFESIM_BUILD=${PROJECT_BINARY_DIR};VERILATOR_QUICK=-j 2 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0${object_cache}")
 endfunction()
 
 foreach(host ${hosts})
