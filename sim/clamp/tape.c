@@ -1,6 +1,7 @@
 #include "sim/clamp/tape.h"
 
 #include "models/base/aligned.h"
+#include "stimuli/text/temporary.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -52,7 +53,7 @@ int64_t afe_tape_length(const afe_tape *tape) { return (int64_t)(tape->filed + t
 /* ---- Recording ---- */
 
 static void move_to_file(afe_tape *tape) {
-    if (!tape->file) tape->file = tmpfile();
+    if (!tape->file) tape->file = afe_temporary_file();
     if (tape->filed >= AFE_TAPE_MOST_RECORDS)
         afe_fault_set(&tape->lost, "the run has more than %d clamped pixels", AFE_TAPE_MOST_RECORDS);
     else if (!tape->file || fwrite(tape->memory, sizeof(entry), tape->held, tape->file) != tape->held ||

@@ -38,11 +38,6 @@ bool afe_follow_links(const char *path, char target[PATH_MAX], bool *is_descript
     return false;
 }
 
-const char *afe_temporary_folder(void) {
-    const char *folder = getenv("TMPDIR");
-    return folder && *folder ? folder : P_tmpdir;
-}
-
 int afe_name_beside(const char *target, int descriptor, char **name) {
     char path[PATH_MAX + 64], source[40];
     snprintf(source, sizeof source, "/proc/self/fd/%d", descriptor);

@@ -2,6 +2,8 @@
 #ifndef AFE_IO_FILES_H
 #define AFE_IO_FILES_H
 
+#include "stimuli/text/temporary.h"
+
 #include <limits.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -12,8 +14,6 @@ int afe_folder_length(const char *path);
 /* The path with every link followed, even one that dangles. A descriptor's name (/dev/stderr, /dev/fd/3) is followed
  * only as far as /proc, and sets `is_descriptor`. */
 bool afe_follow_links(const char *path, char target[PATH_MAX], bool *is_descriptor);
-
-const char *afe_temporary_folder(void); /* $TMPDIR, or /tmp */
 
 /* A new file in the target's folder, open for reading and writing. Where the file system allows, it has no name, so
  * that nothing is left however the process dies. Otherwise `name` is set; free() it. Negative on failure. */

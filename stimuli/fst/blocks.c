@@ -1,5 +1,7 @@
 #include "stimuli/fst/blocks.h"
 
+#include "stimuli/text/temporary.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -119,7 +121,7 @@ static void note_extra_bytes(const char *name, uint64_t count, const afe_notes *
 /* A writer may gzip the whole file when it closes it. */
 static bool unwrap(afe_fst_file *file, const char *name, const afe_notes *notes, afe_fault *fault) {
     const uint64_t length = number_at(file->descriptor, 1), promised = number_at(file->descriptor, 9);
-    file->copy = tmpfile();
+    file->copy = afe_temporary_file();
     const int source = file->copy && lseek(file->descriptor, WRAPPER_BYTES, SEEK_SET) > 0 ? dup(file->descriptor) : -1;
     if (source < 0) return fail_system(name, "cannot make a temporary copy", fault);
     gzFile packed = gzdopen(source, "rb");
@@ -141,7 +143,7 @@ static bool unwrap(afe_fst_file *file, const char *name, const afe_notes *notes,
 static bool keep_intact_part(afe_fst_file *file) {
     const uint64_t size = file->blocks.intact;
     if (file->copy) return ftruncate(file->descriptor, (off_t)size) == 0;
-    file->copy = tmpfile();
+    file->copy = afe_temporary_file();
     if (!file->copy) return false;
     char bytes[COPY_BYTES];
     for (uint64_t at = 0; at < size; at += sizeof bytes) {

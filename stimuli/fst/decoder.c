@@ -7,6 +7,7 @@
 #ifdef AFE_HAVE_FST
 
 #include "models/base/vector.h"
+#include "stimuli/text/temporary.h"
 
 #include <gtkwave_fst.h>
 #include <sys/mman.h>
@@ -38,7 +39,7 @@ static void *open_reader(const afe_fst_file *file) {
 
 static bool send_names(afe_child *child, const void *user) {
     void *reader = open_reader(user);
-    FILE *text = reader ? tmpfile() : NULL;
+    FILE *text = reader ? afe_temporary_file() : NULL;
     if (!text || !fstReaderProcessHier(reader, text) || ferror(text) || fseek(text, 0, SEEK_SET) != 0) return false;
     size_t size = 0;
     do size = fread(afe_child_send(child, size), 1, AFE_CHILD_BUFFER, text);

@@ -3,6 +3,7 @@
 
 #include "stimuli/text/decode.h"
 #include "stimuli/text/signature.h"
+#include "stimuli/text/temporary.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -297,7 +298,7 @@ bool afe_stream_line(afe_stream *stream, afe_line *line, afe_fault *fault) {
 
 static bool copy_rest(afe_stream *stream, afe_fault *fault) {
     layer *top = stream->top;
-    stream->copy = tmpfile();
+    stream->copy = afe_temporary_file();
     bool written = stream->copy != NULL;
     for (; written && (held(top) > 0 || !top->ended); top->at = top->end) {
         if (!fill(stream, top, 1, fault)) return false;

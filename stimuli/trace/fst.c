@@ -31,7 +31,8 @@ static bool receive_header(afe_trace *trace, size_t *length, afe_fault *fault) {
         size_t size = 0;
         if (!afe_child_receive(fst->decoder, &text, &size))
             return afe_fail(fault,
-                            "%s: the FST file's signal names cannot be unpacked: the file is damaged, or /tmp is full",
+                            "%s: the FST file's signal names cannot be unpacked: the file is damaged, or the temporary "
+                            "folder is full",
                             trace->facts.name);
         if (!size) return true;
         char *grown = realloc(fst->header, *length + size);
