@@ -61,8 +61,7 @@ static bool is_near_usual(const afe_line_marker *marker, const stretch *s, int64
     return !marker->cadence.usual || llabs(s->value - marker->cadence.usual) < marker->cadence.usual / divisor;
 }
 
-/* A frame's last and first lines may have lengths of their own, but the same in every frame. The first frame may
- * be no more than the pins leaving reset. */
+/* A frame's last and first lines may have lengths of their own, but the same in every frame. */
 static void judge_outer_line(afe_observer *o, afe_lines *lines, const stretch *s) {
     int64_t *before = &lines->outer_line[!lines->vd_came];
     const bool paused = s->clocks / LONGEST_ODD_LINE >= lines->hd.line_clocks;
@@ -80,7 +79,7 @@ static void follow_hd(afe_observer *o, afe_lines *lines, afe_time time) {
     /* Unlike PBLK, HD has no reason to take turns between two lengths, so its first line is taken as usual. */
     if (lines->hd.timed && s.clocks && !usual) lines->hd.cadence.usual = s.value;
     if (lines->hd.timed && s.clocks && !excused) judge_stretch(o, &lines->hd, &s, "by HD, a line lasts");
-    if (lines->hd.timed && s.clocks && lines->frames > 1 && (lines->vd_came || lines->vd_came_before))
+    if (lines->hd.timed && s.clocks && (lines->vd_came ? lines->frames > 1 : lines->vd_came_before && lines->frames))
         judge_outer_line(o, lines, &s);
     mark_line(o, &lines->hd, time);
     lines->vd_came_before = lines->vd_came;
@@ -111,8 +110,13 @@ static void lines_pins(afe_observer *o, const afe_pin_change *at) {
                                                                  : view->sensor->geometry.sync_falling;
     const uint32_t edges = falling ? at->fell : at->rose;
     if (view->registers->role[AFE_R_STEERING] == AFE_USER_SPECIFIED) return; /* they choose a gain for each pixel */
-    if (edges & AFE_PIN(AFE_VD)) follow_vd(o, o->state, at->time);
-    if (edges & AFE_PIN(AFE_HD)) follow_hd(o, o->state, at->time);
+    afe_lines *lines = o->state;
+    if (edges & AFE_PIN(AFE_VD)) follow_vd(o, lines, at->time);
+    if (edges & AFE_PIN(AFE_HD)) follow_hd(o, lines, at->time);
+    /* A first edge may be no more than the pin leaving reset, so nothing is measured from it. */
+    if (edges & ~lines->pulsed & AFE_PIN(AFE_VD)) lines->frames = 0;
+    if (edges & ~lines->pulsed & AFE_PIN(AFE_HD)) lines->hd.timed = false;
+    lines->pulsed |= (at->rose | at->fell) & AFE_SYNC_PINS;
 }
 
 /* Rows without a pulse, and rows that are all pulse, are common. So only an interval near the usual one is judged, and
