@@ -83,10 +83,12 @@ static void review_trace(const afe_run_facts *facts) {
 }
 
 static void review_live(const afe_run_facts *facts) {
-    /* A plusarg reaches every instance, so it may be meant for a sensor elsewhere. */
-    const char *origin = afe_scenario_place(facts->run->scenario, "sensor").origin;
-    if (!facts->run->layout && origin && strcmp(origin, "SETTINGS") == 0)
-        afe_name_unused(facts, AFE_WARN, "sensor.", NULL, "no sensor model is paired with this chip");
+    afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "timing. writes.", NULL, "the bench drives the pins");
+    if (facts->run->layout) return;
+    static const char why[] = "no sensor model is paired with this chip";
+    afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "sensor.", NULL, why);
+    if (!afe_has_timing_core(facts->run->part))
+        afe_name_unused(facts, AFE_WARN_UNLESS_IN_FILE, "board.delay.rg board.delay.h1 board.delay.h2", NULL, why);
 }
 
 /* ---- Analog inputs ---- */

@@ -53,6 +53,14 @@ static bool refuse_generator_keys(const afe_instance *instance, afe_fault *fault
     return afe_scenario_blame(instance->scenario, key, fault);
 }
 
+/* A plusarg reaches every instance, so its sensor.* may be meant for the sensor of another chip. */
+static void leave_keys_to_other_sensors(const afe_instance *chip) {
+    const afe_key_place place = afe_scenario_place(chip->scenario, "sensor");
+    if (!place.origin || place.is_file || strcmp(place.origin, "SETTINGS") == 0) return;
+    for (const afe_instance *each = chip->live->first; each; each = each->next)
+        if (each->sensor.model) afe_scenario_remove(chip->scenario, "sensor");
+}
+
 bool afe_live_chip_start(afe_instance *instance, afe_fault *fault) {
     afe_live_chip *chip = &instance->chip;
     afe_session_options options = {.listeners = afe_standard_listeners,
@@ -66,6 +74,7 @@ bool afe_live_chip_start(afe_instance *instance, afe_fault *fault) {
         options.sensor[channel] = sensor->sensor.model;
         if (!options.layout) options.layout = &sensor->sensor.settings;
     }
+    if (!options.layout) leave_keys_to_other_sensors(instance);
     afe_sensor_settings for_the_sensor = {0};
     if (!name_part(instance, fault) || !afe_scenario_take(instance->scenario, "", live_keys, chip, fault) ||
         !afe_scenario_take(instance->scenario, "", afe_sensor_keys, &for_the_sensor, fault))

@@ -55,6 +55,12 @@ bool afe_live_receiver_start(afe_instance *receiver, afe_fault *fault) {
     if (!find_chip(receiver, &chip, fault)) return false;
     if (chip->receiver.partner)
         return afe_fail(fault, "%s is the receiver of %s already", chip->receiver.partner->name, chip->name);
+    for (int probe = 0; probe <= AFE_PROBE_DATA; probe++) {
+        const char *key = afe_probe_keys[probe];
+        if (afe_live_wanted_signal(chip, probe) && !afe_scenario_place(chip->scenario, key).is_file)
+            afe_scenario_comment(chip->scenario, AFE_COMMENT_WARNING, key, "%s has no effect: the ports of %s are used",
+                                 key, receiver->name);
+    }
     chip->receiver.partner = receiver;
     own->partner = chip;
     receiver->state.wake = AFE_NEVER;

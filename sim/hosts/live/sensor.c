@@ -2,8 +2,10 @@
 #include "sim/hosts/live/instance.h"
 
 #include "models/base/names.h"
+#include "sim/review/unused.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* In sevenths of the settling time, which are time constants. Each step runs ahead of the curve, so that a sample at
  * the very instant of settling, which sample_window passes, reads the settled level. */
@@ -15,6 +17,19 @@ static bool sensor_keys_taken(afe_scenario *scenario, afe_fault *fault) {
     for (size_t i = 0; afe_scenario_entry(scenario, i, &key, &value); i++)
         if (!afe_after_prefix(key, "sensor.")) afe_scenario_take_text(scenario, key);
     return afe_scenario_all_taken(scenario, fault);
+}
+
+/* A sensor accepts these so that one string can serve it and its chip, but only the chip acts on them. */
+static void name_chip_options(const afe_instance *sensor) {
+    const afe_instance *chip = sensor->sensor.chip;
+    for (const afe_key *key = afe_option_keys; chip && key->name; key++) {
+        const char *own = afe_scenario_value(sensor->scenario, key->name);
+        const char *chips = afe_scenario_value(chip->scenario, key->name);
+        if (!own || afe_key_matches(key->name, "analog seed block vector") || (chips && strcmp(own, chips) == 0))
+            continue;
+        afe_scenario_comment(chip->scenario, AFE_COMMENT_WARNING, NULL,
+                             "%s has no effect on the sensor %s; set it on %s", key->name, sensor->name, chip->name);
+    }
 }
 
 /* The chip's board.delay covers the sensor's clocks too. Those that the chip drives have their delay already. */
@@ -60,6 +75,7 @@ bool afe_live_sensor_start(afe_instance *instance, afe_fault *fault) {
         !afe_scenario_take(instance->scenario, "", afe_option_keys, &options, fault) ||
         !sensor_keys_taken(instance->scenario, fault))
         return false;
+    name_chip_options(instance);
     sensor->model = afe_sensor_create(&sensor->settings, &options, sensor->channel, fault);
     if (!sensor->model || !find_open_pins(instance, fault) || !wire_board(instance, fault)) return false;
     sensor->stair = AFE_COUNT(stairs);

@@ -118,6 +118,29 @@ static void a_chip_setting_that_is_addressed_to_a_sensor_is_an_error(void **stat
     assert_contains(test.printed, "tb.ccd: +afesim: unknown key registers.vga_gain");
 }
 
+static const char *summary_of(const char *sensor_settings, const char *plusarg) {
+    static bench test;
+    test = (bench){.live = afe_live_create(keep, &test)};
+    afe_live_extend(test.live, plusarg);
+    if (sensor_settings) afe_live_add(test.live, "ccd_sensor", "tb.ccd", sensor_settings, "rg h1", "", "");
+    afe_live_add(test.live, "ad9944", "tb.afe", "start=warm", "shp shd dataclk", "ccdin", "d");
+    afe_live_add(test.live, "ccd_receiver", "tb.rx", "", "clock", "", "");
+    afe_live_close(test.live, 0);
+    return test.printed;
+}
+
+static void a_setting_that_reaches_nothing_is_named(void **state) {
+    (void)state;
+    assert_contains(summary_of(NULL, "sensor.scene=bars"), "Warning: +afesim: sensor.scene has no effect");
+    assert_null(strstr(summary_of("live.chip=none", "sensor.scene=bars"), "no effect"));
+    assert_contains(summary_of(NULL, "board.delay.rg=1ns"), "Warning: +afesim: board.delay.rg has no effect");
+    assert_contains(summary_of("checks.from=1us", ""), "checks.from has no effect on the sensor tb.ccd");
+    assert_null(strstr(summary_of("start=warm seed=5", ""), "no effect"));
+    assert_contains(summary_of("", "receiver.clock=clk"), "receiver.clock has no effect: the ports of tb.rx are used");
+    write_text("run.yaml", "timing: {frames: 2}\n");
+    assert_contains(summary_of("", "scenario=run.yaml"), "Settings\n  run.yaml:1: timing.frames has no effect");
+}
+
 static void a_result_named_after_a_wrong_setting_is_replaced_too(void **state) {
     (void)state;
     write_text("old.json", "{\"verdict\": \"pass\"}");
@@ -159,6 +182,7 @@ int main(void) {
         cmocka_unit_test(designs_in_threads_share_nothing_and_get_a_file_each),
         cmocka_unit_test(a_setting_after_the_start_is_an_error),
         cmocka_unit_test(a_chip_setting_that_is_addressed_to_a_sensor_is_an_error),
+        cmocka_unit_test(a_setting_that_reaches_nothing_is_named),
         cmocka_unit_test(a_result_named_after_a_wrong_setting_is_replaced_too),
         cmocka_unit_test(a_semicolon_in_a_quoted_value_starts_no_group),
         cmocka_unit_test(exports_show_the_clocks_and_the_output_of_the_sensor),
