@@ -25,8 +25,9 @@ typedef struct {
     afe_stage stage;
     const char *unit; /* "ns", "pixels" or "V"; NULL where the check has no figure */
     bool is_maximum;
-    bool tolerant; /* checks.tolerance comes off its limit */
-    bool intended; /* a design may intend it, so its message says how to declare that */
+    bool tolerant;    /* checks.tolerance comes off its limit */
+    bool by_position; /* its findings depend on which row and column the sensor model is at */
+    bool intended;    /* a design may intend it, so its message says how to declare that */
     /* For a check that no part's table of limits names. Without a severity, only the parts that name it have it. */
     afe_limit limit;
 } afe_check_kind;

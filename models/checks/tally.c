@@ -71,6 +71,7 @@ static afe_message_kind *count_violation(afe_rule_state *state, afe_span place, 
     if (!state->on) return NULL;
     afe_findings *findings = state->findings;
     afe_tally *tally = state->tally;
+    if (place.time < findings->misplaced_until[state->channel] && tally->kind->by_position) return NULL;
     if (is_excused(findings, tally, place)) {
         findings->withdrawn++;
         return NULL;
@@ -200,6 +201,13 @@ void afe_withdraw_provisional(afe_findings *findings, int channel) {
     for (afe_tally *tally = findings->tally; tally < findings->tally + findings->count; tally++)
         for (afe_message_kind *kind = tally->message_kind; kind < tally->message_kind + tally->message_kinds; kind++)
             if (kind->provisional && kind->count && kind->rule->channel == channel) withdraw(tally, kind);
+}
+
+void afe_withdraw_positions(afe_findings *findings, int channel, afe_time time) {
+    findings->misplaced_until[channel] = time;
+    for (afe_tally *tally = findings->tally; tally < findings->tally + findings->count; tally++)
+        for (afe_message_kind *kind = tally->message_kind; kind < tally->message_kind + tally->message_kinds; kind++)
+            if (tally->kind->by_position && kind->count && kind->rule->channel == channel) withdraw(tally, kind);
 }
 
 void afe_withdraw_pins(afe_findings *findings, uint32_t pins, afe_time time) {

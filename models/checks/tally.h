@@ -53,10 +53,11 @@ typedef struct {
     afe_tally *tally;
     afe_violation_fn *listener;
     void *user;
-    afe_time excused_until[AFE_PIN_COUNT];     /* see afe_withdraw_pins() */
-    uint64_t withdrawn;                        /* by it */
-    bool muted;                                /* the listener does not want them at present */
-    const afe_tally *latest[AFE_MAX_CHANNELS]; /* that was violated */
+    afe_time excused_until[AFE_PIN_COUNT];      /* see afe_withdraw_pins() */
+    afe_time misplaced_until[AFE_MAX_CHANNELS]; /* see afe_withdraw_positions() */
+    uint64_t withdrawn;                         /* by afe_withdraw_pins() */
+    bool muted;                                 /* the listener does not want them at present */
+    const afe_tally *latest[AFE_MAX_CHANNELS];  /* that was violated */
     int latest_channel;
     void (*damage_listener)(void *user, int channel, afe_range rows, afe_range columns);
     void *damage_user;
@@ -100,9 +101,10 @@ void afe_rule_begin(afe_rule_state *state, double tolerance);
 /* Later events have shown how serious the check's violations are. A severity that the user gave stays. */
 void afe_rule_reconsider(afe_rule_state *state, afe_severity severity);
 
-/* Later events have shown that these were no faults. The second takes channel A's pins, and also covers findings from
- * before `time` that are yet to be made, as those of pixels that wait in a block are. */
+/* Later events have shown that these were no faults. Those with a `time` also cover findings from before
+ * it that are yet to be made, as those of pixels that wait in a block are. `pins` are channel A's. */
 void afe_withdraw_provisional(afe_findings *findings, int channel);
+void afe_withdraw_positions(afe_findings *findings, int channel, afe_time time);
 void afe_withdraw_pins(afe_findings *findings, uint32_t pins, afe_time time);
 
 /* The worst figure in the check's unit, or NAN. */

@@ -95,7 +95,7 @@ void afe_sensor_describe_line(afe_sensor *sensor, afe_sensor_line *line) {
     /* Binning takes the same number of rows for each line, and a dump does not. */
     line->flushes = held->h_ran || (held->rows > 1 && (held->begins_frame || held->rows != held->rows_last_line));
     line->has_vd = true;
-    line->unsynchronised = false;
+    line->unsynchronised = line->maybe_reset = false;
     held->rows_last_line = held->rows;
     held->rows = 0;
     held->begins_frame = false;

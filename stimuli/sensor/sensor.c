@@ -197,6 +197,7 @@ static void announce_line(afe_sensor *sensor, afe_sensor_state *state, afe_time 
                             .lit = afe_sensor_picture_row(&sensor->settings, row) >= 0,
                             .begins_frame = !state->line,
                             .has_vd = has_vd || state->framed,
+                            .maybe_reset = state->vd_left_reset,
                             .unsynchronised = (has_hd && !state->hd_seen) || (has_vd && !state->framed)};
     state->announced = true;
     if (sensor->held.content && state == &sensor->state) afe_sensor_describe_line(sensor, &line);
@@ -283,6 +284,7 @@ static void act(afe_sensor *sensor, afe_sensor_state *state) {
     if (!(edges & AFE_SYNC_PINS) || sensor->held.content) return;
     if (edges & AFE_BIT(AFE_VD)) {
         *(starts & AFE_BIT(AFE_VD) ? &state->vd_started : &state->vd_ended) = true;
+        state->vd_left_reset = !state->vd_seen;
         state->vd_seen = true;
     }
     if (starts & AFE_BIT(AFE_HD)) start_line(sensor, state, time, true);

@@ -7,10 +7,11 @@ enum { ON_LIGHT, OFF_BLACK };
 
 static const afe_rule darkness_rules[] = {
     [ON_LIGHT] = {"clamp_on_light",
-                  AFE_CHECK(AFE_STAGE_WINDOWS, "the clamps take only the sensor model's shielded or dummy pixels")},
+                  AFE_CHECK(AFE_STAGE_WINDOWS, "the clamps take only the sensor model's shielded or dummy pixels",
+                            .by_position = true)},
     [OFF_BLACK] = {"clamp_position",
                    AFE_CHECK(AFE_STAGE_WINDOWS, "CLPOB lies on shielded pixels, not on dummy ones or in blanking",
-                             AFE_MAY_BE_INTENDED("follows from line clamp timing"))},
+                             .by_position = true, AFE_MAY_BE_INTENDED("follows from line clamp timing"))},
 };
 
 typedef struct {

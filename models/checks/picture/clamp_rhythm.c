@@ -24,7 +24,15 @@ static const afe_pin clamp_pins[] = {AFE_CLPOB, AFE_CLPDM};
 
 typedef struct {
     clamp_pattern pattern[AFE_COUNT(clamp_pins)];
+    int64_t false_starts;
 } clamp_rhythm_state;
+
+static clamp_pattern *pattern_of(afe_observer *o, size_t index) {
+    clamp_rhythm_state *state = o->state;
+    const int64_t false_starts = afe_scoring_of(o)->false_starts;
+    if (state->false_starts != false_starts) *state = (clamp_rhythm_state){.false_starts = false_starts};
+    return &state->pattern[index];
+}
 
 static void clamp_begins(afe_observer *o, clamp_pattern *p, afe_pin pin, afe_time time) {
     if (p->came && p->lit_rows > p->longest_gap.value) {
@@ -67,10 +75,9 @@ static void clamp_ends(afe_observer *o, clamp_pattern *p, afe_pin pin, afe_time 
 }
 
 static void clamp_rhythm_windows(afe_observer *o, const afe_edge *edge) {
-    clamp_rhythm_state *state = o->state;
     for (size_t i = 0; i < AFE_COUNT(clamp_pins) && afe_scoring_of(o)->on; i++)
         if (edge->edges & AFE_PIN(clamp_pins[i]) && afe_is_judged(o->view, clamp_pins[i]))
-            (edge->active & AFE_PIN(clamp_pins[i]) ? clamp_ends : clamp_begins)(o, &state->pattern[i], clamp_pins[i],
+            (edge->active & AFE_PIN(clamp_pins[i]) ? clamp_ends : clamp_begins)(o, pattern_of(o, i), clamp_pins[i],
                                                                                 edge->time);
 }
 
@@ -91,7 +98,7 @@ static void clamp_rhythm_line(afe_observer *o, const afe_sensor_line *line) {
     const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
     const afe_range inner_rows = {geometry->lit_rows.from + !geometry->lit_rows.from, geometry->lit_rows.to - 1};
     for (size_t i = 0; i < AFE_COUNT(clamp_pins); i++) {
-        clamp_pattern *p = &((clamp_rhythm_state *)o->state)->pattern[i];
+        clamp_pattern *p = pattern_of(o, i);
         if (!scoring->on || !afe_is_judged(o->view, clamp_pins[i]) || (scoring->provisional && !line->unsynchronised))
             p->came = false;
         else if (scoring->line < geometry->rows && !afe_in_range(inner_rows, scoring->line))
@@ -106,7 +113,7 @@ static void clamp_rhythm_line(afe_observer *o, const afe_sensor_line *line) {
 static void clamp_rhythm_finish(afe_observer *o, const afe_time *time) {
     const afe_range lit = o->view->sensor->geometry.lit_rows;
     for (size_t i = 0; i < AFE_COUNT(clamp_pins) && afe_scoring_of(o)->on; i++) {
-        const clamp_pattern *p = &((const clamp_rhythm_state *)o->state)->pattern[i];
+        const clamp_pattern *p = pattern_of(o, i);
         const int64_t ended = p->lit_rows - p->straddles - afe_scoring_of(o)->row_is_wanted;
         if (p->came && (p->every.usual ? ended >= 2 * p->every.usual - 1 : ended > lit.to - lit.from))
             afe_violate(o->rule, afe_at(*time, AFE_PIN(clamp_pins[i])), NAN,

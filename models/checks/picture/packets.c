@@ -47,6 +47,7 @@ typedef struct {
     /* Not part of the proof that a period repeats: they change only where a pixel is missed, or a line ends. */
     afe_blanked hidden;
     afe_crop crop;
+    int64_t false_starts;
 } packet_state;
 
 /* The scored columns among these. */
@@ -241,11 +242,12 @@ static void packets_sensor_line(afe_observer *o, const afe_sensor_line *line) {
     const afe_scoring *scoring = afe_scoring_of(o);
     const afe_range wanted = wanted_among(o, 0, line->clocks);
     if (state->overtaken || !state->referenced) lose_waiting(o);
+    if (state->false_starts != scoring->false_starts) state->crop = (afe_crop){0};
+    state->false_starts = scoring->false_starts;
     state->hidden.row = scoring->row;
     state->hidden.flushes = afe_has_row(&scoring->flushing, scoring->row);
     state->hidden.whole = state->hidden.count >= wanted.to - wanted.from;
     if (wanted.from < wanted.to) afe_crop_row(&state->crop, &state->hidden, afe_scored_rule(o, PACKET_LOST));
-    if (scoring->provisional && !line->unsynchronised) state->crop = (afe_crop){0};
     state->hidden = (afe_blanked){0};
     if (state->carried < MOST_WITHOUT_RESET && state->next > state->node)
         state->carried +=
@@ -254,10 +256,10 @@ static void packets_sensor_line(afe_observer *o, const afe_sensor_line *line) {
 }
 
 static void packets_finish(afe_observer *o, const afe_time *time) {
+    const packet_state *state = o->state;
     (void)time;
-    if (afe_has_sensor(o->view))
-        afe_crop_report(&((const packet_state *)o->state)->crop, &o->view->sensor->geometry,
-                        afe_scored_rule(o, PACKETS_CROPPED));
+    if (afe_has_sensor(o->view) && state->false_starts == afe_scoring_of(o)->false_starts)
+        afe_crop_report(&state->crop, &o->view->sensor->geometry, afe_scored_rule(o, PACKETS_CROPPED));
 }
 
 const afe_monitor afe_packets_monitor = {

@@ -16,8 +16,7 @@ static const afe_rule pixel_rules[] = {
 
 typedef struct {
     int64_t lit_words;
-    int64_t epoch;
-    bool provisional;
+    int64_t epoch, false_starts;
     bool in_row;
     afe_blanked row;
     int64_t last_column, step;
@@ -152,9 +151,9 @@ static void pixels_words(afe_observer *o, const afe_records *records) {
     pixel_state *state = o->state;
     if (!afe_has_sensor(o->view)) return;
     if (state->epoch != scoring->epoch) {
-        if (state->provisional) state->crop = (afe_crop){0};
+        if (state->false_starts != scoring->false_starts) state->crop = (afe_crop){0};
         state->epoch = scoring->epoch;
-        state->provisional = scoring->provisional;
+        state->false_starts = scoring->false_starts;
         state->in_row = false;
         state->spacing = (afe_cadence){0};
     }

@@ -13,11 +13,11 @@ static const afe_rule scoreboard_rules[] = {
     [LINES_LOST] = {"pixel_integrity",
                     AFE_CHECK(AFE_STAGE_PICTURE,
                               "each lit pixel of the sensor model is sampled once and leaves as a usable word",
-                              AFE_INFERRED(AFE_ERROR, "the sensor model's picture is known"))},
+                              .by_position = true, AFE_INFERRED(AFE_ERROR, "the sensor model's picture is known"))},
     [GEOMETRY] = {"sensor_geometry",
                   AFE_CHECK(AFE_STAGE_PICTURE,
                             "lines and frames are long enough for the sensor model's lit and shielded pixels",
-                            AFE_MAY_BE_INTENDED("sensor.columns and sensor.rows"))},
+                            .by_position = true, AFE_MAY_BE_INTENDED("sensor.columns and sensor.rows"))},
 };
 
 /* Lines, or frames, that end before the sensor's pixels do. If all do, the settings may not describe the design. If
@@ -49,6 +49,11 @@ typedef struct {
         int64_t blanked_row, open_row; /* each one more than the latest such line of this frame, or 0 */
         bool reported;
     } out_of_step;
+    struct {
+        bool maybe_reset; /* see afe_sensor_line */
+        bool odd_line;    /* its first line had not the sensor's number of clocks */
+        int64_t lines;
+    } first_frame;        /* since scoring started */
     bool blanked_between; /* in this frame, vertical blanking has come and gone */
     bool blanked_before, vd_missed;
     int64_t lines_when_ready, lit_lines_when_ready;
@@ -188,10 +193,16 @@ static void end_frame(afe_observer *o, afe_time time) {
         state->long_frame.most = state->open_lines;
 }
 
-static void start_scoring(afe_observer *o, bool provisional) {
+static void start_scoring(afe_observer *o, const afe_sensor_line *line) {
     scoreboard_state *state = o->state;
-    state->scoring = (afe_scoring){
-        state->scoring.epoch + 1, true, provisional, o->view->clocks->cycles, INT64_MAX, 0, 0, false, {{0}}};
+    state->scoring = (afe_scoring){.epoch = state->scoring.epoch + 1,
+                                   .false_starts = state->scoring.false_starts,
+                                   .on = true,
+                                   .provisional = line->unsynchronised,
+                                   .from_cycle = o->view->clocks->cycles,
+                                   .until_cycle = INT64_MAX};
+    state->first_frame.maybe_reset = line->maybe_reset;
+    state->first_frame.lines = 0;
     state->clocks = (afe_cadence){0};
     state->whole_frame = false;
 }
@@ -203,9 +214,23 @@ static void pause_scoring(afe_observer *o, const afe_time *time) {
     scoring->on = false;
 }
 
-static void forget_provisional(afe_observer *o) {
+/* A generator may leave reset anywhere in its frame. Until its first whole pulses of HD and VD, the sensor model is
+ * then at another row and column than the generator is. */
+static void watch_for_false_start(afe_observer *o, const afe_sensor_line *line) {
     scoreboard_state *state = o->state;
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    if (state->scoring.on && !state->first_frame.lines++)
+        state->first_frame.odd_line = line->clocks != geometry->columns && line->clocks != geometry->line_clocks;
+    const bool synchronised = state->scoring.provisional && !line->unsynchronised;
+    if (!synchronised && !(state->first_frame.maybe_reset && line->begins_frame)) return;
+    const bool misplaced =
+        state->first_frame.odd_line || (line->has_vd && state->first_frame.lines % geometry->field_lines);
+    state->first_frame.maybe_reset = false;
+    if (!synchronised && !(misplaced && state->scoring.on)) return;
     afe_withdraw_provisional(o->rule->findings, o->view->channel);
+    if (misplaced) afe_withdraw_positions(o->rule->findings, o->view->channel, line->time);
+    state->scoring.false_starts++;
+    state->out_of_step.reported = state->vd_missed = false;
     state->line = state->frame = state->dark_line = state->dark_frame = state->long_frame = (shortfall){0};
     state->scoring.on = state->scoring.provisional = false;
 }
@@ -214,11 +239,11 @@ static void scoreboard_sensor_line(afe_observer *o, const afe_sensor_line *line)
     scoreboard_state *state = o->state;
     afe_scoring *scoring = &state->scoring;
     const bool ready = is_ready(o->view, line->time), was_wanted = scoring->row_is_wanted;
-    if (scoring->provisional && !line->unsynchronised) forget_provisional(o);
+    watch_for_false_start(o, line);
     if (scoring->on) end_line(o, line);
     if (o->view->sensor->geometry.vertical) state->frame_lines = line->rows_before;
     if (scoring->on && line->begins_frame && state->whole_frame) end_frame(o, line->time);
-    if (!scoring->on && ready && (line->begins_frame || !line->has_vd)) start_scoring(o, line->unsynchronised);
+    if (!scoring->on && ready && (line->begins_frame || !line->has_vd)) start_scoring(o, line);
     if (line->begins_frame) state->open_lines = state->out_of_step.blanked_row = state->out_of_step.open_row = 0;
     if (line->begins_frame) state->blanked_before = state->blanked_between = false;
     state->whole_frame |= line->begins_frame;

@@ -15,7 +15,8 @@ typedef struct {
 } afe_row_set;
 
 typedef struct {
-    int64_t epoch; /* rises at each start */
+    int64_t epoch;        /* rises at each start */
+    int64_t false_starts; /* after each, what was learnt of the picture is forgotten */
     bool on;
     /* VD or HD is there, but has not yet pulsed. Its first pulse withdraws what was found so far. */
     bool provisional;

@@ -17,6 +17,7 @@ static const afe_rule line_rules[] = {
 
 /* A longer interval is a pause, such as an exposure. */
 enum { LONGEST_ODD_LINE = 8 };
+enum { SHORTEST_GAP = 4 }; /* pixel periods; see is_readout_gap() */
 
 /* A stretch of time between two edges. A timing core counts CLI, so there only the count matters; elsewhere the count
  * may be out by one where an edge meets DATACLK's, so only the time does. */
@@ -30,6 +31,19 @@ static stretch stretch_until(const afe_observer *o, const afe_line_marker *from,
     const afe_span span = {from->time, time, AFE_PIN(pin)};
     if (afe_has_timing_core(o->view->config->part)) return (stretch){span, clocks, clocks, 0};
     return (stretch){span, clocks, time - from->time, clocks ? (time - from->time) / clocks / 2 : 0};
+}
+
+/* Without VD, the time that a frame's read-out takes shows only as one longer blanking, the same in every frame. */
+static bool is_readout_gap(afe_line_marker *marker, const stretch *s) {
+    const int64_t extra = s->value - marker->cadence.usual;
+    if (!marker->cadence.usual || marker->cadence.upset ||
+        extra * marker->line_clocks < SHORTEST_GAP * marker->cadence.usual)
+        return false;
+    const bool again = marker->since_gap > 1 && llabs(s->value - marker->readout_gap) <= s->tolerance;
+    if (marker->readout_gap && !again) return false;
+    marker->readout_gap = s->value;
+    marker->since_gap = 0;
+    return true;
 }
 
 static void judge_stretch(afe_observer *o, afe_line_marker *marker, const stretch *s, const char *what) {
@@ -131,8 +145,10 @@ static void follow_window(afe_observer *o, const afe_edge *edge, afe_line_marker
     const afe_lines *lines = o->state;
     const stretch s = stretch_until(o, marker, edge->time, pin);
     const bool outranked = lines->hd.line || (pin == AFE_CLPOB && lines->pblk.line);
-    if (marker->timed && s.clocks && is_near_usual(marker, &s, outranked ? INT64_MAX : 8))
+    if (marker->timed && s.clocks && is_near_usual(marker, &s, outranked ? INT64_MAX : 8) &&
+        !is_readout_gap(marker, &s))
         judge_stretch(o, marker, &s, pin == AFE_PBLK ? "by PBLK, a line lasts" : "by CLPOB, a line lasts");
+    marker->since_gap++;
     mark_line(o, marker, edge->time);
 }
 

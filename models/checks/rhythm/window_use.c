@@ -11,8 +11,9 @@ static const afe_rule use_rules[] = {
                       AFE_CHECK(AFE_STAGE_WINDOWS,
                                 "PBLK and the clamps are not nearly always active, nor toggle at the pixel rate",
                                 AFE_MAY_BE_INTENDED("follows from line clamp timing"))},
-    [CLAMP_MISSING] = {"clamp_missing", AFE_CHECK(AFE_STAGE_WINDOWS, "a clamp that is in use gets its pulses",
-                                                  AFE_MAY_BE_INTENDED("follows from line clamp timing"))},
+    [CLAMP_MISSING] = {"clamp_missing",
+                       AFE_CHECK(AFE_STAGE_WINDOWS, "a clamp that is in use gets its pulses", .by_position = true,
+                                 AFE_MAY_BE_INTENDED("follows from line clamp timing"))},
     [CLPOB_BLANKED] = {.id = "clamp_position"},
 };
 
