@@ -100,7 +100,7 @@ static const char *signal_of(const afe_binding *binding, int pin, afe_trace_path
     return afe_trace_path_of(&afe_trace_signals(binding->rules.trace, &count)[tap->signal], path);
 }
 
-static afe_pins pins_of_channel(int channel) { return (afe_pins)UINT32_MAX << channel * AFE_CHANNEL_B; }
+static afe_pins pins_of_channel(int channel) { return (afe_pins)UINT32_MAX << (channel ? AFE_CHANNEL_B : 0); }
 
 static void judge_floating(const judge *j, int channel, afe_time end) {
     const afe_pin_watch *watch = j->watch;
