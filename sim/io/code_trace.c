@@ -63,12 +63,13 @@ static bool find_codes(afe_code_trace *trace, afe_fault *fault) {
         const bool candidate = !is_bookkeeping(afe_table_column(trace->table, i));
         if (candidate || !numeric) trace->code = (int)i;
         candidates += candidate;
-        named += *afe_table_column(trace->table, i)->heading != '\0';
+        const char *heading = afe_table_column(trace->table, i)->heading;
+        named += heading[strspn(heading, "0123456789")] != '\0';
         numeric++;
     }
     if (!named && numeric >= NARROWEST_MATRIX && numeric == afe_table_width(trace->table)) {
-        trace->code = 0;
-        trace->row_length = trace->lanes = numeric;
+        trace->code = afe_table_find(trace->table, "0") == 1; /* after pandas' column of row numbers */
+        trace->row_length = trace->lanes = numeric - (size_t)trace->code;
         return true;
     }
     if (candidates == 1 || numeric == 1) return true;

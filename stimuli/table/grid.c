@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { LONG_ROW = 8 };
+
 const char *afe_grid_text(const afe_grid *grid, size_t row, size_t column) {
     return column < grid->row[row].count ? grid->row[row].cell[column] : "";
 }
@@ -189,7 +191,6 @@ static bool lacks_only_time(const afe_grid *grid, size_t row) {
 
 /* A long row of numbers whose first is spoilt. Numbers that rise all along it are a header's. */
 static bool lacks_only_first_value(const afe_grid *grid, size_t row) {
-    enum { LONG_ROW = 8 };
     const size_t count = count_numbers(grid, row);
     const char *own = afe_grid_text(grid, row, grid->anchor);
     const bool is_word = afe_lower(*own) >= 'a' && afe_lower(*own) <= 'z' && !strpbrk(own, "0123456789");
@@ -200,6 +201,21 @@ static bool lacks_only_first_value(const afe_grid *grid, size_t row) {
         last = next;
     }
     return false;
+}
+
+static bool counts_up(const afe_grid *grid, size_t row) {
+    const size_t from = *afe_grid_text(grid, row, 0) == '\0', end = afe_grid_filled(grid, row);
+    double first = 0, value = 0;
+    if (end < from + LONG_ROW || !afe_cell_whole(afe_grid_text(grid, row, from), 10, &first)) return false;
+    for (size_t i = from; i < end; i++)
+        if (!afe_cell_whole(afe_grid_text(grid, row, i), 10, &value) || value != first + (double)(i - from))
+            return false;
+    return true;
+}
+
+bool afe_grid_numbers_columns(const afe_grid *grid, size_t row) {
+    const char *first = afe_grid_text(grid, row, *afe_grid_text(grid, row, 0) == '\0');
+    return strcmp(first, "0") == 0 && row + 1 < grid->rows && counts_up(grid, row) && !counts_up(grid, row + 1);
 }
 
 /* A row with a gap or a flaw just above the first complete one is data too, and must not pass for a title. */
@@ -215,6 +231,8 @@ static void find_first(afe_grid *grid) {
         if (!numeric(grid, row, grid->anchor) || (count != usual && count_numbers(grid, row) < 2)) break;
         grid->first = row;
     }
+    if (afe_grid_numbers_columns(grid, grid->first) && grid->model > grid->first && is_complete(grid, grid->first + 1))
+        grid->first++;
 }
 
 static bool find_data(afe_grid *grid) {

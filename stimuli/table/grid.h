@@ -29,6 +29,7 @@ typedef struct {
     afe_grid_row *row; /* without the empty ones */
     size_t rows;
     bool whole;          /* the file has no more */
+    bool said_hex;       /* a setting says that the values are hexadecimal */
     size_t anchor;       /* the column that has a number in every row of data */
     size_t model, first; /* a typical row of data, and the first one */
     char *text, **cells;
@@ -42,6 +43,10 @@ void afe_grid_free(afe_grid *grid);
 
 /* Fills in `digits`, and marks hexadecimal cells and unknown levels as data. */
 bool afe_grid_find_digits(afe_grid *grid, const afe_layout *layout, afe_fault *fault);
+bool afe_heading_says_hex(const char *heading);
+
+/* Whether a long row is 0, 1, 2 and so on, as pandas and some analysers head their columns. */
+bool afe_grid_numbers_columns(const afe_grid *grid, size_t row);
 
 /* Beyond a row's end the cells are empty. */
 const char *afe_grid_text(const afe_grid *grid, size_t row, size_t column);

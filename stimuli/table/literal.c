@@ -50,7 +50,7 @@ static int find_digits(const char **at, size_t *length) {
         return radix_of(*cell);
     }
     *length = size - 1;
-    if (tick > cell && cell[size - 1] == 'h') return 16;
+    if (tick > cell && (cell[size - 1] == 'h' || (cell[size - 1] == 'H' && size > 2))) return 16;
     if (size != 3 || !(strncmp(cell, "St", 2) == 0 || strncmp(cell, "Pu", 2) == 0 || strcmp(cell, "HiZ") == 0))
         return 0;
     *at = cell + 2;

@@ -9,7 +9,8 @@
 
 enum {
     COLUMNS_EXAMINED = 1024,
-    FEW_VALUES = 16 /* more than this in hexadecimal would show a letter */
+    SETTINGS_EXAMINED = 64, /* rows */
+    FEW_VALUES = 16         /* more than this in hexadecimal would show a letter */
 };
 
 static const char hex_digits[] = "0123456789abcdefABCDEF";
@@ -45,17 +46,49 @@ static bool names_radixes(const afe_grid *grid, size_t row) {
     return labelled ? radixes > 0 && radixes >= others : row > 0 && radixes > 2 * others;
 }
 
-static void read_radix_row(afe_grid *grid) {
+static bool is_hex_word(const char *word, size_t length) { return afe_is_one_of(word, length, "hex|hexadecimal"); }
+
+/* "Radix - HEX" between blanks, "# radix: hex" or "format=hex" says it of every column. */
+static bool settings_say_hex(const afe_grid *grid) {
+    static const char breaks[] = " -:=#/;";
+    for (size_t row = 0; row < grid->rows && row < SETTINGS_EXAMINED; row++) {
+        bool after_key = false;
+        for (size_t column = 0; column < grid->row[row].count; column++) {
+            const char *at = grid->row[row].cell[column];
+            for (at += strspn(at, breaks); *at; at += strspn(at, breaks)) {
+                const size_t length = strcspn(at, breaks);
+                if (after_key && is_hex_word(at, length)) return true;
+                after_key = afe_is_one_of(at, length, "radix|format|dataradix");
+                at += length;
+            }
+        }
+    }
+    return false;
+}
+
+/* "Data[Hex]", "code_hex". */
+bool afe_heading_says_hex(const char *heading) {
+    size_t end = strlen(heading);
+    end -= end > 0 && strchr(")]", heading[end - 1]);
+    size_t start = end;
+    while (start > 0 && !strchr(" _([", heading[start - 1])) start--;
+    return is_hex_word(heading + start, end - start);
+}
+
+/* Returns whether there is one with a radix for each column. */
+static bool read_radix_row(afe_grid *grid) {
     size_t row = 0;
     while (row < grid->rows && !names_radixes(grid, row)) row++;
-    if (row == grid->rows) return;
+    if (row == grid->rows) return false;
     grid->row[row].comment = true;
+    if (grid->separator == ' ' && !radix_named(grid->row[row].cell[0]) && grid->row[row].count <= 3) return false;
     for (size_t column = 0; column < grid->row[row].count; column++) {
         grid->digits[column].radix = radix_named(grid->row[row].cell[column]);
         for (size_t below = row + 1; grid->digits[column].radix == 16 && below < grid->rows; below++)
             if (is_made_of(afe_grid_text(grid, below, column), hex_digits))
                 set_kind(grid, below, column, AFE_CELL_NUMBER);
     }
+    return true;
 }
 
 /* ---- What the digits show ---- */
@@ -85,6 +118,7 @@ static run longest_run(const afe_grid *grid, size_t column) {
 
 typedef struct {
     size_t cells, with_digits, with_letters, hex_only; /* "1e3" has a letter, but is a decimal number too */
+    size_t binary_literals;                            /* "0b1011" */
     size_t distinct;
     const char *value[FEW_VALUES + 1];
 } evidence;
@@ -97,6 +131,7 @@ static void add_evidence(evidence *seen, afe_digits *digits, const char *cell, a
     seen->cells++;
     seen->with_digits += strpbrk(cell, "0123456789") != NULL;
     seen->with_letters += !is_made_of(cell, "0123456789");
+    seen->binary_literals += width > 4 && strncmp(cell, "0b", 2) == 0 && is_made_of(cell + 2, "01");
     seen->hex_only += kind == AFE_CELL_TEXT;
     size_t i = 0;
     while (i < seen->distinct && strcmp(seen->value[i], cell) != 0) i++;
@@ -121,6 +156,7 @@ static void examine_column(afe_grid *grid, size_t column, bool said_to_be_hex) {
         if (!grid->row[row].comment && !may_be_name && is_made_of(cell, hex_digits))
             add_evidence(&seen, digits, cell, kind);
     }
+    if (seen.binary_literals == seen.cells) return;
     digits->whole = seen.with_digits > 0;
     digits->few = seen.distinct <= FEW_VALUES;
     /* One letter among many decimal numbers is a typing error. */
@@ -159,9 +195,9 @@ bool afe_grid_find_digits(afe_grid *grid, const afe_layout *layout, afe_fault *f
         if (grid->row[row].count > width) width = grid->row[row].count;
     grid->digits = calloc(width + 1, sizeof *grid->digits);
     if (!grid->digits) return afe_fail_memory(fault);
-    read_radix_row(grid);
+    grid->said_hex = !read_radix_row(grid) && settings_say_hex(grid);
     for (size_t column = 0; column < width && column < COLUMNS_EXAMINED; column++)
-        if (!grid->digits[column].radix) examine_column(grid, column, afe_layout_radix(layout) == 16);
+        if (!grid->digits[column].radix) examine_column(grid, column, afe_layout_radix(layout) == 16 || grid->said_hex);
     for (size_t row = 0; row < grid->rows; row++) {
         if (!has_only_values(grid, row) || is_header(grid, row)) continue;
         for (size_t column = 0; column < grid->row[row].count; column++)

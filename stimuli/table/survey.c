@@ -85,6 +85,7 @@ static bool is_frequency(const char *cell) {
 static bool gives_names(const afe_table *table, size_t row) {
     const afe_grid *grid = &table->grid;
     const char *first = afe_grid_text(grid, row, grid->anchor);
+    if (afe_grid_numbers_columns(grid, row)) return true;
     const bool axis =
         afe_names_time(first) || afe_names_index(first) || afe_is_one_of(first, strlen(first), "x|source");
     size_t columns = 0, named = 0, numerals = 0;
@@ -147,8 +148,11 @@ static void choose_radix(afe_table *table, size_t column) {
     int left = 0, right = 0;
     const size_t bits = afe_bus_range(field->name, &left, &right) ? (size_t)abs(left - right) + 1 : 0;
     const bool unnamed_first = !*field->name && column == table->grid.anchor && table->width > column + 1;
-    const bool axis = field->index || afe_names_time(field->name) || *field->unit.name || unnamed_first;
+    const bool headed_hex = afe_heading_says_hex(field->heading);
+    const bool axis =
+        field->index || afe_names_time(field->name) || (*field->unit.name && !headed_hex) || unnamed_first;
     field->radix = axis && digits->radix == 2 && digits->whole ? 0 : digits->radix;
+    if (digits->whole && !field->radix && (headed_hex || (table->grid.said_hex && !axis))) field->radix = 16;
     if (set && (field->radix || (digits->whole && !axis))) field->radix = axis && !digits->whole ? field->radix : set;
     if (!field->radix && !axis && digits->whole && digits->width > 1) {
         const bool fits_bus = digits->width == (bits + 3) / 4;

@@ -118,18 +118,19 @@ static bool read_whole(const afe_table_field *field, const char *cell, double *v
 }
 
 /* Only a column that is read is asked about, and only once. */
-static bool ask_for_radix(const afe_table *table, afe_table_field *field, const char *cell, afe_fault *fault) {
+static bool ask_for_radix(const afe_table *table, const afe_table_field *field, const char *cell, afe_fault *fault) {
     afe_fault_set(fault, "'%.40s' may be hexadecimal or decimal; set %s to hex or decimal", cell,
                   afe_layout_key(&table->layout, "radix").text);
     if (field->doubt == AFE_RADIX_AMBIGUOUS) return false;
-    afe_note(&table->notes, "%s:%zu: %s. The column is read as decimal", afe_stream_name(table->stream),
+    afe_note(&table->notes, "%s:%zu: %s. Such columns are read as decimal", afe_stream_name(table->stream),
              table->row.line, fault->text);
-    field->doubt = AFE_RADIX_CERTAIN;
+    for (size_t i = 0; i < table->width; i++)
+        if (table->field[i].doubt == AFE_RADIX_DOUBTFUL) table->field[i].doubt = AFE_RADIX_CERTAIN;
     return true;
 }
 
 static bool read_cell(const afe_table *table, size_t column, double *value, afe_fault *fault) {
-    afe_table_field *field = &table->field[column];
+    const afe_table_field *field = &table->field[column];
     const char *cell = table->cell[column];
     if (field->radix) return read_whole(field, cell, value, fault);
     afe_number number;

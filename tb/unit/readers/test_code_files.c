@@ -30,6 +30,13 @@ static void every_text_form_gives_the_same_figures(void **state) {
          "--line-length 16"},
         {"if (!n) print \"d[11:0],n\\nHEX,UNSIGNED\"; printf \"%03x,%d\\n\", c, n",
          "--line-length 16 --column 'd[11:0]'"},
+        {"printf \"%03XH\\n\", c", "--line-length 16"},
+        {"if (!n) print \"0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15\"; printf \"%d%s\", c, (n % 16 == 15 ? \"\\n\" : "
+         "\",\")",
+         ""},
+        {"if (!n) printf \",0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15\"; if (n % 16 == 0) printf \"\\n%d\", n / 16; printf "
+         "\",%d\", c",
+         ""},
         {"if (!n) print \"   x\\n   x\\n   x\"; printf \"%4d\\n\", c", "--line-length 16 --skip 3"},
         {"if (!n) print \"xxx\\nxxx\"; printf \"%03x\\n\", (n % 16 ? c : 4095)", "--line-length 16 --skip 2"},
         {"printf \"%d%s\", c, (n % 16 == 15 ? \"\\n\" : \",\"); if (n == 639) print \"128,128\"", ""},

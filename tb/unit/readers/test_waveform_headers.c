@@ -35,6 +35,11 @@ static const example examples[] = {
     {"time_ns,d\n0,12'h080\n10,x\"1F\"\n", "", "d []", 10e-9, 31},
     {"time_ns,d[3:0]\n0,0110\n10,1010\n", "", NULL, 10e-9, 10},
     {"time_ns,d,note\nRadix\u00A0\u2013 UNSIGNED,HEX,mine\n0,10,\n10,20,\n", "", "d []", 10e-9, 32},
+    {"time_ns,Data[Hex]\n0,10\n10,20\n", "", NULL, 10e-9, 32},
+    {"time_ns,code_hex\n0,10\n10,20\n", "", NULL, 10e-9, 32},
+    {"// format=hex\ntime_ns,d\n0,10\n10,20\n", "", NULL, 10e-9, 32},
+    {"d[11:0]\nRadix - HEX\n010\n020\n", "sample_rate=100MHz", "d[11:0] []", 10e-9, 32},
+    {"time_ns,d\n0,0b1010\n10,0b1100\n", "", NULL, 10e-9, 12},
     {"time_ns,d\n0,10\n10,20\n", "radix=hex", NULL, 10e-9, 32},
     {"time_ns,d[11:0]\n0,010\n10,020\n", "radix=decimal", NULL, 10e-9, 20},
 };
