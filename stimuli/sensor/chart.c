@@ -30,7 +30,7 @@ static double in_disc(int x, int y) {
 
 static double brightness(int column, int row) {
     const int x = column - WIDTH / 2, y = row - HEIGHT / 2;
-    const double from_centre = hypot(x + 0.5, y + 0.5);
+    const double from_centre = sqrt((x + 0.5) * (x + 0.5) + (y + 0.5) * (y + 0.5));
     if (from_centre < RADIUS) return in_disc(x, y);
     if (from_centre < RADIUS + 4) return 1;
     return (column + 1) % CELL < 2 || (row + 1) % CELL < 2 ? 0.8 : 0.3;
@@ -39,6 +39,6 @@ static double brightness(int column, int row) {
 bool afe_chart_draw(afe_image *image) {
     *image = (afe_image){WIDTH, HEIGHT, 1, malloc(sizeof(uint16_t[HEIGHT][WIDTH]))};
     for (int i = 0; i < WIDTH * HEIGHT && image->sample; i++)
-        image->sample[i] = (uint16_t)lround(65535 * brightness(i % WIDTH, i / WIDTH));
+        image->sample[i] = (uint16_t)(65535 * brightness(i % WIDTH, i / WIDTH) + 0.5);
     return image->sample != NULL;
 }

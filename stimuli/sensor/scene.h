@@ -9,6 +9,7 @@ typedef struct {
     const afe_sensor_settings *settings;
     int pattern;
     afe_image image; /* of a file or the chart */
+    size_t *image_column; /* that each active column shows */
 } afe_scene;
 
 bool afe_scene_open(afe_scene *scene, const afe_sensor_settings *settings, const char *name, afe_fault *fault);

@@ -1,49 +1,52 @@
 #include "models/checks/rhythm/census.h"
 
-typedef struct {
-    uint16_t driven, under_pblk, usable, under_clpdm, clamped, clamped_unblanked;
-} block_census;
+#include <string.h>
 
-/* `own` are the flags of each word's pixel. */
-AFE_INLINE void take_census_loop(const uint8_t *restrict word, const uint8_t *restrict own, size_t count,
-                                 block_census *restrict found) {
-    uint16_t driven = 0, under_pblk = 0, usable = 0, under_clpdm = 0, clamped = 0, clamped_unblanked = 0;
-    for (size_t i = 0; i < count; i++) {
-        const uint8_t good = !(word[i] & (AFE_WORD_INVALID | AFE_WORD_FLOATING));
-        const uint8_t pblk = ((word[i] & AFE_WORD_BLANKED) | (own[i] & AFE_RECORD_PBLK)) != 0;
-        const uint8_t clpob = good & ((own[i] & AFE_WORD_CLAMPED) != 0);
-        driven = (uint16_t)(driven + good);
-        under_pblk = (uint16_t)(under_pblk + (good & pblk));
-        usable = (uint16_t)(usable + (good & !pblk & !(own[i] & AFE_RECORD_STALE)));
-        under_clpdm = (uint16_t)(under_clpdm + (good & ((own[i] & AFE_RECORD_CLPDM) != 0)));
-        clamped = (uint16_t)(clamped + clpob);
-        clamped_unblanked = (uint16_t)(clamped_unblanked + (clpob & !(own[i] & AFE_RECORD_PBLK)));
+enum {
+    COUNTED_OF_WORD = AFE_WORD_INVALID | AFE_WORD_FLOATING | AFE_WORD_BLANKED,
+    COUNTED_OF_PIXEL = AFE_WORD_CLAMPED | AFE_RECORD_PBLK | AFE_RECORD_STALE | AFE_RECORD_CLPDM
+};
+
+/* How many flags equal the first in `mask`. They seldom change, so eight are compared at a time. */
+static size_t flags_alike(const uint8_t *flags, size_t most, uint8_t mask) {
+    const uint64_t each = UINT64_MAX / UINT8_MAX;
+    size_t count = 0;
+    for (uint64_t eight[4]; count + sizeof eight <= most; count += sizeof eight) {
+        memcpy(eight, flags + count, sizeof eight);
+        const uint64_t first = flags[0] * each;
+        if (((eight[0] ^ first) | (eight[1] ^ first) | (eight[2] ^ first) | (eight[3] ^ first)) & mask * each) break;
     }
-    *found = (block_census){driven, under_pblk, usable, under_clpdm, clamped, clamped_unblanked};
+    while (count < most && !((flags[count] ^ flags[0]) & mask)) count++;
+    return count;
 }
-AFE_VECTORISE(take_census,
-              (const uint8_t *restrict word, const uint8_t *restrict own, size_t count, block_census *restrict found),
-              (word, own, count, found))
+
+/* `own` are the flags of the words' pixels. */
+static void add_to_census(afe_census *census, const afe_path_settings *settings, uint8_t word, uint8_t own, int64_t count) {
+    if (word & (AFE_WORD_INVALID | AFE_WORD_FLOATING)) return;
+    const bool pblk = word & AFE_WORD_BLANKED || own & AFE_RECORD_PBLK;
+    const int64_t usable = pblk || own & AFE_RECORD_STALE ? 0 : count, clamped = own & AFE_WORD_CLAMPED ? count : 0;
+    census->driven += count;
+    census->under_pblk += pblk ? count : 0;
+    census->usable += usable;
+    if (!settings->ccd) return;
+    census->usable_ccd += usable;
+    census->under_clpdm += own & AFE_RECORD_CLPDM ? count : 0;
+    if (!settings->loop_on) return;
+    census->with_loop += count;
+    census->usable_with_loop += usable;
+    census->clamped += clamped;
+    census->clamped_unblanked += own & AFE_RECORD_PBLK ? 0 : clamped;
+}
 
 static void census_words(afe_observer *o, const afe_records *records) {
     const afe_datapath *path = o->view->path;
-    const afe_path_settings *settings = &path->latest;
-    afe_census *census = o->state;
-    block_census found;
-    if (!settings->output.driven) return;
-    take_census(path->vector, path->word_flags + records->first, path->flags + records->first - path->latency,
-                records->count, &found);
-    census->driven += found.driven;
-    census->under_pblk += found.under_pblk;
-    census->usable += found.usable;
-    if (!settings->ccd) return;
-    census->usable_ccd += found.usable;
-    census->under_clpdm += found.under_clpdm;
-    if (!settings->loop_on) return;
-    census->with_loop += found.driven;
-    census->usable_with_loop += found.usable;
-    census->clamped += found.clamped;
-    census->clamped_unblanked += found.clamped_unblanked;
+    const uint8_t *word = path->word_flags + records->first, *own = path->flags + records->first - path->latency;
+    for (size_t at = 0, end = 0; at < records->count && path->latest.output.driven;) {
+        if (at == end) end += flags_alike(word + at, records->count - at, COUNTED_OF_WORD);
+        const size_t count = flags_alike(own + at, end - at, COUNTED_OF_PIXEL);
+        add_to_census(o->state, &path->latest, word[at], own[at], (int64_t)count);
+        at += count;
+    }
 }
 
 const afe_monitor afe_census_monitor = {.state = AFE_STEADY_STATE(afe_census), .words = census_words};
