@@ -9,6 +9,7 @@ static bool create_channel(afe_chip *chip, int index) {
     afe_channel *channel = &chip->channel[index];
     channel->chip = chip;
     channel->index = index;
+    channel->ccd = &chip->analog[index ? AFE_CCDIN_B : AFE_CCDIN];
     channel->bus.level = AFE_X;
     channel->sequencer.h = AFE_COUNTER_END; /* stopped, until the first HD */
     channel->view = (afe_view){.channel = index,
@@ -46,6 +47,7 @@ afe_status afe_create(const char *part_name, afe_chip **created) {
     chip->horizon = -1;
     chip->queue.due = chip->queue.timer = AFE_NEVER;
     chip->levels = chip->next = AFE_UNDRIVEN;
+    chip->unsettled = ~(afe_pins)0;
     chip->drivable = afe_all_channels(part, part->family->inputs | (AFE_SENSOR_PINS & ~part->family->outputs));
     bool made = afe_findings_create(&chip->findings, part);
     for (int i = 0; i < chip->channels && made; i++) made = create_channel(chip, i);
@@ -105,7 +107,6 @@ void afe_start_run(afe_chip *chip) {
     afe_prepare(chip);
     chip->started = true;
     chip->horizon = AFE_TIME_MAX;
-    afe_find_periodic_state(chip);
     afe_timer_expires(chip, 0);
     for (int i = 0; i < chip->channels; i++) {
         afe_clock_sensor(&chip->channel[i], 0);
@@ -163,6 +164,7 @@ void afe_on_change(afe_chip *chip, afe_change_fn *listener, void *user) {
     afe_watch_changes(chip, &(afe_watch){listener, NULL, user, &always, listener != NULL, false});
     if (!chip->started) return;
     chip->on.change = listener;
+    afe_find_unsettled_pins(chip);
     afe_follow_bus(chip);
     for (int i = 0; i < chip->channels; i++) afe_listen_to_path(&chip->channel[i]);
 }

@@ -24,6 +24,7 @@ typedef struct {
     afe_pixel_clocks clocks;
     afe_steering steering;
     afe_sampler sampler;
+    afe_analog *ccd; /* its CCDIN */
     afe_sensor_port sensor;
     afe_bus bus;
     afe_monitors monitors;
@@ -43,6 +44,8 @@ typedef struct {
     double data[AFE_BLOCK + AFE_LANES];
     double cds[AFE_MAX_CHANNELS][1 + AFE_BLOCK + AFE_LANES];
     uint32_t position[AFE_MAX_CHANNELS][1 + AFE_BLOCK + AFE_LANES];
+    /* Only with jitter. */
+    afe_time reference_time[AFE_BLOCK], data_time[AFE_BLOCK], pulse[AFE_BLOCK];
 } afe_scratch;
 
 /* Where the state is that must repeat with the period; see base/periodic.h. */
@@ -58,13 +61,31 @@ typedef struct {
     } part[AFE_MAX_STEADY_PARTS];
 } afe_periodic_state;
 
+/* With jitter: the timings of a period that are known to do the same; see fast_path/zones.c. */
+enum { AFE_ZONES = 6 };
+
+typedef struct {
+    uint64_t effect; /* a hash of what such a period does; 0 for a free zone */
+    /* In picoseconds, the bounds on how far a step lies after those of the period before, and then after its
+     * own period's earlier ones, over and above the burst's offsets. */
+    int32_t least[AFE_JITTERED_STEPS][2 * AFE_JITTERED_STEPS], most[AFE_JITTERED_STEPS][2 * AFE_JITTERED_STEPS];
+    int32_t reach; /* two periods in which no step is moved further are inside; negative if none is */
+} afe_zone;
+
+/* Ends the instant at `now`, whose pins came to be `high`, and goes on to `time`. */
+typedef afe_status afe_end_fn(afe_chip *chip, afe_time time, afe_pins high);
+
 struct afe_chip {
     afe_time now;            /* the latest time given */
     afe_time horizon;        /* the latest that may be given; negative before the start and after the finish */
     afe_time moment;         /* of what is being done */
     afe_levels levels, next; /* of the inputs before `now`, and at it */
     afe_pins drivable;
-    afe_pins own_driven, own_high; /* outputs and internal clocks */
+    /* Pins that need more than a new level when driven: those that are unknown or no inputs. All of them, while a pin
+     * is becoming known or unknown, or changes are watched. */
+    afe_pins unsettled;
+    afe_end_fn *end_edge[AFE_PIN_COUNT][2]; /* for an instant with only this pin's fall or rise */
+    afe_pins own_driven, own_high;          /* outputs and internal clocks */
     unsigned analog_inputs;
     int channels;
     bool has_core;
@@ -92,6 +113,8 @@ struct afe_chip {
     afe_findings findings;
     afe_scratch scratch;
     afe_periodic_state periodic;
+    afe_zone zone[AFE_ZONES];
+    size_t zones; /* made since the settings last changed */
     afe_fault fault;
 };
 
@@ -104,8 +127,9 @@ AFE_INLINE afe_pins afe_all_high(const afe_chip *chip) {
 /* Notifies the change listener, if there is one, of something at this moment. */
 AFE_INLINE void afe_emit_change(const afe_chip *chip, afe_change change) {
     if (!AFE_UNLIKELY(chip->on.change)) return;
-    change.time = chip->moment;
-    chip->on.change(chip->watch.user, &change);
+    afe_change timed = change; /* so that `change` is built only here */
+    timed.time = chip->moment;
+    chip->on.change(chip->watch.user, &timed);
 }
 
 AFE_INLINE void afe_emit_input(const afe_chip *chip, afe_input input) {
@@ -119,7 +143,10 @@ AFE_INLINE void afe_emit_input(const afe_chip *chip, afe_input input) {
 void afe_prepare(afe_chip *chip);
 void afe_start_run(afe_chip *chip);
 
-/* drive.c */
+/* drive.c. The first two bring `end_edge` and `unsettled` up to date. */
+void afe_plan_edges(afe_chip *chip);
+void afe_find_unsettled_pins(afe_chip *chip);
+afe_status afe_drive_steps(afe_chip *chip, afe_time start, const afe_step *step, size_t steps);
 void afe_commit(afe_chip *chip); /* lets the changes at `now` act, and what follows at once */
 
 /* board.c. Between entering and leaving, what is driven goes straight to the chip. */
@@ -150,7 +177,7 @@ void afe_serial_abandon(afe_channel *channel);
 void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse);
 void afe_take_data(afe_channel *channel, afe_time time);
 void afe_take_aux(afe_channel *channel, afe_time time, afe_input input);
-void afe_take_block(afe_channel *channel, size_t count, afe_time period); /* into the scratch */
+void afe_take_block(afe_channel *channel, size_t count, afe_period period); /* into the scratch */
 void afe_emit_latest_samples(const afe_channel *channel);
 
 /* listeners.c */
@@ -172,8 +199,5 @@ void afe_emit_bus(const afe_channel *channel);
 void afe_clock_sensor(const afe_channel *channel, afe_time time);
 void afe_reach_sensors(afe_chip *chip);
 void afe_disconnect_sensors(afe_chip *chip);
-
-/* fast_path.c */
-void afe_find_periodic_state(afe_chip *chip);
 
 #endif

@@ -20,26 +20,35 @@ static AFE_NOINLINE void act_on_other_pins(afe_channel *channel, afe_levels befo
     if (changed & AFE_PIN(AFE_STBY)) afe_configure(channel, at.time);
 }
 
+/* What is known of an instant before it acts. With constants for these, the compiler drops what cannot happen. */
+typedef struct {
+    afe_pins changed, edges;
+    uint32_t was_active, was_idle; /* pins of channel A that are in use, and known to have been so */
+    bool watched;                  /* there may be a change listener */
+} instant;
+
 /* The pixel clocks go first, because they read the level pins and the registers as they were. */
-AFE_INLINE void act(afe_chip *chip, int index, afe_levels before, uint32_t changed, uint32_t edges) {
+AFE_INLINE void act(afe_chip *chip, int index, afe_levels before, instant now) {
     afe_channel *channel = &chip->channel[index];
     const afe_mode *mode = &channel->mode;
+    const uint32_t changed = afe_pins_of(index, now.changed), edges = afe_pins_of(index, now.edges);
     const uint32_t known = ~afe_pins_of(index, before.unknown) & mode->readable;
-    const uint32_t active = (afe_pins_of(index, before.high) ^ mode->active_low) & known;
+    const uint32_t active =
+        (((afe_pins_of(index, before.high) ^ mode->active_low) & known) | now.was_active) & ~now.was_idle;
     if (changed & AFE_SENSOR_PINS) afe_clock_sensor(channel, chip->now);
-    afe_pixel_edges(channel, chip->now, active, edges & mode->in_use);
+    afe_pixel_edges(channel, chip->now, active, edges & (mode->in_use | now.was_active | now.was_idle));
     if (changed & ~(edges & AFE_PIXEL_RATE_CLOCKS & ~AFE_PIN(AFE_CLI))) act_on_other_pins(channel, before, active);
 }
 
 /* The instant at `now` ended with these levels. */
-AFE_INLINE void commit(afe_chip *chip, afe_levels after, afe_pins changed, afe_pins edges) {
+AFE_INLINE void commit(afe_chip *chip, afe_levels after, instant now) {
     const afe_levels before = chip->levels;
-    if (!changed) return;
+    if (!now.changed) return;
     chip->levels = after;
     chip->moment = chip->now;
-    if (AFE_UNLIKELY(chip->on.change)) afe_emit_pins(chip);
-    act(chip, 0, before, afe_pins_of(0, changed), afe_pins_of(0, edges));
-    if (afe_pins_of(1, changed)) act(chip, 1, before, afe_pins_of(1, changed), afe_pins_of(1, edges));
+    if (now.watched && AFE_UNLIKELY(chip->on.change)) afe_emit_pins(chip);
+    act(chip, 0, before, now);
+    if (afe_pins_of(1, now.changed)) act(chip, 1, before, now);
 }
 
 static AFE_NOINLINE void run_event(afe_chip *chip, afe_event event) {
@@ -71,33 +80,70 @@ static AFE_FLATTEN afe_status run_due(afe_chip *chip) {
     return AFE_OK;
 }
 
-AFE_INLINE afe_status end_instant(afe_chip *chip, afe_time time, afe_levels after, afe_pins changed, afe_pins edges) {
-    commit(chip, after, changed, edges);
+AFE_INLINE afe_status end_instant(afe_chip *chip, afe_time time, afe_levels after, instant now) {
+    commit(chip, after, now);
     chip->now = time;
     return chip->queue.due <= time ? run_due(chip) : AFE_OK;
 }
 
-/* Most instants hold one edge, so the compiler builds end_instant() for each such pin, as well as for any. */
-#define END_INSTANT(name, changed, edges)                                                                              \
-    static AFE_FLATTEN afe_status name(afe_chip *chip, afe_time time, afe_levels after) {                              \
-        return end_instant(chip, time, after, changed, edges);                                                         \
-    }
-END_INSTANT(end_shp, AFE_BIT(AFE_SHP), AFE_BIT(AFE_SHP))
-END_INSTANT(end_shd, AFE_BIT(AFE_SHD), AFE_BIT(AFE_SHD))
-END_INSTANT(end_dataclk, AFE_BIT(AFE_DATACLK), AFE_BIT(AFE_DATACLK))
-END_INSTANT(end_any, afe_changes(chip->levels, after), afe_edges(chip->levels, after))
-
-AFE_INLINE afe_status move_on(afe_chip *chip, afe_time time, afe_levels after) {
-    const afe_pins changed = afe_changes(chip->levels, after);
-    if (!changed) return end_instant(chip, time, after, 0, 0);
-    if (changed & (chip->levels.unknown | after.unknown)) return end_any(chip, time, after);
-    return changed == AFE_BIT(AFE_SHP)       ? end_shp(chip, time, after)
-           : changed == AFE_BIT(AFE_SHD)     ? end_shd(chip, time, after)
-           : changed == AFE_BIT(AFE_DATACLK) ? end_dataclk(chip, time, after)
-                                             : end_any(chip, time, after);
+static AFE_FLATTEN afe_status end_any(afe_chip *chip, afe_time time, afe_levels after) {
+    return end_instant(chip, time, after,
+                       (instant){afe_changes(chip->levels, after), afe_edges(chip->levels, after), 0, 0, true});
 }
 
-void afe_commit(afe_chip *chip) { end_any(chip, chip->now, chip->next); }
+/* ---- Most instants hold one edge of a clock, so the compiler builds end_instant() for each such edge ---- */
+
+#define END_INSTANT(name, pin, was_active, was_idle)                                                                   \
+    static AFE_FLATTEN afe_status name(afe_chip *chip, afe_time time, afe_pins high) {                                 \
+        return end_instant(chip, time, (afe_levels){high, chip->levels.unknown},                                       \
+                           (instant){pin, pin, was_active, was_idle, false});                                          \
+    }
+#define END_EDGES(name, pin)                                                                                           \
+    END_INSTANT(name##_turns_active, AFE_BIT(pin), 0, AFE_PIN(pin))                                                    \
+    END_INSTANT(name##_turns_idle, AFE_BIT(pin), AFE_PIN(pin), 0)
+END_EDGES(shp, AFE_SHP)
+END_EDGES(shd, AFE_SHD)
+END_EDGES(dataclk, AFE_DATACLK)
+END_INSTANT(end_sensor_clock, AFE_BIT(AFE_RG), 0, 0) /* H1 and H2 do the same */
+END_INSTANT(end_quiet, 0, 0, 0)
+
+static afe_status end_edges(afe_chip *chip, afe_time time, afe_pins high) {
+    return end_any(chip, time, (afe_levels){high, chip->levels.unknown});
+}
+
+void afe_plan_edges(afe_chip *chip) {
+    static afe_end_fn *const ends[][2] = {[AFE_SHP] = {shp_turns_idle, shp_turns_active},
+                                          [AFE_SHD] = {shd_turns_idle, shd_turns_active},
+                                          [AFE_DATACLK] = {dataclk_turns_idle, dataclk_turns_active}};
+    const afe_mode *mode = &chip->channel[0].mode;
+    for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++)
+        for (unsigned high = 0; high < 2; high++)
+            chip->end_edge[pin][high] = AFE_PIN(pin) & AFE_PIXEL_CLOCKS & mode->in_use
+                                            ? ends[pin][high ^ (mode->active_low >> pin & 1)]
+                                        : AFE_PIN(pin) & AFE_PIXEL_RATE_CLOCKS & AFE_SENSOR_PINS ? end_sensor_clock
+                                                                                                 : end_edges;
+}
+
+void afe_find_unsettled_pins(afe_chip *chip) {
+    const bool usual = chip->levels.unknown == chip->next.unknown && !chip->on.change;
+    chip->unsettled = usual ? ~chip->drivable | chip->levels.unknown : ~(afe_pins)0;
+}
+
+/* Ends an instant in which no pin became known or unknown. */
+AFE_INLINE afe_status move_on(afe_chip *chip, afe_time time, afe_pins high) {
+    const afe_pins changed = high ^ chip->levels.high;
+    if (!changed) return end_quiet(chip, time, high);
+    if (changed & (changed - 1) || changed >> AFE_PIN_COUNT) return end_edges(chip, time, high);
+    const int pin = __builtin_ctzll(changed);
+    return chip->end_edge[pin][(high & changed) != 0](chip, time, high);
+}
+
+void afe_commit(afe_chip *chip) {
+    end_any(chip, chip->now, chip->next);
+    afe_find_unsettled_pins(chip);
+}
+
+/* ---- Driving ---- */
 
 static AFE_COLD afe_status refuse_pin(afe_chip *chip, afe_pin pin) {
     const afe_part *part = chip->config.part;
@@ -124,13 +170,34 @@ static AFE_COLD afe_status drive_first(afe_chip *chip, afe_time time, afe_pins w
     return afe_drive_pins(chip, time, which, high, unknown);
 }
 
-AFE_INLINE afe_status drive(afe_chip *chip, afe_time time, afe_pins which, afe_pins high, afe_pins unknown) {
+static AFE_NOINLINE afe_status drive_unsettled(afe_chip *chip, afe_time time, afe_pins which, afe_pins high,
+                                               afe_pins unknown) {
     if (AFE_UNLIKELY(which & ~chip->drivable || time < chip->now || time > chip->horizon))
         return drive_first(chip, time, which, high, unknown);
     const afe_levels waiting = chip->next;
     chip->next.high ^= (waiting.high ^ high) & which;
     chip->next.unknown ^= (waiting.unknown ^ unknown) & which;
+    if (time != chip->now) end_any(chip, time, waiting);
+    afe_find_unsettled_pins(chip);
+    return AFE_OK;
+}
+
+AFE_INLINE bool is_usual(const afe_chip *chip, afe_time time, afe_pins which) {
+    return !AFE_UNLIKELY((which ? which & chip->unsettled : !~chip->unsettled) || time < chip->now ||
+                         time > chip->horizon);
+}
+
+AFE_INLINE afe_status drive(afe_chip *chip, afe_time time, afe_pins which, afe_pins high, afe_pins unknown) {
+    if (unknown & which || !is_usual(chip, time, which)) return drive_unsettled(chip, time, which, high, unknown);
+    const afe_pins waiting = chip->next.high;
+    chip->next.high ^= (waiting ^ high) & which;
     return time == chip->now ? AFE_OK : move_on(chip, time, waiting);
+}
+
+afe_status afe_drive_steps(afe_chip *chip, afe_time start, const afe_step *step, size_t steps) {
+    for (const afe_step *end = step + steps; step < end; step++)
+        if (drive(chip, start + step->offset, step->which, step->high, 0) != AFE_OK) return AFE_INVALID;
+    return AFE_OK;
 }
 
 afe_status afe_advance(afe_chip *chip, afe_time time) { return drive(chip, time, 0, 0, 0); }
@@ -145,9 +212,13 @@ static AFE_COLD afe_status refuse_level(afe_chip *chip, afe_level level) {
 
 afe_status afe_drive(afe_chip *chip, afe_time time, afe_pin pin, afe_level level) {
     if (AFE_UNLIKELY((unsigned)pin >= 2 * AFE_CHANNEL_B)) return refuse_pin(chip, pin);
-    if (AFE_UNLIKELY((unsigned)level > AFE_Z)) return refuse_level(chip, level);
-    /* Bit 0 of a level says high or Z, and bit 1 unknown. */
-    return drive(chip, time, AFE_BIT(pin), (afe_pins)level << pin, (afe_pins)(level >> 1) << pin);
+    if (AFE_UNLIKELY((unsigned)level > AFE_HIGH))
+        return (unsigned)level > AFE_Z
+                   ? refuse_level(chip, level)
+                   : drive_unsettled(chip, time, AFE_BIT(pin), level == AFE_Z ? AFE_BIT(pin) : 0, AFE_BIT(pin));
+    const afe_pins which = AFE_BIT(pin);
+    if (!which) __builtin_unreachable();
+    return drive(chip, time, which, -(afe_pins)level, 0);
 }
 
 static bool has_input(const afe_chip *chip, afe_input input) {
@@ -161,9 +232,7 @@ static AFE_COLD afe_status refuse_input(afe_chip *chip, afe_input input, double 
                       afe_show_number(volts, 6).text);
 }
 
-afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, double volts) {
-    if (AFE_UNLIKELY(!has_input(chip, input) || !(fabs(volts) <= AFE_LARGEST_VOLTS)))
-        return refuse_input(chip, input, volts);
+static AFE_NOINLINE afe_status advance_and_step(afe_chip *chip, afe_time time, afe_input input, double volts) {
     if (drive(chip, time, 0, 0, 0) != AFE_OK) return AFE_INVALID;
     if (AFE_UNLIKELY(chip->board.ops)) {
         const afe_board_ops *ops = afe_enter_board(chip);
@@ -175,6 +244,18 @@ afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, doubl
     chip->moment = time;
     afe_emit_input(chip, input);
     return AFE_OK;
+}
+
+afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, double volts) {
+    if (AFE_UNLIKELY(!has_input(chip, input) || !(fabs(volts) <= AFE_LARGEST_VOLTS)))
+        return refuse_input(chip, input, volts);
+    afe_analog *analog = &chip->analog[input];
+    /* The input keeps one earlier value, for the samples that are due up to `time`. A window of changes that opens on
+     * the way must not show the new value early. */
+    if (!is_usual(chip, time, 0) || AFE_UNLIKELY(analog->changed == chip->now || time >= chip->queue.timer))
+        return advance_and_step(chip, time, input, volts);
+    afe_analog_step(analog, time, volts);
+    return time == chip->now ? AFE_OK : move_on(chip, time, chip->next.high);
 }
 
 afe_status afe_pull_input(afe_chip *chip, afe_input input, afe_input_fn *volts, void *user) {
@@ -194,6 +275,7 @@ void afe_forget_pins(afe_chip *chip, afe_time time) {
     }
     afe_commit(chip);
     chip->levels = chip->next = AFE_UNDRIVEN;
+    afe_find_unsettled_pins(chip);
     chip->moment = time;
     afe_emit_pins(chip);
     for (int i = 0; i < chip->channels; i++) {

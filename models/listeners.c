@@ -87,6 +87,7 @@ void afe_pass_window_edge(afe_chip *chip) {
         chip->watch.windows--;
     }
     chip->on.change = opens ? chip->watch.change : NULL;
+    afe_find_unsettled_pins(chip);
     chip->findings.muted = !opens && chip->watch.limits_violations;
     for (int i = 0; i < chip->channels; i++) afe_listen_to_path(&chip->channel[i]);
     afe_flush(chip); /* which now makes room for a block of the other size */

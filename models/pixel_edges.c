@@ -1,7 +1,7 @@
 /* SHP, SHD and DATACLK at the pins: when to sample, and a record for each converting edge. */
 #include "models/chip.h"
 
-static void dataclk_edge(afe_channel *channel, afe_edge edge) {
+AFE_INLINE void dataclk_edge(afe_channel *channel, afe_edge edge) {
     afe_chip *chip = channel->chip;
     afe_pixel_clocks *clocks = &channel->clocks;
     const afe_mode *mode = &channel->mode;
@@ -24,7 +24,7 @@ static void dataclk_edge(afe_channel *channel, afe_edge edge) {
         afe_show_word(channel, channel->path.count - 1, edge.time);
 }
 
-static void dataclk_return(afe_channel *channel, afe_edge edge) {
+AFE_INLINE void dataclk_return(afe_channel *channel, afe_edge edge) {
     edge.checked = channel->clocks.dataclk_edges == AFE_CHECKED_EDGE && channel->mode.running;
     afe_notify_dataclk_return(&channel->monitors, &edge);
     channel->clocks.dataclk_return = edge.time;
@@ -32,12 +32,12 @@ static void dataclk_return(afe_channel *channel, afe_edge edge) {
         afe_show_word(channel, channel->path.count, edge.time);
 }
 
-static void shp_start(afe_channel *channel, afe_edge edge) {
+AFE_INLINE void shp_start(afe_channel *channel, afe_edge edge) {
     afe_notify_shp_start(&channel->monitors, &edge);
     channel->clocks.shp_start = edge.time;
 }
 
-static void shp_edge(afe_channel *channel, afe_edge edge) {
+AFE_INLINE void shp_edge(afe_channel *channel, afe_edge edge) {
     afe_chip *chip = channel->chip;
     edge.checked = afe_count_edge(&channel->clocks.shp_edges) & channel->mode.running;
     afe_notify_shp_edge(&channel->monitors, &edge);
@@ -49,12 +49,12 @@ static void shp_edge(afe_channel *channel, afe_edge edge) {
                                             .kind = AFE_E_REFERENCE});
 }
 
-static void shd_start(afe_channel *channel, afe_edge edge) {
+AFE_INLINE void shd_start(afe_channel *channel, afe_edge edge) {
     afe_notify_shd_start(&channel->monitors, &edge);
     channel->clocks.shd_start = edge.time;
 }
 
-static void shd_edge(afe_channel *channel, afe_edge edge) {
+AFE_INLINE void shd_edge(afe_channel *channel, afe_edge edge) {
     afe_chip *chip = channel->chip;
     edge.checked = afe_count_edge(&channel->clocks.shd_edges) & channel->mode.running;
     afe_notify_shd_edge(&channel->monitors, &edge);

@@ -3,9 +3,7 @@
 
 static afe_input ccd_input(const afe_channel *channel) { return channel->index ? AFE_CCDIN_B : AFE_CCDIN; }
 
-static double ccd_volts(const afe_channel *channel, afe_time time) {
-    return afe_analog_volts(&channel->chip->analog[ccd_input(channel)], time);
-}
+static double ccd_volts(const afe_channel *channel, afe_time time) { return afe_analog_volts(channel->ccd, time); }
 
 static AFE_NOINLINE double read_sensor(afe_channel *channel, afe_time time, afe_ccd_level wanted, afe_held *held) {
     afe_sensor_port *port = &channel->sensor;
@@ -104,17 +102,19 @@ AFE_NOINLINE void afe_take_aux(afe_channel *channel, afe_time time, afe_input in
     hold_sample(channel, (afe_held){.cds = signal, .time = time});
 }
 
-static void read_block(afe_channel *channel, size_t count, afe_time period) {
+static void read_block(afe_channel *channel, size_t count, afe_period period) {
     afe_scratch *scratch = &channel->chip->scratch;
     const afe_sample_times *times = &channel->sampler.times;
     const afe_sensor_port *port = &channel->sensor;
     uint32_t *position = scratch->position[channel->index] + 1;
     if (port->ops)
-        port->ops->repeat(port->sensor, &(afe_sensed_run){count, period, scratch->reference, scratch->data, position});
+        port->ops->repeat(port->sensor,
+                          &(afe_sensed_run){count, period.length, scratch->reference, scratch->data, position});
     for (size_t i = 0; i < count && !port->ops; i++) {
-        const afe_time later = (afe_time)(i + 1) * period;
-        scratch->reference[i] = ccd_volts(channel, times->reference_taken + later);
-        scratch->data[i] = ccd_volts(channel, times->data_taken + later);
+        const afe_time later = (afe_time)(i + 1) * period.length;
+        scratch->reference[i] =
+            ccd_volts(channel, period.jittered ? scratch->reference_time[i] : times->reference_taken + later);
+        scratch->data[i] = ccd_volts(channel, period.jittered ? scratch->data_time[i] : times->data_taken + later);
         position[i] = 0;
     }
     for (size_t i = count; i % AFE_LANES; i++) {
@@ -123,20 +123,24 @@ static void read_block(afe_channel *channel, size_t count, afe_time period) {
     }
 }
 
-void afe_take_block(afe_channel *channel, size_t count, afe_time period) {
+void afe_take_block(afe_channel *channel, size_t count, afe_period period) {
     afe_sampler *sampler = &channel->sampler;
     afe_scratch *scratch = &channel->chip->scratch;
     double *cds = scratch->cds[channel->index] + 1;
-    afe_signals signals = {.count = count, .time = sampler->times.data_taken + period, .period = period};
+    afe_signals signals = {.count = count,
+                           .time = sampler->times.data_taken + period.length,
+                           .period = period.length,
+                           .times = period.jittered ? scratch->data_time : NULL};
+    const afe_time *pulse = period.jittered ? scratch->pulse : NULL;
     cds[-1] = sampler->cds;
     read_block(channel, count, period);
-    if (afe_sampler_block(sampler, channel->path.vector, scratch->reference, scratch->data, cds, &signals)) {
+    if (afe_sampler_block(sampler, channel->path.vector, scratch->reference, scratch->data, pulse, cds, &signals)) {
         afe_notify_signals(&channel->monitors, &signals);
         return;
     }
     for (size_t i = 0; i < count; i++) {
-        afe_sampler_reference(sampler, scratch->reference[i], sampler->times.restore_pulse);
-        correlate(channel, signals.time + (afe_time)i * period, scratch->data[i]);
+        afe_sampler_reference(sampler, scratch->reference[i], pulse ? pulse[i] : sampler->times.restore_pulse);
+        correlate(channel, afe_signal_time(&signals, i), scratch->data[i]);
         cds[i] = sampler->cds;
     }
 }

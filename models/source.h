@@ -16,13 +16,21 @@ typedef struct {
     afe_pins which, high;
 } afe_step;
 
+enum { AFE_JITTERED_STEPS = 10 };
+
 /* The same pin changes in each of `count` periods. */
 typedef struct {
     afe_time start, period;
     int64_t count;
     size_t steps;
     const afe_step *step;
+    /* NULL, or the picoseconds by which each step of each period is moved. The steps stay inside their period, but
+     * may pass each other; there are AFE_JITTERED_STEPS at most. */
+    const int32_t *jitter;
 } afe_burst;
+
+/* The steps of one period, in order. `moved` is room for them, in case there is jitter. */
+const afe_step *afe_steps_of_period(const afe_burst *burst, int64_t index, afe_step moved[AFE_JITTERED_STEPS]);
 
 /* Gives what afe_drive_pins() for each step and afe_advance() to the end would give, but proves the checks once and
  * converts the rest in blocks. A words listener must be there from the start. */

@@ -62,7 +62,7 @@ typedef struct {
     uint32_t needs; /* the part must have one of these inputs; 0 for every part */
     afe_state_layout state;
 
-    /* Once a pixel. fast_path.c does not call these for periods that it has proved to repeat, so a rule here must not
+    /* Once a pixel. The fast path does not call these for periods that it has proved to repeat, so a rule here must not
      * wait for a deadline: it looks back when the interval ends. */
     void (*dataclk_edge)(afe_observer *o, const afe_edge *edge);
     void (*dataclk_return)(afe_observer *o, const afe_edge *edge);
@@ -99,6 +99,9 @@ typedef struct {
     void (*gap)(afe_observer *o, const afe_time *time); /* in a trace */
     void (*finish)(afe_observer *o, const afe_time *time);
 } afe_monitor;
+
+/* For a call that is seldom made: given a copy of the event, the usual path need not keep it in memory. */
+#define AFE_COPY(event) ((__typeof__(*(event))[]){*(event)})
 
 #define AFE_RULES(table) .rules = (table), .rule_count = AFE_COUNT(table)
 

@@ -78,7 +78,7 @@ bool afe_monitors_create(afe_monitors *monitors, const afe_view *view, afe_findi
 void afe_findings_destroy(afe_findings *findings);
 void afe_monitors_destroy(afe_monitors *monitors);
 
-/* Whether fast_path.c must prove that the monitor's state repeats. */
+/* Whether the fast path must prove that the monitor's state repeats. */
 bool afe_monitor_is_periodic(const afe_monitor *monitor);
 
 /* afe_notify_shp_edge(monitors, edge) and so on. The models are compiled as one unit, so each becomes direct calls. */

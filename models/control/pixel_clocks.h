@@ -21,13 +21,15 @@ typedef struct {
     int64_t cycles;               /* converting edges */
     int64_t fresh_cycles;         /* those that took a new sample */
 
-    afe_time dataclk_period;                     /* the latest */
     uint8_t shp_edges, shd_edges, dataclk_edges; /* up to AFE_CHECKED_EDGE */
     bool referenced;                             /* an SHP since the last SHD */
     bool fresh;                                  /* a sample that no edge has converted */
+
+    afe_time dataclk_period; /* the latest */
 } afe_pixel_clocks;
 
-#define AFE_PIXEL_CLOCKS_STATE AFE_STATE(afe_pixel_clocks, dataclk_period)
+#define AFE_PIXEL_CLOCKS_STATE                                                                                         \
+    { offsetof(afe_pixel_clocks, shp_edges), offsetof(afe_pixel_clocks, dataclk_period), sizeof(afe_pixel_clocks) }
 
 /* True from the clock's AFE_CHECKED_EDGE on. */
 AFE_INLINE bool afe_count_edge(uint8_t *edges) { return *edges == AFE_CHECKED_EDGE || ++*edges == AFE_CHECKED_EDGE; }

@@ -52,13 +52,19 @@ static bool is_clear_of_rails(const afe_dc_restore *restore, const extremes *run
 }
 
 bool afe_sampler_block(afe_sampler *sampler, afe_vector vector, const double *reference, const double *data,
-                       double *cds, afe_signals *signals) {
+                       const afe_time *pulse, double *cds, afe_signals *signals) {
     const size_t count = signals->count;
     afe_dc_restore *restore = &sampler->restore;
     extremes found;
     subtract_run(vector, reference, data, cds, afe_groups(count), &found);
     if (!is_clear_of_rails(restore, &found)) return false;
-    afe_restore_run(restore, reference, count, afe_restore_share(restore, sampler->times.restore_pulse));
+    if (pulse) {
+        afe_dc_restore copy = *restore; /* which the compiler can keep in registers */
+        for (size_t i = 0; i < count; i++) afe_restore_charge(&copy, reference[i], afe_restore_share(&copy, pulse[i]));
+        *restore = copy;
+    } else {
+        afe_restore_run(restore, reference, count, afe_restore_share(restore, sampler->times.restore_pulse));
+    }
     sampler->reference = afe_sample_of(restore, reference[count - 1]);
     sampler->data.input = data[count - 1];
     sampler->data.pin = afe_sample_of(restore, data[count - 1]).pin;

@@ -14,7 +14,8 @@ typedef struct {
     afe_time restore_pulse;
 } afe_sample_times;
 
-#define AFE_SAMPLE_TIMES_STATE AFE_STATE(afe_sample_times, restore_pulse)
+#define AFE_SAMPLE_TIMES_STATE                                                                                         \
+    { offsetof(afe_sample_times, restore_pulse), offsetof(afe_sample_times, restore_pulse), sizeof(afe_sample_times) }
 
 typedef struct {
     double input, pin; /* before and after the capacitor */
@@ -34,11 +35,16 @@ typedef struct {
 typedef struct {
     size_t count;
     afe_time time, period; /* of the first data sample, and from each to the next */
+    const afe_time *times; /* with jitter, of each; otherwise NULL */
     const double *cds;
     double lowest, highest;
     enum { AFE_OFF_RAILS, AFE_REFERENCE_AT_RAIL, AFE_DATA_AT_RAIL } railed; /* only ever of one pixel */
     double rail;                                                            /* that it is at */
 } afe_signals;
+
+static inline afe_time afe_signal_time(const afe_signals *signals, size_t index) {
+    return signals->times ? signals->times[index] : signals->time + (afe_time)index * signals->period;
+}
 
 void afe_sampler_start(afe_sampler *sampler, const afe_config *config);
 
@@ -68,8 +74,9 @@ AFE_INLINE afe_signals afe_sampler_data(afe_sampler *sampler, afe_time time, dou
 }
 
 /* The next `signals->count` periods at once, into `cds`; the arrays are filled to a multiple of AFE_LANES. False, with
- * the sampler unchanged, if a sample may be near a rail: the caller then takes them one by one. */
+ * the sampler unchanged, if a sample may be near a rail: the caller then takes them one by one. `pulse` is NULL where
+ * every restore pulse is like the last. */
 bool afe_sampler_block(afe_sampler *sampler, afe_vector vector, const double *reference, const double *data,
-                       double *cds, afe_signals *signals);
+                       const afe_time *pulse, double *cds, afe_signals *signals);
 
 #endif

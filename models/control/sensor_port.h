@@ -2,6 +2,7 @@
 #ifndef AFE_CONTROL_SENSOR_PORT_H
 #define AFE_CONTROL_SENSOR_PORT_H
 
+#include "models/base/periodic.h"
 #include "models/control/vertical.h"
 
 typedef enum { AFE_REFERENCE_LEVEL, AFE_DATA_LEVEL, AFE_RESET_LEVEL } afe_ccd_level;
@@ -91,12 +92,14 @@ typedef struct {
     void (*clock)(void *sensor, afe_time time, afe_pins high, afe_pins unknown);
     void (*sample)(void *sensor, afe_time time, afe_ccd_level wanted, afe_sensed *sensed);
     /* How many times the pixel period that has just ended, at `now`, can repeat with the same placements. */
-    size_t (*steady)(void *sensor, afe_time now, afe_time period);
+    size_t (*steady)(void *sensor, afe_time now, afe_period period);
     /* Repeats it, at most that often. It may write on to the next multiple of 16 samples. */
     void (*repeat)(void *sensor, const afe_sensed_run *run);
     /* These two may be NULL, and then the picture is not checked. A NULL listener disconnects. */
     afe_sensor_geometry (*connect)(void *sensor, const afe_sensor_listener *listener);
     void (*reach)(void *sensor, afe_time time); /* reports the events before that time */
+    /* After repeats with jitter: replaces each timestamp by what `moved` gives. NULL if the sensor keeps none. */
+    void (*retime)(void *sensor, afe_time (*moved)(void *user, afe_time time), void *user);
 } afe_sensor_ops;
 
 typedef struct {

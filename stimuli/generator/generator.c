@@ -1,17 +1,16 @@
-/* Plays a timing plan. Where nothing but the clocks changes, many periods make one burst; jitter and serial frames go
- * through a queue, a step at a time. */
+/* Plays a timing plan. Where nothing but the clocks changes, many periods make one burst; the rest, such as serial
+ * frames, goes through a queue, a step at a time. */
 #include "models/base/aligned.h"
-#include "models/base/noise.h"
 #include "models/base/quantity.h"
-#include "stimuli/generator/timing_plan.h"
+#include "stimuli/generator/jitter.h"
 
-#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define WINDOW_PINS (AFE_BIT(AFE_CLPOB) | AFE_BIT(AFE_CLPDM) | AFE_BIT(AFE_PBLK))
 #define SYNC_PINS (AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD))
 
-enum { PERIOD_STEPS = 16, BURST_STEPS = 256, UNCHECKED_CLI_RISES = 3 };
+enum { PERIOD_STEPS = 16, BURST_STEPS = 256, UNCHECKED_CLI_RISES = 3, FEWEST_JITTERED = 6 };
 
 typedef struct {
     size_t count;
@@ -21,8 +20,10 @@ typedef struct {
 struct afe_generator {
     afe_timing_plan plan;
     afe_serial_master master;
-    afe_time jitter, duration;
-    afe_noise noise;
+    afe_time duration;
+    afe_jitter jitter;
+    int64_t drawn;        /* periods from `clock` on whose jitter is ready for a burst */
+    int64_t levels_until; /* the slow pins stay as they were last driven before this period */
     /* In pixel periods. The lines follow the lead-in; a tail lets the last pixels leave the pipeline. */
     int64_t lead_in, frame_clocks, frames, tail;
     int64_t lines_end, end; /* 0 until sealed */
@@ -57,11 +58,8 @@ static bool plan_run(afe_generator *generator, const afe_timing_settings *timing
     generator->frame_clocks = plan->line_clocks * plan->field_lines * (plan->layout.interlaced ? 2 : 1);
     generator->tail = draining > blanking ? draining - blanking : 0;
     generator->frames = timing->frames + frames_until(generator, afe_master_end(&generator->master));
-    generator->jitter = timing->jitter;
     generator->duration = timing->duration;
-    const afe_options *options = afe_options_of(chip);
-    afe_noise_start(&generator->noise, afe_stream_key(options->seed, AFE_STREAM_JITTER, 0),
-                    afe_vector_choose((afe_vector)options->vector));
+    afe_jitter_start(&generator->jitter, timing->jitter, plan, afe_options_of(chip));
     if (timing->duration && timing->duration < 2 * plan->period)
         return afe_fail(fault, "timing.duration: %s is less than two pixel periods",
                         afe_show_time(timing->duration).text);
@@ -164,13 +162,8 @@ static void add_idle(step_list *list, const afe_timing_plan *plan) {
         add_step(list, (afe_step){0, plan->edge[i].step.which, plan->edge[i].step.high});
 }
 
-static afe_time jitter_of(afe_generator *generator, size_t edge) {
-    if (!generator->jitter || !generator->clock) return 0;
-    const afe_time leeway = generator->plan.edge[edge].leeway / AFE_PS * AFE_PS;
-    const float gaussian =
-        *afe_noise_at(&generator->noise, (uint64_t)generator->clock * generator->plan.edges + edge, 1);
-    const afe_time moved = llround(gaussian * (double)generator->jitter / (double)AFE_PS) * AFE_PS;
-    return moved > leeway ? leeway : moved < -leeway ? -leeway : moved;
+static afe_pins stopped_clocks(const afe_timing_plan *plan, afe_pins levels) {
+    return levels & AFE_BIT(AFE_HBLK) ? plan->vertical.stopping : 0;
 }
 
 /* Adds the steps of the next period, from `start`. Returns the first period in which they differ. */
@@ -179,21 +172,22 @@ static int64_t add_period(afe_generator *generator, step_list *list, afe_time st
     int64_t until = 0;
     const afe_pins levels = levels_at(generator, generator->clock, &until);
     const bool clocked = generator->clock || afe_has_timing_core(plan->part);
-    const afe_pins stopped = levels & AFE_BIT(AFE_HBLK) ? plan->vertical.stopping : 0;
+    const bool jittered = generator->jitter.rms && generator->clock;
+    if (jittered) afe_jitter_draw(&generator->jitter, plan, generator->clock, 1);
     if (!generator->clock) add_idle(list, plan);
     add_levels(list, plan, start, SYNC_PINS | AFE_VERTICAL_PINS, levels);
     add_levels(list, plan, start + plan->window_offset, WINDOW_PINS, levels);
     for (size_t i = 0; i < plan->edges && clocked; i++) {
         afe_step step = plan->edge[i].step;
-        if (step.which & stopped) continue;
-        step.offset += start + jitter_of(generator, i);
+        if (step.which & stopped_clocks(plan, levels)) continue;
+        step.offset += start + (jittered ? generator->jitter.moved[i] * AFE_PS : 0);
         add_step(list, step);
     }
     return until < generator->end ? until : generator->end;
 }
 
 static bool is_regular(const afe_generator *generator) {
-    return !generator->jitter && generator->clock && !generator->queue.count &&
+    return !generator->jitter.rms && generator->clock && !generator->queue.count &&
            generator->sent == generator->clock * generator->plan.period &&
            afe_master_peek(&generator->master).offset / generator->plan.period > generator->clock;
 }
@@ -206,21 +200,66 @@ static void repeat_period(afe_generator *generator) {
                   writes = afe_master_peek(&generator->master).offset / period;
     const int64_t until = changes < writes ? changes : writes;
     memcpy(generator->step, list.step, list.count * sizeof *list.step);
-    generator->burst = (afe_burst){generator->sent, period, until - generator->clock, list.count, generator->step};
+    generator->burst =
+        (afe_burst){generator->sent, period, until - generator->clock, list.count, generator->step, NULL};
     generator->clock = until;
     generator->sent = until * period;
+}
+
+/* A burst with jitter is cut into periods in the gap between the last edge of one and the first of the next. */
+static afe_time cut_offset(const afe_timing_plan *plan) {
+    const afe_time middle = (plan->edge[plan->edges - 1].step.offset - plan->period + plan->edge[0].step.offset) / 2;
+    return middle > 0 ? 0 : middle < -plan->period / 8 ? -plan->period / 8 : middle;
 }
 
 /* Everything before this is in the queue, even if the next period's jitter is early. */
 static afe_time queued_until(const afe_generator *generator) {
     const afe_time period = generator->plan.period;
-    return generator->clock * period - (generator->jitter && generator->clock < generator->end ? period / 8 : 0);
+    if (!generator->jitter.rms || generator->clock == generator->end) return generator->clock * period;
+    return generator->clock * period + (generator->drawn ? cut_offset(&generator->plan) : -period / 8);
+}
+
+/* Draws the jitter of the periods ahead in which only the clocks change, as far as no edge crosses a cut. */
+static int64_t draw_periods(afe_generator *generator) {
+    const afe_timing_plan *plan = &generator->plan;
+    const afe_time cut = cut_offset(plan), before = plan->period + cut - plan->edge[plan->edges - 1].step.offset - 1,
+                   after = plan->edge[0].step.offset - cut;
+    const int64_t room = (before < after ? before : after) / AFE_PS;
+    const int64_t writes = afe_master_peek(&generator->master).offset / plan->period;
+    int64_t periods = (generator->levels_until < writes ? generator->levels_until : writes) - generator->clock;
+    const step_list *queue = &generator->queue;
+    /* With little room few periods would do, so few are drawn. */
+    const int64_t most = room * AFE_PS > 5 * generator->jitter.rms ? AFE_JITTERED_PERIODS : FEWEST_JITTERED;
+    if (periods > most) periods = most;
+    if (periods < FEWEST_JITTERED ||
+        (queue->count && queue->step[queue->count - 1].offset >= generator->clock * plan->period + cut))
+        return 0;
+    if (afe_jitter_draw(&generator->jitter, plan, generator->clock, periods + 1) <= room) return periods;
+    size_t fits = 0;
+    while (fits < (size_t)(periods + 1) * plan->edges && abs(generator->jitter.moved[fits]) <= room) fits++;
+    return fits < plan->edges ? 0 : (int64_t)(fits / plan->edges) - 1;
+}
+
+static void repeat_jittered(afe_generator *generator) {
+    const afe_timing_plan *plan = &generator->plan;
+    int64_t until = 0;
+    const afe_pins stopped = stopped_clocks(plan, levels_at(generator, generator->clock, &until));
+    for (size_t i = 0; i < plan->edges; i++) {
+        generator->step[i] = plan->edge[i].step;
+        generator->step[i].offset -= cut_offset(plan);
+        if (generator->step[i].which & stopped) generator->step[i].which = 0;
+    }
+    generator->burst = (afe_burst){generator->sent, plan->period,    generator->drawn,
+                                   plan->edges,     generator->step, generator->jitter.moved};
+    generator->clock += generator->drawn;
+    generator->sent += generator->drawn * plan->period;
+    generator->drawn = 0;
 }
 
 static void merge_steps(afe_generator *generator) {
     step_list *queue = &generator->queue;
-    if (generator->sent >= queued_until(generator)) {
-        add_period(generator, queue, generator->clock * generator->plan.period);
+    if (generator->sent >= queued_until(generator) && !generator->drawn && generator->clock < generator->end) {
+        generator->levels_until = add_period(generator, queue, generator->clock * generator->plan.period);
         generator->clock++;
     }
     afe_time end = queued_until(generator);
@@ -243,14 +282,18 @@ static void merge_steps(afe_generator *generator) {
     }
     queue->count -= taken;
     memmove(queue->step, queue->step + taken, queue->count * sizeof *queue->step);
-    generator->burst = (afe_burst){generator->sent, end - generator->sent, 1, steps, generator->step};
+    generator->burst = (afe_burst){generator->sent, end - generator->sent, 1, steps, generator->step, NULL};
     generator->sent = end;
 }
 
 const afe_burst *afe_generator_next(afe_generator *generator) {
     if (generator->sent >= afe_generator_end(generator)) return NULL;
+    if (generator->jitter.rms && !generator->drawn && generator->sent >= queued_until(generator))
+        generator->drawn = draw_periods(generator);
     if (is_regular(generator))
         repeat_period(generator);
+    else if (generator->drawn && generator->sent == queued_until(generator))
+        repeat_jittered(generator);
     else
         merge_steps(generator);
     return &generator->burst;

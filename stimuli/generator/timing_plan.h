@@ -15,9 +15,9 @@ typedef struct {
     afe_sensor_settings layout; /* as the generator clocks it; see afe_plan_vertical() */
     afe_time period;
     size_t edges;
-    afe_clock_edge edge[10]; /* in time order */
-    afe_time window_offset;  /* where in a period CLPOB, CLPDM and PBLK change */
-    afe_pins pins, inverted; /* all that are driven, and those whose active level is low */
+    afe_clock_edge edge[AFE_JITTERED_STEPS]; /* in time order */
+    afe_time window_offset;                  /* where in a period CLPOB, CLPDM and PBLK change */
+    afe_pins pins, inverted;                 /* all that are driven, and those whose active level is low */
     int64_t line_clocks, field_lines, first_blank_line;
     bool video; /* an AUX input is in use, and the sensor's blanking means nothing to it */
     afe_window clpob, black_row_clpob, clpdm, pblk;

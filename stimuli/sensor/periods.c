@@ -33,26 +33,33 @@ static bool samples_own_levels(const period_shape *shape) {
            shape->sampled[AFE_DATA_LEVEL] == (shape->h1_runs ? DATA : REFERENCE);
 }
 
+static bool samples_settled_levels(const afe_sensor *sensor, const period_shape *shape) {
+    return samples_own_levels(shape) && shape->elapsed[AFE_REFERENCE_LEVEL] >= sensor->settling &&
+           shape->elapsed[AFE_DATA_LEVEL] >= sensor->settling;
+}
+
 /* A pixel that is missed counts only inside the window, and shows up to two columns later. */
 static int64_t columns_alike(int64_t column, int64_t window_edge, int64_t most) {
     const int64_t alike = column <= window_edge ? window_edge - column : column < window_edge + 2 ? 0 : most;
     return alike < most ? alike : most;
 }
 
-size_t afe_sensor_steady(void *user, afe_time now, afe_time period) {
+size_t afe_sensor_steady(void *user, afe_time now, afe_period period) {
     afe_sensor *sensor = user;
     const afe_sensor_state *state = &sensor->state;
     afe_sensor_reach(sensor, now);
-    if (!state->reset_before || state->reset_at - state->reset_before != period || state->reset_at < now - period ||
-        state->released_at < state->reset_at)
+    if (!state->reset_before || !afe_is_period(period, state->reset_at - state->reset_before) ||
+        state->reset_at < now - period.length || state->released_at < state->reset_at)
         return 0;
     /* A verdict comes a period late, so the period before must have been judged likewise. */
-    if (state->sampled_at[false] > now - 2 * period && state->sampled_at[true] > now - 2 * period) return 0;
+    const afe_time before = now - 2 * period.length;
+    if (state->sampled_at[false] > before && state->sampled_at[true] > before) return 0;
+    const period_shape shape = shape_of(state, period.length);
+    if (period.jittered && !samples_settled_levels(sensor, &shape)) return 0;
     if (state->transfer_at < state->reset_before) return INT32_MAX; /* H1 is stopped */
-    if (state->transfer_at - state->transfer_before != period || state->transfer_at < state->released_at ||
-        state->column >= sensor->line_clocks)
+    if (!afe_is_period(period, state->transfer_at - state->transfer_before) ||
+        state->transfer_at < state->released_at || state->column >= sensor->line_clocks)
         return 0;
-    const period_shape shape = shape_of(state, period);
     const afe_range window = sensor->geometry.window_columns;
     const int64_t most = sensor->line_clocks - state->column;
     if (samples_own_levels(&shape)) return (size_t)most;
@@ -96,7 +103,7 @@ static void repeat_pixels(afe_sensor *sensor, const afe_sensed_run *run, const f
     const run_settings these = {settings->dc_level,
                                 settings->reset_noise,
                                 state->black,
-                                afe_sensor_position(sensor, state, state->column),
+                                afe_sensor_position(state, state->column),
                                 (uint32_t)(settings->columns.dummy + settings->columns.black_before - state->column),
                                 row == &sensor->dark ? 0 : (uint32_t)settings->columns.active};
     pixels(sensor->vector, these, row->light + state->column, row->noise + state->column, reset_gaussian,
@@ -105,14 +112,11 @@ static void repeat_pixels(afe_sensor *sensor, const afe_sensed_run *run, const f
     state->column += (int64_t)run->count;
     state->transfers += run->count;
     state->position = run->position[run->count - 1];
-    state->transfer_at += (afe_time)run->count * run->period;
-    state->transfer_before = state->transfer_at - run->period;
-    sensor->held.h1_rose += (afe_time)run->count * run->period;
 }
 
 static void repeat_empty(const afe_sensor *sensor, const afe_sensed_run *run, const float *reset_gaussian) {
     const afe_sensor_state *state = &sensor->state;
-    const uint32_t position = state->transfers ? afe_sensor_position(sensor, state, state->column) : 0;
+    const uint32_t position = state->transfers ? afe_sensor_position(state, state->column) : 0;
     for (size_t i = 0; i < run->count; i++) {
         run->reference[i] =
             afe_reference_level(sensor->settings.dc_level, sensor->settings.reset_noise, reset_gaussian[i]);
@@ -160,6 +164,25 @@ static void place_missed(const afe_sensed_run *run, const period_shape *shape, u
     }
 }
 
+void afe_sensor_retime(void *user, afe_time (*moved)(void *user, afe_time time), void *mover) {
+    afe_sensor *sensor = user;
+    afe_sensor_state *state = &sensor->state;
+    afe_time *const of_every_period[] = {&state->since,
+                                         &state->reset_at,
+                                         &state->reset_before,
+                                         &state->released_at,
+                                         &state->verdict[0].placement.time,
+                                         &state->verdict[1].placement.time};
+    afe_time *const of_h1[] = {&state->transfer_at, &state->transfer_before, &sensor->held.h1_rose};
+    for (size_t i = 0; i < AFE_COUNT(of_every_period); i++) *of_every_period[i] = moved(mover, *of_every_period[i]);
+    if (state->phase != AFE_DATA_LEVEL) return;
+    for (size_t i = 0; i < AFE_COUNT(of_h1) - !sensor->own_clocks; i++) *of_h1[i] = moved(mover, *of_h1[i]);
+    state->level_length[AFE_REFERENCE_LEVEL] = state->transfer_at - state->released_at;
+    state->level_length[AFE_DATA_LEVEL] = state->reset_at - state->transfer_before;
+}
+
+static afe_time later_by(void *shift, afe_time time) { return time + *(const afe_time *)shift; }
+
 void afe_sensor_repeat(void *user, const afe_sensed_run *run) {
     afe_sensor *sensor = user;
     afe_sensor_state *state = &sensor->state;
@@ -172,18 +195,9 @@ void afe_sensor_repeat(void *user, const afe_sensed_run *run) {
     else
         repeat_empty(sensor, run, gaussian);
     const double level = run->data[run->count - 1];
-    if (!samples_own_levels(&shape) || shape.elapsed[AFE_REFERENCE_LEVEL] < sensor->settling ||
-        shape.elapsed[AFE_DATA_LEVEL] < sensor->settling)
-        follow_slopes(sensor, run, &shape);
+    if (!samples_settled_levels(sensor, &shape)) follow_slopes(sensor, run, &shape);
     if (shape.sampled[AFE_DATA_LEVEL] != DATA) place_missed(run, &shape, position);
     state->resets += run->count;
     state->level = level;
-    afe_time *const moving[] = {&state->since,
-                                &state->reset_at,
-                                &state->reset_before,
-                                &state->released_at,
-                                &sensor->next_time,
-                                &state->verdict[0].placement.time,
-                                &state->verdict[1].placement.time};
-    for (size_t i = 0; i < AFE_COUNT(moving); i++) *moving[i] += (afe_time)run->count * run->period;
+    afe_sensor_retime(sensor, later_by, &(afe_time){(afe_time)run->count * run->period});
 }

@@ -82,6 +82,7 @@ static void load_row(afe_sensor *sensor, const afe_horizontal *h, afe_time time)
         state->line = row->line < AFE_SENSOR_MOST ? row->line : AFE_SENSOR_MOST;
     }
     state->column = 0;
+    afe_sensor_enter_line(sensor, state);
     state->announced = false;
     afe_sensor_update_black(sensor, state, time);
 }

@@ -45,7 +45,7 @@ static void on_sample(void *user, afe_time time, afe_ccd_level wanted, afe_sense
     if (state->transfers)
         sensed->position = state->phase == AFE_DATA_LEVEL    ? state->position
                            : state->phase == AFE_RESET_LEVEL ? state->position & ~AFE_LIT_POSITION
-                                                             : afe_sensor_position(sensor, state, state->column);
+                                                             : afe_sensor_position(state, state->column);
     /* Where RG stops in the blanking, as a linear sensor's does, the last pixel stays on the output. */
     if (sensor->held.content && verdict->placement.time > state->transfer_at) sensed->position &= ~AFE_LIT_POSITION;
     if (verdict->progress >= AFE_IN_LEVEL) sensed->earlier = verdict->placement;
@@ -76,7 +76,8 @@ static bool set_limit(void *chip, const char *name, const char *value) {
 }
 
 void afe_sensor_attach(afe_sensor *sensor, afe_chip *chip, int channel, bool wired) {
-    static const afe_sensor_ops ops = {on_clock, on_sample, afe_sensor_steady, afe_sensor_repeat, on_connect, on_reach};
+    static const afe_sensor_ops ops = {on_clock,   on_sample, afe_sensor_steady, afe_sensor_repeat,
+                                       on_connect, on_reach,  afe_sensor_retime};
     afe_each_sensor_limit(&sensor->settings.clocking, set_limit, chip);
     afe_attach_sensor(chip, channel, &ops, sensor, wired);
 }

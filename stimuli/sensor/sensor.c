@@ -32,6 +32,7 @@ static bool start_clocking(afe_sensor *sensor, afe_fault *fault) {
     sensor->held.content = &sensor->dark;
     sensor->geometry.vertical = &sensor->transfer.shown;
     sensor->state.line = AFE_SENSOR_MOST;
+    afe_sensor_enter_line(sensor, &sensor->state);
     return allocate_row(sensor, &sensor->sum) || afe_fail_memory(fault);
 }
 
@@ -56,6 +57,7 @@ afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_opt
                                        .level = settings->dc_level,
                                        .black = black_at(settings, 0),
                                        .black_stepped = AFE_NEVER};
+    afe_sensor_enter_line(sensor, &sensor->state);
     const bool own_scene = channel && settings->scene_b;
     if (!afe_scene_open(&sensor->scene, &sensor->settings, own_scene ? settings->scene_b : settings->scene, fault))
         afe_fault_prefix(fault, own_scene ? "sensor.scene_b" : "sensor.scene");
@@ -81,6 +83,7 @@ void afe_sensor_destroy(afe_sensor *sensor) {
 
 void afe_sensor_copy_state(afe_sensor *copy, const afe_sensor *original) {
     copy->state = original->state;
+    copy->state.row = NULL;
     copy->waiting = original->waiting;
     copy->next_time = original->next_time;
     copy->next_high = original->next_high;
@@ -114,9 +117,9 @@ static int64_t position_row(const afe_sensor *sensor, const afe_sensor_state *st
     return state->line < sensor->field_lines ? state->field * sensor->field_lines + state->line : AFE_SENSOR_MOST;
 }
 
-uint32_t afe_sensor_position(const afe_sensor *sensor, const afe_sensor_state *state, int64_t column) {
-    return 1U << 31 | (uint32_t)position_row(sensor, state) << 15 |
-           (uint32_t)(column < AFE_SENSOR_MOST ? column : AFE_SENSOR_MOST);
+void afe_sensor_enter_line(const afe_sensor *sensor, afe_sensor_state *state) {
+    state->row_position = 1U << 31 | (uint32_t)position_row(sensor, state) << 15;
+    state->row = NULL;
 }
 
 /* Shot noise is the root of the number of electrons. */
@@ -138,20 +141,17 @@ const afe_sensor_row *afe_sensor_scene_row(afe_sensor *sensor, int64_t picture_r
     return row;
 }
 
-const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_state *state) {
-    if (sensor->held.content) return sensor->held.content;
-    return afe_sensor_scene_row(sensor, afe_sensor_picture_row(&sensor->settings, position_row(sensor, state)));
+AFE_NOINLINE const afe_sensor_row *afe_sensor_find_row(afe_sensor *sensor, afe_sensor_state *state) {
+    state->row = afe_sensor_scene_row(sensor, afe_sensor_picture_row(&sensor->settings, position_row(sensor, state)));
+    state->row_kind = state->row->kind;
+    return state->row;
 }
 
-double afe_sensor_step_left(const afe_sensor *sensor, afe_time elapsed) {
+AFE_NOINLINE double afe_sensor_step_left(const afe_sensor *sensor, afe_time elapsed) {
     if (elapsed >= sensor->settling) return 0;
     /* The exponential, less what would be left of it at the end, so that a settled sample is exact. */
     const double rest = exp(-SETTLING_CONSTANTS);
     return elapsed <= 0 ? 1 : (exp(-(double)elapsed / (double)sensor->settings.time_constant) - rest) / (1 - rest);
-}
-
-double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time) {
-    return afe_on_slope(state->from, state->level, afe_sensor_step_left(sensor, time - state->since));
 }
 
 static void finish_verdict(const afe_sensor *sensor, afe_verdict *verdict, afe_ccd_level phase, afe_time time) {
@@ -170,7 +170,7 @@ static void finish_verdict(const afe_sensor *sensor, afe_verdict *verdict, afe_c
 }
 
 static void begin(const afe_sensor *sensor, afe_sensor_state *state, afe_time time, afe_ccd_level phase, double level) {
-    if (phase == state->phase + 1) state->level_length[state->phase] = time - state->since;
+    if (phase != AFE_REFERENCE_LEVEL && state->phase == phase - 1) state->level_length[phase - 1] = time - state->since;
     state->from = afe_sensor_output(sensor, state, time);
     state->level = level;
     state->since = time;
@@ -187,7 +187,7 @@ static bool has_listener(const afe_sensor *sensor, const afe_sensor_state *state
     return sensor->listener.user && state == &sensor->state;
 }
 
-static void announce_line(afe_sensor *sensor, afe_sensor_state *state, afe_time time, int64_t clocks) {
+static AFE_NOINLINE void announce_line(afe_sensor *sensor, afe_sensor_state *state, afe_time time, int64_t clocks) {
     const bool has_hd = !(state->unknown & AFE_BIT(AFE_HD)), has_vd = !(state->unknown & AFE_BIT(AFE_VD));
     const int64_t row = position_row(sensor, state);
     afe_sensor_line line = {.time = time,
@@ -210,7 +210,7 @@ void afe_sensor_update_black(const afe_sensor *sensor, afe_sensor_state *state, 
         state->black_stepped = time;
 }
 
-static void start_line(afe_sensor *sensor, afe_sensor_state *state, afe_time time, bool by_hd) {
+static AFE_NOINLINE void start_line(afe_sensor *sensor, afe_sensor_state *state, afe_time time, bool by_hd) {
     const int64_t clocks = state->column;
     const bool interlaced = sensor->settings.interlaced, first = !state->hd_seen && !state->column;
     const bool counted_out = !state->vd_seen && state->line + 1 >= sensor->field_lines;
@@ -226,6 +226,7 @@ static void start_line(afe_sensor *sensor, afe_sensor_state *state, afe_time tim
     state->hd_seen |= by_hd;
     state->vd_started = state->vd_ended = false;
     state->column = 0;
+    afe_sensor_enter_line(sensor, state);
     afe_sensor_update_black(sensor, state, time);
     announce_line(sensor, state, time, clocks);
 }
@@ -243,7 +244,7 @@ static void transfer(afe_sensor *sensor, afe_sensor_state *state, afe_time time)
     const int64_t column = state->column < sensor->line_clocks ? state->column : sensor->line_clocks;
     const int64_t across = column - settings->columns.dummy - settings->columns.black_before;
     const bool lit = row != &sensor->dark && across >= 0 && across < settings->columns.active;
-    state->position = afe_sensor_position(sensor, state, state->column++) | (lit ? AFE_LIT_POSITION : 0);
+    state->position = afe_sensor_position(state, state->column++) | (lit ? AFE_LIT_POSITION : 0);
     state->transfer_before = state->transfer_at;
     state->transfer_at = time;
     const float noise = gaussian(sensor, &sensor->video_noise, state->transfers++);
@@ -290,8 +291,7 @@ static void act(afe_sensor *sensor, afe_sensor_state *state) {
     if (starts & AFE_BIT(AFE_HD)) start_line(sensor, state, time, true);
 }
 
-void afe_sensor_reach(afe_sensor *sensor, afe_time time) {
-    if (!sensor->waiting || time <= sensor->next_time) return;
+AFE_FLATTEN void afe_sensor_act(afe_sensor *sensor) {
     act(sensor, &sensor->state);
     sensor->waiting = false;
 }

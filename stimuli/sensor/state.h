@@ -12,6 +12,13 @@ typedef struct {
     afe_placement placement;
 } afe_verdict;
 
+/* For each clock of a line. */
+typedef struct {
+    int64_t kind;
+    double *light;
+    float *noise; /* rms */
+} afe_sensor_row;
+
 typedef struct {
     afe_pins high, unknown;
     afe_ccd_level phase;
@@ -21,6 +28,9 @@ typedef struct {
     uint64_t resets, transfers;
     int64_t column; /* the next to be transferred */
     int64_t line, field;
+    uint32_t row_position;     /* that line, as part of a position */
+    const afe_sensor_row *row; /* its light, if this is still of `row_kind`; NULL until it is needed */
+    int64_t row_kind;
     double black;
     afe_time black_stepped;
     uint32_t position; /* of the last transfer */
@@ -32,13 +42,6 @@ typedef struct {
     afe_verdict verdict[2];
     afe_time sampled_at[2]; /* the latest sample that was not judged, and the latest that was */
 } afe_sensor_state;
-
-/* For each clock of a line. */
-typedef struct {
-    int64_t kind;
-    double *light;
-    float *noise; /* rms */
-} afe_sensor_row;
 
 /* The horizontal register of a sensor that is clocked by its own pins. */
 typedef struct {
@@ -75,8 +78,15 @@ struct afe_sensor {
     afe_transfer transfer;
 };
 
+void afe_sensor_act(afe_sensor *sensor); /* the waiting instant */
+
 /* Lets the clocks from before `time` act. */
-void afe_sensor_reach(afe_sensor *sensor, afe_time time);
+AFE_INLINE void afe_sensor_reach(afe_sensor *sensor, afe_time time) {
+    if (sensor->waiting && time > sensor->next_time) afe_sensor_act(sensor);
+}
+
+/* After a change of `line` or `field`. */
+void afe_sensor_enter_line(const afe_sensor *sensor, afe_sensor_state *state);
 
 /* The share of a step that is left after `elapsed`: from 1 down to 0, once the output has settled. */
 double afe_sensor_step_left(const afe_sensor *sensor, afe_time elapsed);
@@ -85,15 +95,25 @@ AFE_INLINE double afe_on_slope(double from, double level, double left) {
     return left == 0 ? level : level + (from - level) * left;
 }
 
-double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time);
-const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, const afe_sensor_state *state);
+AFE_INLINE double afe_sensor_output(const afe_sensor *sensor, const afe_sensor_state *state, afe_time time) {
+    if (!AFE_UNLIKELY(time - state->since < sensor->settling)) return state->level;
+    return afe_on_slope(state->from, state->level, afe_sensor_step_left(sensor, time - state->since));
+}
+
+const afe_sensor_row *afe_sensor_find_row(afe_sensor *sensor, afe_sensor_state *state);
+
+AFE_INLINE const afe_sensor_row *afe_sensor_row_of(afe_sensor *sensor, afe_sensor_state *state) {
+    if (sensor->held.content) return sensor->held.content;
+    return state->row && state->row->kind == state->row_kind ? state->row : afe_sensor_find_row(sensor, state);
+}
 
 const afe_sensor_row *afe_sensor_scene_row(afe_sensor *sensor, int64_t picture_row); /* dark for -1 */
 void afe_sensor_set_noise(const afe_sensor *sensor, const afe_sensor_row *row, afe_range columns);
 void afe_sensor_update_black(const afe_sensor *sensor, afe_sensor_state *state, afe_time time);
 
 /* periods.c; see afe_sensor_ops */
-size_t afe_sensor_steady(void *user, afe_time now, afe_time period);
+size_t afe_sensor_steady(void *user, afe_time now, afe_period period);
+void afe_sensor_retime(void *user, afe_time (*moved)(void *user, afe_time time), void *mover);
 void afe_sensor_repeat(void *user, const afe_sensed_run *run);
 
 /* register.c */
@@ -102,7 +122,9 @@ void afe_sensor_describe_line(afe_sensor *sensor, afe_sensor_line *line); /* at 
 afe_horizontal afe_sensor_horizontal(afe_sensor *sensor);
 
 /* The position of a column in the present line, without its AFE_SPOT_LIT bit. */
-uint32_t afe_sensor_position(const afe_sensor *sensor, const afe_sensor_state *state, int64_t column);
+AFE_INLINE uint32_t afe_sensor_position(const afe_sensor_state *state, int64_t column) {
+    return state->row_position | (uint32_t)(column < AFE_SENSOR_MOST ? column : AFE_SENSOR_MOST);
+}
 
 #define AFE_LIT_POSITION (1U << 30)
 

@@ -115,9 +115,11 @@ class bench : public sc_module {
 
     void generate() {
         while (const afe_burst *burst = afe_generator_next(planned.generator()))
-            for (std::int64_t period = 0; period < burst->count; period++)
-                for (std::size_t i = 0; i < burst->steps; i++)
-                    play(burst->start + period * burst->period, burst->step[i]);
+            for (std::int64_t period = 0; period < burst->count; period++) {
+                std::array<afe_step, AFE_JITTERED_STEPS> moved{};
+                const afe_step *step = afe_steps_of_period(burst, period, moved.data());
+                for (std::size_t i = 0; i < burst->steps; i++) play(burst->start + period * burst->period, step[i]);
+            }
         wait_until(afe_generator_end(planned.generator()));
         sc_stop();
     }

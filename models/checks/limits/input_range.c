@@ -27,7 +27,7 @@ static bool is_too_large(const afe_rule_state *rule, double cds) { return cds > 
 static AFE_COLD void report_range(afe_observer *o, const afe_signals *signals) {
     const double transient = o->view->sensor->reset_transient;
     for (size_t i = 0; i < signals->count; i++) {
-        const afe_span place = afe_at(signals->time + (afe_time)i * signals->period, AFE_SAMPLING_CLOCKS);
+        const afe_span place = afe_at(afe_signal_time(signals, i), AFE_SAMPLING_CLOCKS);
         const double cds = signals->cds[i];
         if (signals->railed == AFE_REFERENCE_AT_RAIL)
             afe_violate(
@@ -60,7 +60,7 @@ static void range_signals(afe_observer *o, const afe_signals *signals) {
     if (AFE_UNLIKELY(signals->railed || signals->lowest < state->lowest_allowed ||
                      is_too_large(o->rule, signals->highest) ||
                      o->view->sensor->reset_transient > LARGEST_RESET_TRANSIENT))
-        report_range(o, signals);
+        report_range(o, AFE_COPY(signals));
 }
 
 static void range_start(afe_observer *o, const afe_time *time) {

@@ -80,7 +80,7 @@ static void rhythm_shd_edge(afe_observer *o, const afe_edge *edge) {
     if (!edge->checked) return;
     o->rule->evaluated++;
     if (AFE_UNLIKELY(!afe_cadence_holds(&state->cadence, (shp & INT32_MAX) << 32 | dataclk)))
-        follow_rhythm(o, edge, shp, dataclk);
+        follow_rhythm(o, AFE_COPY(edge), shp, dataclk);
 }
 
 static void rhythm_restart(afe_observer *o, const afe_span *span) {

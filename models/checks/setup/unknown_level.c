@@ -60,7 +60,7 @@ static AFE_COLD void report_x(afe_observer *o, const afe_edge *edge) {
 static void unknown_clock(afe_observer *o, const afe_edge *edge) {
     if (!edge->checked) return;
     o->rule->evaluated++;
-    if (AFE_UNLIKELY(((const unknown_state *)o->state)->unreported)) report_x(o, edge);
+    if (AFE_UNLIKELY(((const unknown_state *)o->state)->unreported)) report_x(o, AFE_COPY(edge));
 }
 
 static void unknown_serial_frame(afe_observer *o, const afe_frame *frame) {

@@ -69,8 +69,10 @@ static afe_status take_input(void *user, afe_time time, afe_input input, double 
 
 static afe_status take_period(board *self, const afe_burst *burst, int64_t index) {
     const afe_time start = burst->start + index * burst->period;
-    for (const afe_step *step = burst->step; step < burst->step + burst->steps; step++)
-        if (take_pins(self, start + step->offset, step->which, step->high, 0) != AFE_OK) return AFE_INVALID;
+    afe_step moved[AFE_JITTERED_STEPS];
+    const afe_step *step = afe_steps_of_period(burst, index, moved);
+    for (size_t i = 0; i < burst->steps; i++)
+        if (take_pins(self, start + step[i].offset, step[i].which, step[i].high, 0) != AFE_OK) return AFE_INVALID;
     return AFE_OK;
 }
 
@@ -79,7 +81,7 @@ static afe_status take_period(board *self, const afe_burst *burst, int64_t index
 static afe_status repeat_period(board *self, const afe_burst *burst, int64_t *done) {
     const afe_time start = burst->start + *done * burst->period;
     afe_step step[MOST_STEPS];
-    afe_burst copy = {afe_delay_line_horizon(&self->line, start), burst->period, burst->count - ++*done, 0, step};
+    afe_burst copy = {afe_delay_line_horizon(&self->line, start), burst->period, burst->count - ++*done, 0, step, NULL};
     if (release(self, copy.start - 1, NULL, NULL) != AFE_OK) return AFE_INVALID;
     for (const afe_step *own = burst->step; own < burst->step + burst->steps; own++)
         afe_delay_line_put(&self->line,
@@ -98,7 +100,7 @@ static afe_status take_burst(void *user, const afe_burst *burst) {
     const int64_t filling = (line->group[line->groups - 1].delay - line->group[0].delay) / burst->period + 2;
     for (int64_t done = 0; done < burst->count;) {
         const bool repeats =
-            done == filling && burst->count - done > FEWEST_REPEATED && !self->receiver &&
+            done == filling && burst->count - done > FEWEST_REPEATED && !self->receiver && !burst->jitter &&
             afe_delay_line_horizon(line, burst->start) >= afe_now(self->run->chip) - done * burst->period;
         if ((repeats ? repeat_period(self, burst, &done) : take_period(self, burst, done++)) != AFE_OK)
             return AFE_INVALID;

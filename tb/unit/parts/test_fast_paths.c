@@ -75,7 +75,7 @@ static void make_scenario(uint32_t seed) {
     if (one_in(5)) add_number("timing.clpob.start", 0, 5, " timing.clpob.width=19");
     if (one_in(5)) add_number("checks.from", 0, 30, "us");
     if (one_in(5)) add_number("supply.at", 0, 30, "us supply.step=200mV");
-    if (one_in(10)) add(" timing.jitter=100ps");
+    if (one_in(3)) add_number("timing.jitter", 1, one_in(2) ? 100 : 1200, "ps sensor.columns.active=1500");
     if (one_in(8)) add(" params.clamp_dac_step=0.7 params.latency=3");
     if (one_in(2)) {
         add_number("writes.0.at", 0, 30, "us writes.0.register=vga_gain writes.0.value=77");
@@ -191,7 +191,7 @@ static void count_sample(void *user, afe_time time, afe_ccd_level wanted, afe_se
 static void ignore_clock(void *user, afe_time time, afe_pins high, afe_pins unknown) {
     (void)user, (void)time, (void)high, (void)unknown;
 }
-static size_t always_steady(void *user, afe_time now, afe_time period) {
+static size_t always_steady(void *user, afe_time now, afe_period period) {
     return (void)user, (void)now, (void)period, INT32_MAX;
 }
 

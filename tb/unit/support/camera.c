@@ -66,11 +66,14 @@ void camera_close(camera *c) {
 }
 
 static void drive_each_step(afe_chip *chip, const afe_burst *burst) {
-    for (int64_t period = 0; period < burst->count; period++)
-        for (const afe_step *step = burst->step; step < burst->step + burst->steps; step++)
+    for (int64_t period = 0; period < burst->count; period++) {
+        afe_step moved[AFE_JITTERED_STEPS];
+        const afe_step *steps = afe_steps_of_period(burst, period, moved);
+        for (const afe_step *step = steps; step < steps + burst->steps; step++)
             assert_int_equal(
                 afe_drive_pins(chip, burst->start + period * burst->period + step->offset, step->which, step->high, 0),
                 AFE_OK);
+    }
 }
 
 void camera_run(camera *c, bool in_bursts) {
