@@ -84,8 +84,9 @@ struct afe_chip {
     /* Pins that need more than a new level when driven: those that are unknown or no inputs. All of them, while a pin
      * is becoming known or unknown, or changes are watched. */
     afe_pins unsettled;
-    afe_end_fn *end_edge[AFE_PIN_COUNT][2]; /* for an instant with only this pin's fall or rise */
-    afe_pins own_driven, own_high;          /* outputs and internal clocks */
+    size_t edge;                                 /* what the present instant holds, as an index of: */
+    afe_end_fn *end_edge[2 * AFE_PIN_COUNT + 2]; /* each pin's fall and rise alone, no edge, and several */
+    afe_pins own_driven, own_high;               /* outputs and internal clocks */
     unsigned analog_inputs;
     int channels;
     bool has_core;

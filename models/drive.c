@@ -63,7 +63,7 @@ static AFE_NOINLINE void run_event(afe_chip *chip, afe_event event) {
 
 /* What is due at a time comes before the pins' changes at that time, and so sees everything as it was. */
 static AFE_FLATTEN afe_status run_due(afe_chip *chip) {
-    while (chip->queue.due <= chip->now) {
+    do {
         const afe_time time = chip->moment = chip->queue.due;
         if (AFE_UNLIKELY(chip->queue.timer == time)) {
             afe_timer_expires(chip, time);
@@ -76,7 +76,7 @@ static AFE_FLATTEN afe_status run_due(afe_chip *chip) {
             afe_take_data(&chip->channel[0], time);
         else
             run_event(chip, *event);
-    }
+    } while (AFE_UNLIKELY(chip->queue.due <= chip->now));
     return AFE_OK;
 }
 
@@ -111,31 +111,41 @@ static afe_status end_edges(afe_chip *chip, afe_time time, afe_pins high) {
     return end_any(chip, time, (afe_levels){high, chip->levels.unknown});
 }
 
+enum { NO_EDGE = 2 * AFE_PIN_COUNT, SEVERAL_EDGES };
+
 void afe_plan_edges(afe_chip *chip) {
     static afe_end_fn *const ends[][2] = {[AFE_SHP] = {shp_turns_idle, shp_turns_active},
                                           [AFE_SHD] = {shd_turns_idle, shd_turns_active},
                                           [AFE_DATACLK] = {dataclk_turns_idle, dataclk_turns_active}};
     const afe_mode *mode = &chip->channel[0].mode;
-    for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++)
-        for (unsigned high = 0; high < 2; high++)
-            chip->end_edge[pin][high] = AFE_PIN(pin) & AFE_PIXEL_CLOCKS & mode->in_use
-                                            ? ends[pin][high ^ (mode->active_low >> pin & 1)]
-                                        : AFE_PIN(pin) & AFE_PIXEL_RATE_CLOCKS & AFE_SENSOR_PINS ? end_sensor_clock
-                                                                                                 : end_edges;
+    for (unsigned edge = 0; edge < NO_EDGE; edge++) {
+        const unsigned pin = edge / 2, active = (edge ^ mode->active_low >> pin) & 1;
+        const bool clocks_sensor = AFE_PIN(pin) & AFE_PIXEL_RATE_CLOCKS & AFE_SENSOR_PINS;
+        chip->end_edge[edge] = AFE_PIN(pin) & AFE_PIXEL_CLOCKS & mode->in_use ? ends[pin][active]
+                               : clocks_sensor                                ? end_sensor_clock
+                                                                              : end_edges;
+    }
+    chip->end_edge[NO_EDGE] = end_quiet;
+    chip->end_edge[SEVERAL_EDGES] = end_edges;
+}
+
+AFE_INLINE size_t edge_of(afe_pins changed, afe_pins high) {
+    if (!changed) return NO_EDGE;
+    if (changed & (changed - 1) || changed >> AFE_PIN_COUNT) return SEVERAL_EDGES;
+    return 2 * (size_t)__builtin_ctzll(changed) + ((high & changed) != 0);
 }
 
 void afe_find_unsettled_pins(afe_chip *chip) {
     const bool usual = chip->levels.unknown == chip->next.unknown && !chip->on.change;
     chip->unsettled = usual ? ~chip->drivable | chip->levels.unknown : ~(afe_pins)0;
+    chip->edge = edge_of(chip->next.high ^ chip->levels.high, chip->next.high);
 }
 
-/* Ends an instant in which no pin became known or unknown. */
-AFE_INLINE afe_status move_on(afe_chip *chip, afe_time time, afe_pins high) {
-    const afe_pins changed = high ^ chip->levels.high;
-    if (!changed) return end_quiet(chip, time, high);
-    if (changed & (changed - 1) || changed >> AFE_PIN_COUNT) return end_edges(chip, time, high);
-    const int pin = __builtin_ctzll(changed);
-    return chip->end_edge[pin][(high & changed) != 0](chip, time, high);
+/* Ends an instant in which no pin became known or unknown. The next has `edge` so far. */
+AFE_INLINE afe_status move_on(afe_chip *chip, afe_time time, afe_pins high, size_t edge) {
+    afe_end_fn *const end = chip->end_edge[chip->edge];
+    chip->edge = edge;
+    return end(chip, time, high);
 }
 
 void afe_commit(afe_chip *chip) {
@@ -190,8 +200,11 @@ AFE_INLINE bool is_usual(const afe_chip *chip, afe_time time, afe_pins which) {
 AFE_INLINE afe_status drive(afe_chip *chip, afe_time time, afe_pins which, afe_pins high, afe_pins unknown) {
     if (unknown & which || !is_usual(chip, time, which)) return drive_unsettled(chip, time, which, high, unknown);
     const afe_pins waiting = chip->next.high;
-    chip->next.high ^= (waiting ^ high) & which;
-    return time == chip->now ? AFE_OK : move_on(chip, time, waiting);
+    const afe_pins changed = (waiting ^ high) & which;
+    chip->next.high ^= changed;
+    if (time != chip->now) return move_on(chip, time, waiting, edge_of(changed, high));
+    chip->edge = edge_of(chip->next.high ^ chip->levels.high, chip->next.high);
+    return AFE_OK;
 }
 
 afe_status afe_drive_steps(afe_chip *chip, afe_time start, const afe_step *step, size_t steps) {
@@ -210,15 +223,23 @@ static AFE_COLD afe_status refuse_level(afe_chip *chip, afe_level level) {
     return afe_refuse(chip, "%d is not a level", (int)level);
 }
 
+static AFE_NOINLINE afe_status drive_level(afe_chip *chip, afe_time time, afe_pin pin, afe_level level) {
+    if ((unsigned)pin >= 2 * AFE_CHANNEL_B) return refuse_pin(chip, pin);
+    if ((unsigned)level > AFE_Z) return refuse_level(chip, level);
+    /* Bit 0 of a level says high or Z, and bit 1 unknown. */
+    return drive(chip, time, AFE_BIT(pin), (afe_pins)level << pin, (afe_pins)(level >> 1) << pin);
+}
+
 afe_status afe_drive(afe_chip *chip, afe_time time, afe_pin pin, afe_level level) {
-    if (AFE_UNLIKELY((unsigned)pin >= 2 * AFE_CHANNEL_B)) return refuse_pin(chip, pin);
-    if (AFE_UNLIKELY((unsigned)level > AFE_HIGH))
-        return (unsigned)level > AFE_Z
-                   ? refuse_level(chip, level)
-                   : drive_unsettled(chip, time, AFE_BIT(pin), level == AFE_Z ? AFE_BIT(pin) : 0, AFE_BIT(pin));
-    const afe_pins which = AFE_BIT(pin);
-    if (!which) __builtin_unreachable();
-    return drive(chip, time, which, -(afe_pins)level, 0);
+    const afe_pins waiting = chip->next.high;
+    const size_t index = (unsigned)pin;
+    /* Anything but an edge that begins an instant. */
+    if (AFE_UNLIKELY(index >= AFE_PIN_COUNT || chip->unsettled >> index & 1 ||
+                     (waiting >> index & 1) + (size_t)(unsigned)level != 1 || time <= chip->now ||
+                     time > chip->horizon))
+        return drive_level(chip, time, pin, level);
+    chip->next.high = waiting ^ (afe_pins)1 << index;
+    return move_on(chip, time, waiting, 2 * index + (unsigned)level);
 }
 
 static bool has_input(const afe_chip *chip, afe_input input) {
@@ -255,7 +276,7 @@ afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, doubl
     if (!is_usual(chip, time, 0) || AFE_UNLIKELY(analog->changed == chip->now || time >= chip->queue.timer))
         return advance_and_step(chip, time, input, volts);
     afe_analog_step(analog, time, volts);
-    return time == chip->now ? AFE_OK : move_on(chip, time, chip->next.high);
+    return time == chip->now ? AFE_OK : move_on(chip, time, chip->next.high, NO_EDGE);
 }
 
 afe_status afe_pull_input(afe_chip *chip, afe_input input, afe_input_fn *volts, void *user) {

@@ -5,21 +5,27 @@ static afe_input ccd_input(const afe_channel *channel) { return channel->index ?
 
 static double ccd_volts(const afe_channel *channel, afe_time time) { return afe_analog_volts(channel->ccd, time); }
 
-static AFE_NOINLINE double read_sensor(afe_channel *channel, afe_time time, afe_ccd_level wanted, afe_held *held) {
+typedef struct {
+    double volts;
+    uint32_t position;
+    uint8_t flags;
+} ccd_reading;
+
+static AFE_NOINLINE ccd_reading read_sensor(afe_channel *channel, afe_time time, afe_ccd_level wanted) {
     afe_sensor_port *port = &channel->sensor;
-    afe_sensed sensed = {0};
+    afe_sensed sensed;
+    sensed.earlier.judged = sensed.now.judged = false;
     port->ops->sample(port->sensor, time, wanted, &sensed);
     if (sensed.earlier.judged) afe_notify_placement(&channel->monitors, &sensed.earlier);
     if (sensed.now.judged) afe_notify_placement(&channel->monitors, &sensed.now);
     port->reset_transient = sensed.reset_transient;
-    held->position = sensed.position;
-    if (port->ops->connect && sensed.level != AFE_DATA_LEVEL) held->flags = AFE_RECORD_NO_CHARGE;
     afe_notify_sensor_sample(&channel->monitors, &(afe_sensor_sample){time, wanted, sensed.level});
-    return port->wired ? sensed.volts : ccd_volts(channel, time);
+    return (ccd_reading){port->wired ? sensed.volts : ccd_volts(channel, time), sensed.position,
+                         port->ops->connect && sensed.level != AFE_DATA_LEVEL ? AFE_RECORD_NO_CHARGE : 0};
 }
 
-static double read_ccd(afe_channel *channel, afe_time time, afe_ccd_level wanted, afe_held *held) {
-    return channel->sensor.ops ? read_sensor(channel, time, wanted, held) : ccd_volts(channel, time);
+static ccd_reading read_ccd(afe_channel *channel, afe_time time, afe_ccd_level wanted) {
+    return channel->sensor.ops ? read_sensor(channel, time, wanted) : (ccd_reading){ccd_volts(channel, time), 0, 0};
 }
 
 static void emit_sample(const afe_channel *channel, afe_change_kind kind, afe_input input, double volts, double pin) {
@@ -28,19 +34,19 @@ static void emit_sample(const afe_channel *channel, afe_change_kind kind, afe_in
         (afe_change){.kind = kind, .channel = channel->index, .input = input, .value = volts, .restored = pin});
 }
 
-static void emit_reference(const afe_channel *channel) {
+static AFE_NOINLINE void emit_reference(const afe_channel *channel) {
     const afe_sample *reference = &channel->sampler.reference;
     emit_sample(channel, AFE_CHANGE_REFERENCE, ccd_input(channel), reference->input, reference->pin);
 }
 
 void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse) {
     afe_sampler *sampler = &channel->sampler;
-    const double input = read_ccd(channel, time, AFE_REFERENCE_LEVEL, &(afe_held){0});
+    const double input = read_ccd(channel, time, AFE_REFERENCE_LEVEL).volts;
     afe_sampler_reference(sampler, input, pulse);
     sampler->times.restore_pulse = pulse;
     sampler->times.reference_taken = time;
     sampler->times.references++;
-    emit_reference(channel);
+    if (AFE_UNLIKELY(channel->chip->on.change)) emit_reference(channel);
 }
 
 static void correlate(afe_channel *channel, afe_time time, double input) {
@@ -48,12 +54,12 @@ static void correlate(afe_channel *channel, afe_time time, double input) {
     afe_notify_signals(&channel->monitors, &signal);
 }
 
-static void emit_data(const afe_channel *channel) {
+static AFE_NOINLINE void emit_data(const afe_channel *channel) {
     const afe_sampler *sampler = &channel->sampler;
     emit_sample(channel, AFE_CHANGE_SAMPLE, sampler->data.from, sampler->data.input, sampler->data.pin);
 }
 
-static void emit_cds(const afe_channel *channel) {
+static AFE_NOINLINE void emit_cds(const afe_channel *channel) {
     afe_emit_change(channel->chip,
                     (afe_change){.kind = AFE_CHANGE_CDS, .channel = channel->index, .value = channel->path.held.cds});
 }
@@ -83,13 +89,17 @@ static double crosstalk_into(const afe_channel *channel, afe_time time) {
 
 void afe_take_data(afe_channel *channel, afe_time time) {
     afe_sampler *sampler = &channel->sampler;
-    afe_held held = {.time = time};
-    const double input = read_ccd(channel, time, AFE_DATA_LEVEL, &held);
-    const bool referenced = sampler->times.references;
-    sampler->data = (afe_data_sample){input, sampler->restore.level, ccd_input(channel)};
-    if (referenced) correlate(channel, time, input);
+    const ccd_reading reading = read_ccd(channel, time, AFE_DATA_LEVEL);
+    afe_held held = {.time = time, .position = reading.position, .flags = reading.flags};
+    sampler->data.from = ccd_input(channel);
+    if (AFE_UNLIKELY(!sampler->times.references)) {
+        sampler->data.input = reading.volts;
+        sampler->data.pin = sampler->restore.level;
+        held.flags |= AFE_WORD_INVALID;
+    } else {
+        correlate(channel, time, reading.volts);
+    }
     held.cds = sampler->cds;
-    if (!referenced) held.flags |= AFE_WORD_INVALID;
     if (channel->chip->crosstalk > 0) held.cds += crosstalk_into(channel, time);
     hold_sample(channel, held);
 }

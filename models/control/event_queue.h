@@ -45,7 +45,13 @@ AFE_INLINE void afe_queue_find_due(afe_event_queue *queue) {
 
 /* Events of one time keep the order in which they were added. */
 AFE_INLINE void afe_queue_add(afe_event_queue *queue, afe_event event) {
-    if (queue->first == queue->end) queue->first = queue->end = 0; /* so that the same few slots stay in the cache */
+    if (!AFE_UNLIKELY(queue->first != queue->end)) { /* starting anew keeps the same few slots in the cache */
+        queue->first = 0;
+        queue->end = 1;
+        queue->event[0] = event;
+        if (event.time < queue->due) queue->due = event.time;
+        return;
+    }
     if (AFE_UNLIKELY(queue->end - queue->first == AFE_QUEUE_SIZE)) return;
     unsigned at = queue->end++;
     for (; at != queue->first && afe_queue_at(queue, at - 1)->time > event.time; at--)
@@ -57,7 +63,8 @@ AFE_INLINE void afe_queue_add(afe_event_queue *queue, afe_event event) {
 /* The event is valid until the next is added. */
 AFE_INLINE const afe_event *afe_queue_take(afe_event_queue *queue) {
     const afe_event *event = afe_queue_at(queue, queue->first++);
-    afe_queue_find_due(queue);
+    queue->due = queue->timer;
+    if (queue->first != queue->end) afe_queue_find_due(queue);
     return event;
 }
 

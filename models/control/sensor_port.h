@@ -69,7 +69,7 @@ typedef struct {
     afe_time other_margin; /* to the level's other end; AFE_NEVER if that is unknown */
 } afe_placement;
 
-/* What a sensor model knows of a sample. */
+/* What a sensor model knows of a sample. The placements come to it as not judged. */
 typedef struct {
     double volts;
     uint32_t position; /* see AFE_SPOT_* */

@@ -52,8 +52,7 @@ size_t afe_sensor_steady(void *user, afe_time now, afe_period period) {
         state->reset_at < now - period.length || state->released_at < state->reset_at)
         return 0;
     /* A verdict comes a period late, so the period before must have been judged likewise. */
-    const afe_time before = now - 2 * period.length;
-    if (state->sampled_at[false] > before && state->sampled_at[true] > before) return 0;
+    if (state->found_changed > now - period.length) return 0;
     const period_shape shape = shape_of(state, period.length);
     if (period.jittered && !samples_settled_levels(sensor, &shape)) return 0;
     if (state->transfer_at < state->reset_before) return INT32_MAX; /* H1 is stopped */
@@ -175,6 +174,7 @@ void afe_sensor_retime(void *user, afe_time (*moved)(void *user, afe_time time),
                                          &state->verdict[1].placement.time};
     afe_time *const of_h1[] = {&state->transfer_at, &state->transfer_before, &sensor->held.h1_rose};
     for (size_t i = 0; i < AFE_COUNT(of_every_period); i++) *of_every_period[i] = moved(mover, *of_every_period[i]);
+    if (sensor->waiting) sensor->next_time = moved(mover, sensor->next_time);
     if (state->phase != AFE_DATA_LEVEL) return;
     for (size_t i = 0; i < AFE_COUNT(of_h1) - !sensor->own_clocks; i++) *of_h1[i] = moved(mover, *of_h1[i]);
     state->level_length[AFE_REFERENCE_LEVEL] = state->transfer_at - state->released_at;

@@ -29,8 +29,9 @@ static void place(const afe_sensor *sensor, afe_sensor_state *state, afe_verdict
 
 /* A sample outside its settled level is judged before the level's other end is known. The last such level stands in. */
 static void infer_other_margin(const afe_sensor *sensor, afe_placement *placement) {
+    if (!placement->judged || placement->margin >= 0) return;
     const afe_time length = sensor->state.level_length[placement->wanted];
-    if (placement->margin < 0 && length) placement->other_margin = length - sensor->settling - placement->margin;
+    if (length) placement->other_margin = length - sensor->settling - placement->margin;
 }
 
 static void on_sample(void *user, afe_time time, afe_ccd_level wanted, afe_sensed *sensed) {
@@ -38,9 +39,10 @@ static void on_sample(void *user, afe_time time, afe_ccd_level wanted, afe_sense
     afe_sensor_state *state = &sensor->state;
     afe_verdict *verdict = &state->verdict[wanted];
     afe_sensor_reach(sensor, time);
-    *sensed = (afe_sensed){.volts = afe_sensor_output(sensor, state, time),
-                           .level = state->phase,
-                           .reset_transient = state->resets ? sensor->settings.reset_feedthrough : 0};
+    sensed->volts = afe_sensor_output(sensor, state, time);
+    sensed->level = state->phase;
+    sensed->reset_transient = state->resets ? sensor->settings.reset_feedthrough : 0;
+    sensed->position = 0;
     /* A sample that misses its charge still has a place in the picture, so that the damage shows there. */
     if (state->transfers)
         sensed->position = state->phase == AFE_DATA_LEVEL    ? state->position
@@ -53,7 +55,9 @@ static void on_sample(void *user, afe_time time, afe_ccd_level wanted, afe_sense
                          (!sensor->held.content || sensor->transfer.shown.cycles);
     *verdict =
         (afe_verdict){AFE_NO_VERDICT, {.judged = true, .wanted = wanted, .time = time, .other_margin = AFE_NEVER}};
-    state->sampled_at[clocked] = time;
+    const int found = clocked ? (int)state->phase : -1;
+    if (found != state->found[wanted]) state->found_changed = time;
+    state->found[wanted] = found;
     if (clocked) place(sensor, state, verdict, &sensed->now);
     infer_other_margin(sensor, &sensed->earlier);
     infer_other_margin(sensor, &sensed->now);

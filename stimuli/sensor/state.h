@@ -40,7 +40,8 @@ typedef struct {
     bool rg_mostly_high;
     afe_time level_length[2]; /* of the latest reference and data levels; 0 until one has ended */
     afe_verdict verdict[2];
-    afe_time sampled_at[2]; /* the latest sample that was not judged, and the latest that was */
+    int found[2];           /* the level that each of those samples read, or -1 if it was not judged */
+    afe_time found_changed; /* when one last differed from the one before */
 } afe_sensor_state;
 
 /* The horizontal register of a sensor that is clocked by its own pins. */
