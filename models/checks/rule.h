@@ -16,7 +16,8 @@ typedef enum {
     AFE_STAGE_TIMING,
     AFE_STAGE_PICTURE,
     AFE_STAGE_WINDOWS, /* clamps and blanking */
-    AFE_STAGE_SIGNAL
+    AFE_STAGE_SIGNAL,
+    AFE_STAGE_RECEIVER
 } afe_stage;
 
 /* What defines a check. One row with its id has this, and any others leave it out. */

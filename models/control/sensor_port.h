@@ -38,7 +38,7 @@ typedef struct {
     bool lit, begins_frame;
     bool has_vd;         /* something marks the start of each frame */
     bool unsynchronised; /* HD or VD has a level but has not pulsed yet, so the sensor counts for itself */
-    bool maybe_reset;    /* the frame began with VD's very first edge, which may be no more than a reset ending */
+    bool maybe_reset;    /* the edge of VD that began the frame may be no more than a reset ending */
     /* With vertical phases, a line may hold several rows, and rows may pass with no line. */
     bool flushes;        /* it may hold dumped rows, so PBLK may hide all of it */
     int64_t rows_before; /* with `begins_frame`: those that moved in the frame that ends */

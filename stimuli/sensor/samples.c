@@ -51,7 +51,11 @@ static void on_sample(void *user, afe_time time, afe_ccd_level wanted, afe_sense
     /* Where RG stops in the blanking, as a linear sensor's does, the last pixel stays on the output. */
     if (sensor->held.content && verdict->placement.time > state->transfer_at) sensed->position &= ~AFE_LIT_POSITION;
     if (verdict->progress >= AFE_IN_LEVEL) sensed->earlier = verdict->placement;
-    const bool clocked = state->reset_at && state->reset_at >= verdict->placement.time &&
+    /* Where RG rests high in the blanking, a sample after the line's last has missed nothing. */
+    const bool drained = state->phase == AFE_RESET_LEVEL && wanted == AFE_DATA_LEVEL &&
+                         verdict->placement.time > state->transfer_at && verdict->placement.time <= state->reset_at &&
+                         state->transfer_at > state->reset_before;
+    const bool clocked = state->reset_at && state->reset_at >= verdict->placement.time && !drained &&
                          (!sensor->held.content || sensor->transfer.shown.cycles);
     *verdict =
         (afe_verdict){AFE_NO_VERDICT, {.judged = true, .wanted = wanted, .time = time, .other_margin = AFE_NEVER}};

@@ -285,7 +285,7 @@ static void act(afe_sensor *sensor, afe_sensor_state *state) {
     if (!(edges & AFE_SYNC_PINS) || sensor->held.content) return;
     if (edges & AFE_BIT(AFE_VD)) {
         *(starts & AFE_BIT(AFE_VD) ? &state->vd_started : &state->vd_ended) = true;
-        state->vd_left_reset = !state->vd_seen;
+        state->vd_left_reset = state->vd_seen ? state->vd_left_reset && !state->transfers : starts & AFE_BIT(AFE_VD);
         state->vd_seen = true;
     }
     if (starts & AFE_BIT(AFE_HD)) start_line(sensor, state, time, true);

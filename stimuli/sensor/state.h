@@ -35,7 +35,7 @@ typedef struct {
     afe_time black_stepped;
     uint32_t position; /* of the last transfer */
     bool hd_seen, vd_seen, vd_started, vd_ended;
-    bool vd_left_reset;     /* its latest edge was its first */
+    bool vd_left_reset;     /* VD first moved to start a frame, and H1 did not run between that and its latest edge */
     bool announced, framed; /* a line has begun; a frame, by VD */
     bool rg_mostly_high;
     afe_time level_length[2]; /* of the latest reference and data levels; 0 until one has ended */

@@ -63,11 +63,55 @@ static void verilator_runs_the_clean_generator(void **state) {
     expect_clean_camera(shell(VERILATE "camera.v >build.log && obj_dir/Vcamera"));
 }
 
+#define VERILATE_FOR_SYSTEMC                                                                                           \
+    "verilator --sc --exe --build $VERILATOR_QUICK camera_logic.v camera.cpp "                                         \
+    "-CFLAGS \"-std=c++17 $(afesim config --cflags)\" -LDFLAGS \"$(afesim config --libs)\" "
+
 static void verilated_generator_runs_inside_systemc(void **state) {
     (void)state;
-    expect_clean_camera(shell(TAKE_RTL "verilator --sc --exe --build $VERILATOR_QUICK camera_logic.v camera.cpp "
-                                       "-CFLAGS \"-std=c++17 $(afesim config --cflags)\" "
-                                       "-LDFLAGS \"$(afesim config --libs)\" >build.log && obj_dir/Vcamera_logic"));
+    expect_clean_camera(shell(TAKE_RTL VERILATE_FOR_SYSTEMC ">build.log && obj_dir/Vcamera_logic"));
+}
+
+/* The command runs the design with $bug, and leaves bug.json. That holds the chip's verdict, and not the bench's. */
+static void expect_chip_to_fail_on_shp_and_shd(const char *command) {
+    static const char *const bugs[][2] = {{"shp_shd_swapped", "swapping them"}, {"shp_shd_polarity", "looks inverted"}};
+    for (size_t i = 0; i < AFE_COUNT(bugs); i++) {
+        assert_int_not_equal(shell("ulimit -c 0; rm -f bug.json; bug=%s; %s", bugs[i][0], command)->status, 0);
+        json_t *result = parse_json(shell("cat bug.json")->out);
+        assert_string_equal(text_at(result, "verdict"), "fail");
+        assert_contains(text_at(result, "reason"), "pixel_integrity");
+        assert_contains(text_at(result, "checks.pixel_integrity.messages.0.message"), bugs[i][1]);
+        json_decref(result);
+    }
+}
+
+#define TAKE_RTL_WITH_RESULT TAKE_RTL "echo 'json: bug.json' >>camera.yaml && "
+
+static void icarus_fails_the_chip_on_shp_and_shd(void **state) {
+    (void)state;
+    expect_chip_to_fail_on_shp_and_shd(TAKE_RTL_WITH_RESULT
+                                       "iverilog -g2012 -y . -Pcamera.BUG=\\\"$bug\\\" camera.v" VVP);
+}
+
+static void verilator_fails_the_chip_on_shp_and_shd(void **state) {
+    (void)state;
+    expect_chip_to_fail_on_shp_and_shd(TAKE_RTL_WITH_RESULT VERILATE
+                                       "-GBUG=\\\"$bug\\\" camera.v >build.log && obj_dir/Vcamera");
+}
+
+static void verilated_generator_fails_the_chip_on_shp_and_shd(void **state) {
+    (void)state;
+    expect_chip_to_fail_on_shp_and_shd(TAKE_RTL_WITH_RESULT VERILATE_FOR_SYSTEMC
+                                       "-GBUG=\\\"$bug\\\" >build.log && obj_dir/Vcamera_logic");
+}
+
+static void ghdl_fails_the_chip_on_shp_and_shd(void **state) {
+    (void)state;
+    const outcome *run =
+        shell("ghdl -a $(afesim config --hdl ghdl) \"$SOURCE_DIR\"/tb/hosts/styles/pixel_clocks.vhd && "
+              "ghdl --elab-run pixel_clocks");
+    assert_contains(expect_status(run, 0)->out, "\nPASS\n");
+    expect_chip_to_fail_on_shp_and_shd("ghdl --elab-run pixel_clocks -gBUG=$bug");
 }
 
 /* The first message of that check must be the one in the manual's row for the bug. */
@@ -83,8 +127,8 @@ static void icarus_catches_every_seeded_bug(void **state) {
         const char *bug, *check;
         int status;
     } bugs[] = {
-        {"shp_shd_swapped", "sample_window", 1},
-        {"shp_shd_polarity", "tS1", 1},
+        {"shp_shd_swapped", "pixel_integrity", 1},
+        {"shp_shd_polarity", "pixel_integrity", 1},
         {"shd_early", "tS2", 1},
         {"shp_dropped", "sample_order", 1},
         {"dataclk_runt", "tADC", 1},
@@ -237,6 +281,10 @@ int main(int argc, char **argv) {
         cmocka_unit_test(icarus_runs_the_clean_generator),
         cmocka_unit_test(verilator_runs_the_clean_generator),
         cmocka_unit_test(verilated_generator_runs_inside_systemc),
+        cmocka_unit_test(icarus_fails_the_chip_on_shp_and_shd),
+        cmocka_unit_test(verilator_fails_the_chip_on_shp_and_shd),
+        cmocka_unit_test(verilated_generator_fails_the_chip_on_shp_and_shd),
+        cmocka_unit_test(ghdl_fails_the_chip_on_shp_and_shd),
         cmocka_unit_test(icarus_catches_every_seeded_bug),
         cmocka_unit_test(icarus_scoreboard_catches_the_early_receiver),
         cmocka_unit_test(icarus_refuses_a_misspelt_bug),

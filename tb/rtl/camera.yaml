@@ -2,6 +2,8 @@
 chip: ad9944
 analog: ideal
 start: cold
+expect:
+  registers: {operation: 0, control: 0, clamp_level: 64, vga_gain: 100}
 receiver: {clock: dataclk, edge: rising, setup: 2 ns, hold: 1 ns}
 sensor:
   columns: {dummy: 4, black_before: 4, active: 32, black_after: 32, blanking: 8}

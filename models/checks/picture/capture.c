@@ -12,7 +12,7 @@ static const afe_rule capture_rules[] = {
                                 CAPTURE_LIMIT("the key receiver.setup"))},
     {"capture_hold", AFE_CHECK(AFE_STAGE_PICTURE, "the receiver's clock edge to the data pins' next change",
                                .unit = "ns", CAPTURE_LIMIT("the key receiver.hold"))},
-    {"capture_data", AFE_CHECK(AFE_STAGE_PICTURE, "the receiver's words are the lit pixels, in order",
+    {"capture_data", AFE_CHECK(AFE_STAGE_RECEIVER, "the receiver's words are the lit pixels, in order",
                                CAPTURE_LIMIT("the keys receiver.valid and receiver.data"))},
 };
 

@@ -20,6 +20,7 @@ typedef struct {
         int64_t pixels, dummy, overscan, empty;
         uint32_t row;
     } pulse;
+    bool row_came;
 } darkness_state;
 
 static void end_clpob(afe_observer *o) {
@@ -40,6 +41,19 @@ static void end_clpob(afe_observer *o) {
     state->pulse.pixels = state->pulse.dummy = state->pulse.overscan = state->pulse.empty = 0;
 }
 
+/* Where RG stops with H1, the last charge stays on the output, and both samples of each later pixel read it.
+ * The samples before a line's first have its position too. */
+static bool has_no_charge(const afe_datapath *path, size_t index) {
+    const uint32_t position = path->position[index];
+    return path->flags[index] & AFE_RECORD_NO_CHARGE ||
+           (position == path->position[index - 1] && AFE_SPOT_COLUMN(position) &&
+            !(path->flags[index] & AFE_RECORD_STALE));
+}
+
+static bool is_empty_clpdm(const afe_datapath *path, size_t index) {
+    return path->flags[index] & AFE_RECORD_CLPDM && has_no_charge(path, index);
+}
+
 static void add_to_clpob(afe_observer *o, size_t index) {
     const afe_datapath *path = o->view->path;
     const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
@@ -50,7 +64,7 @@ static void add_to_clpob(afe_observer *o, size_t index) {
         state->pulse.row = AFE_SPOT_ROW(position);
     }
     state->pulse.end = path->edge_time[index];
-    state->pulse.empty += (path->flags[index] & AFE_RECORD_NO_CHARGE) != 0;
+    state->pulse.empty += has_no_charge(path, index);
     state->pulse.dummy += AFE_SPOT_COLUMN(position) < geometry->dummy_columns;
     state->pulse.overscan += AFE_SPOT_COLUMN(position) >= geometry->columns;
 }
@@ -58,18 +72,21 @@ static void add_to_clpob(afe_observer *o, size_t index) {
 static void darkness_converted(afe_observer *o, const afe_records *records) {
     const afe_datapath *path = o->view->path;
     const afe_path_settings *settings = &path->converting;
-    const darkness_state *state = o->state;
+    darkness_state *state = o->state;
+    const bool vertical = o->view->sensor->geometry.vertical;
     if (settings->loop_holds || !settings->output.driven) return;
     /* A timing core wakes from total power-down in mid-line, out of step with the sensor until the next HD. */
     if (settings->output.flags & AFE_WORD_INVALID && afe_has_timing_core(o->view->config->part)) return;
     /* Without feedback none is clamped, and the first may end a pulse. */
     for (size_t i = records->first; i < records->first + (records->feedback ? records->count : 1); i++) {
         const uint32_t position = path->position[i];
-        const bool known = AFE_SPOT_KNOWN(position),
+        /* Before its first row, a sensor with vertical phases has nothing to clamp to. */
+        const bool known = AFE_SPOT_KNOWN(position) &&
+                           !(vertical && !state->row_came && AFE_SPOT_ROW(position) == AFE_SPOT_ROW(UINT32_MAX)),
                    clpob = known && settings->loop_on && path->flags[i] & AFE_WORD_CLAMPED;
+        state->row_came |= known;
         if (clpob) add_to_clpob(o, i);
-        const uint8_t empty_clpdm = AFE_RECORD_CLPDM | AFE_RECORD_NO_CHARGE;
-        if (known && (path->flags[i] & empty_clpdm) == empty_clpdm && (path->flags[i - 1] & empty_clpdm) != empty_clpdm)
+        if (known && is_empty_clpdm(path, i) && !is_empty_clpdm(path, i - 1))
             afe_violate(&o->rule[OFF_BLACK], afe_at(path->edge_time[i], AFE_PIN(AFE_CLPDM)), NAN,
                         "row %u: CLPDM takes pixels that carry no charge, as in blanking, so the input clamp takes the "
                         "wrong level",

@@ -9,6 +9,7 @@ static const afe_rule clamp_rhythm_rules[] = {{.id = "clamp_missing"}};
 typedef struct {
     bool came, in_row;      /* a pulse has begun at some time; in this row */
     bool active, straddles; /* a row began during the latest pulse, which may therefore be that row's */
+    bool on_lit_row;        /* it began on one */
     int64_t lit_rows;       /* that have begun since the latest did */
     int64_t start_cycle;
     afe_cadence every, width;
@@ -40,7 +41,8 @@ static void clamp_begins(afe_observer *o, clamp_pattern *p, afe_pin pin, afe_tim
         p->longest_gap.value = p->lit_rows;
         p->longest_gap.row = afe_scoring_of(o)->row;
     }
-    if (p->came && p->lit_rows) afe_cadence_step(&p->every, p->lit_rows, 0);
+    if (p->came && p->lit_rows && p->on_lit_row && afe_scoring_of(o)->row_is_wanted)
+        afe_cadence_step(&p->every, p->lit_rows, 0);
     if (p->every.usual && p->longest_gap.value >= 2 * p->every.usual)
         afe_violate(afe_scored_rule(o, 0), afe_at(p->longest_gap.time, AFE_PIN(pin)), NAN,
                     "%s does not come for %" PRId64 " lit rows up to row %u, where it usually comes every %" PRId64,
@@ -48,6 +50,7 @@ static void clamp_begins(afe_observer *o, clamp_pattern *p, afe_pin pin, afe_tim
     if (p->every.usual) p->longest_gap.value = 0;
     p->came = p->in_row = p->active = true;
     p->straddles = false;
+    p->on_lit_row = afe_scoring_of(o)->row_is_wanted;
     p->lit_rows = 0;
     p->start_cycle = o->view->clocks->cycles;
 }

@@ -40,7 +40,6 @@ typedef struct {
         afe_time time;
         uint32_t row;
         int64_t clocks;
-        bool in_picture;
     } odd_line;
     int64_t frame_lines, open_lines; /* so far in this frame; those with unblanked pixels */
     bool whole_frame;                /* it was scored from its start */
@@ -116,15 +115,17 @@ static void follow_clocks(afe_observer *o, const afe_sensor_line *line) {
         state->odd_line.time = line->time;
         state->odd_line.row = state->scoring.row;
         state->odd_line.clocks = line->clocks;
-        state->odd_line.in_picture = state->frame_lines < geometry->window_rows.to;
     }
     if (news == AFE_UPSET_ENDS && state->odd_line.clocks >= geometry->window_columns.to)
         afe_violate(afe_scored_rule(o, GEOMETRY), afe_at(state->odd_line.time, AFE_PIN(AFE_HD) | AFE_PIN(AFE_H1)), NAN,
                     "row %u has %" PRId64 " H1 clocks, where the rows around it have %" PRId64, state->odd_line.row,
                     state->odd_line.clocks, state->clocks.usual);
-    if (news != AFE_UPSET_BEGINS || !state->odd_line.in_picture || !state->scoring.row_is_wanted ||
-        line->clocks != 2 * state->clocks.usual)
-        return;
+    /* A timing core holds H1 until the next HD, so there only the line's time shows it. */
+    const afe_line_marker *hd = &afe_lines_of(o)->hd;
+    const bool twice = news == AFE_UPSET_BEGINS ? line->clocks == 2 * state->clocks.usual
+                                                : hd->cadence.upset && hd->upset.time == hd->time &&
+                                                      llround(hd->upset_clocks) == 2 * hd->line_clocks;
+    if (!twice || state->frame_lines >= geometry->window_rows.to || !state->scoring.row_is_wanted) return;
     mark_rows_from(o, LINES_LOST, state->scoring.row + 1);
     afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(line->time, AFE_PIN(AFE_HD)), NAN,
                 "row %u, column 0: an HD is missing, so an empty line comes in this row's place",

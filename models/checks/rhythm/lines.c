@@ -127,10 +127,12 @@ static void lines_pins(afe_observer *o, const afe_pin_change *at) {
     afe_lines *lines = o->state;
     if (edges & AFE_PIN(AFE_VD)) follow_vd(o, lines, at->time);
     if (edges & AFE_PIN(AFE_HD)) follow_hd(o, lines, at->time);
-    /* A first edge may be no more than the pin leaving reset, so nothing is measured from it. */
+    /* An edge that ends no pulse may be the pin leaving reset, so nothing is measured from it. The pin may then move
+     * again before the clocks start. */
     if (edges & ~lines->pulsed & AFE_PIN(AFE_VD)) lines->frames = 0;
     if (edges & ~lines->pulsed & AFE_PIN(AFE_HD)) lines->hd.timed = false;
-    lines->pulsed |= (at->rose | at->fell) & AFE_SYNC_PINS;
+    lines->left_reset |= edges & ~lines->pulsed;
+    lines->pulsed |= (falling ? at->rose : at->fell) & (afe_pixel_clocks_ran(view) ? UINT32_MAX : ~lines->left_reset);
 }
 
 /* Rows without a pulse, and rows that are all pulse, are common. So only an interval near the usual one is judged, and

@@ -26,8 +26,8 @@ typedef struct {
     afe_line_marker unblanked; /* only for its cadence: how long PBLK is inactive */
     bool vd_came;              /* since HD's latest edge, or the one before */
     bool vd_came_before;
-    uint32_t pulsed;       /* HD and VD, once they have had an edge */
-    int64_t outer_line[2]; /* the length of a frame's last line, and of its first; 0 until known */
+    uint32_t pulsed, left_reset; /* of HD and VD: a pulse has begun; an edge came before that */
+    int64_t outer_line[2];       /* the length of a frame's last line, and of its first; 0 until known */
     int64_t frames, frame_start, frame_lines[2]; /* the two latest lengths, newest first */
     afe_time frame_time;
 } afe_lines;

@@ -24,6 +24,7 @@ enum { UNCLAMPED_LINES = 64 };
 
 typedef struct {
     afe_time start[AFE_CLPDM + 1];
+    int64_t cycle[AFE_CLPDM + 1];
     int fast[AFE_CLPDM + 1]; /* pulses in a row that came at the pixel rate */
 } use_state;
 
@@ -32,10 +33,11 @@ static void use_windows(afe_observer *o, const afe_edge *edge) {
     for (afe_pin pin = AFE_CLPOB; pin <= AFE_CLPDM; pin++) {
         if (!(edge->edges & ~edge->active & AFE_PIN(pin)) || !edge->checked || !afe_is_judged(o->view, pin)) continue;
         const afe_time period = edge->clocks->dataclk_period, since = state->start[pin];
-        const bool fast =
-            since && (edge->time - since) / 5 < period / 2 && edge->time - edge->clocks->dataclk_edge <= period;
+        const bool fast = since && edge->clocks->cycles - state->cycle[pin] <= 3 &&
+                          (edge->time - since) / 5 < period / 2 && edge->time - edge->clocks->dataclk_edge <= period;
         state->fast[pin] = fast ? state->fast[pin] + (state->fast[pin] <= FAST_PULSES) : 0;
         state->start[pin] = edge->time;
+        state->cycle[pin] = edge->clocks->cycles;
         if (afe_breaks(&o->rule[WINDOW_SHAPE], state->fast[pin] == FAST_PULSES))
             afe_violate(&o->rule[WINDOW_SHAPE], (afe_span){since, edge->time, AFE_PIN(pin)}, NAN,
                         "%s toggles at the pixel rate or faster; it should pulse once a line", afe_label(o, pin).text);

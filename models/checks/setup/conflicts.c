@@ -99,9 +99,11 @@ static void conflict_pins(afe_observer *o, const afe_pin_change *at) {
     if (hd->time != at->time || !((at->rose | at->fell) & AFE_PIN(AFE_HD))) return;
     const int64_t clocks = hd->clock - state->hd_clock;
     /* Between frames HD may pause for as long as it likes. */
+    const bool pause = afe_lines_of(o)->vd_came_before &&
+                       (clocks / 2 >= AFE_COUNTER_END || (hd->line_clocks && clocks / 2 > hd->line_clocks));
     if (is_news(o, LINE_TOO_LONG,
                 hd->count > 1 && afe_has_timing_core(view->config->part) && afe_is_judged(view, AFE_DATACLK) &&
-                    clocks > AFE_COUNTER_END + 1 && (!afe_lines_of(o)->vd_came_before || clocks / 2 < AFE_COUNTER_END)))
+                    clocks > AFE_COUNTER_END + 1 && !pause))
         afe_violate(o->rule, afe_at(at->time, AFE_PIN(AFE_HD)), NAN,
                     "a line has %" PRId64 " pixels, but the H counter stops at 4095", clocks);
     state->hd_clock = hd->clock;

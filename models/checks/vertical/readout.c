@@ -2,9 +2,12 @@
  *
  * A line here is the time from one row's arrival in the horizontal register to the next one's. It is *read* if H1
  * clocks out at least half of the columns in it. */
+#include "models/checks/rhythm/lines.h"
 #include "models/checks/vertical/wording.h"
 
-enum { READOUT_MISSING, READOUT_RHYTHM, READOUT_H_DURING, READOUT_H_AFTER, READOUT_NO_CYCLE };
+#include <stdlib.h>
+
+enum { READOUT_MISSING, READOUT_RHYTHM, READOUT_H_DURING, READOUT_H_AFTER, READOUT_NO_CYCLE, READOUT_NO_H };
 
 static const afe_rule readout_rules[] = {
     [READOUT_MISSING] = {"readout_missing", AFE_CHECK(AFE_STAGE_CLOCKS, "SG or SH loads each frame that is clocked out",
@@ -17,6 +20,7 @@ static const afe_rule readout_rules[] = {
     [READOUT_H_AFTER] = {"h_after_v", AFE_CHECK(AFE_STAGE_TIMING, "time from a vertical cycle to the next H1 edge",
                                                 AFE_SENSOR_LIMIT("h_after_v"))},
     [READOUT_NO_CYCLE] = {.id = "v_sequence"},
+    [READOUT_NO_H] = {.id = "pixel_integrity"},
 };
 
 typedef struct {
@@ -29,9 +33,10 @@ typedef struct {
 typedef struct {
     afe_time began, unblanked;
     int64_t clocks_before, row;
-    int64_t rows;       /* of the sensor, since a line was last read */
-    bool follows_dump;  /* the line before was not read */
-    afe_interval pause; /* from the cycle's end to H1's next edge, where H1 started during the cycle */
+    int64_t rows;        /* of the sensor, since a line was last read */
+    int64_t pblk_pulses; /* that ended in it */
+    bool follows_dump;   /* the line before was not read */
+    afe_interval pause;  /* from the cycle's end to H1's next edge, where H1 started during the cycle */
 } readout_line;
 
 typedef struct {
@@ -43,6 +48,8 @@ typedef struct {
     int64_t rows_taken[3];                          /* by the last lines that had any, the latest first */
     int64_t clocks_taken;                           /* by the last of them */
     afe_time odd_line;                              /* when that began */
+    afe_time line_time;                             /* of the latest line in which H1 ran */
+    int64_t unread_rows;                            /* lit ones since then, at that pace */
     afe_interval cycle_end;                         /* while H1's next edge is awaited */
     enum { H_STOPPED, H_STARTED, H_RAN_THROUGH } h; /* in that cycle */
     bool h_stops;                                   /* for some cycle */
@@ -112,6 +119,37 @@ static void count_unblanked(readout_state *state, afe_time time) {
     state->counted_to = time;
 }
 
+static void report_no_sh(afe_observer *o, afe_time time) {
+    if (!o->view->sensor->geometry.vertical->long_exposure && afe_breaks(&o->rule[READOUT_MISSING], true))
+        afe_violate(&o->rule[READOUT_MISSING], afe_at(time, AFE_PIN(AFE_SH)), NAN,
+                    "a line is clocked out with no %s pulse before it, so it is dark. If the pulse is left out to "
+                    "lengthen the exposure, set sensor.long_exposure: true",
+                    afe_label(o, AFE_SH).text);
+}
+
+/* Lit rows may go unread, as when the sensor is flushed. Not so if PBLK goes on marking a line for each; nor, with no
+ * PBLK, if whole frames go by at the pace of the lines that were read. */
+static void check_row_was_read(afe_observer *o, afe_time time, int64_t clocks, bool unblanked) {
+    readout_state *state = o->state;
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    const readout_line *line = &state->line;
+    const afe_time took = time - line->began;
+    if (clocks) {
+        state->unread_rows = 0;
+        state->line_time = took;
+    }
+    if (clocks || !unblanked || !state->clocks_taken || !afe_in_range(geometry->window_rows, line->row) ||
+        o->view->clocks->shd_edge < line->began + took / 2 || !afe_is_judged(o->view, AFE_SHD))
+        return;
+    const int64_t lit_rows = geometry->window_rows.to - geometry->window_rows.from;
+    state->unread_rows += llabs(took - state->line_time) < took / 4;
+    if (!(afe_lines_of(o)->pblk.line ? line->pblk_pulses : state->unread_rows > lit_rows)) return;
+    afe_mark_damage(&o->rule[READOUT_NO_H], afe_just(line->row), geometry->window_columns);
+    afe_violate(&o->rule[READOUT_NO_H], (afe_span){line->began, time, AFE_PIN(AFE_H1)}, NAN,
+                "row %lld, column 0: the line is converted, but %s does not clock it out", (long long)line->row,
+                afe_label(o, AFE_H1).text);
+}
+
 static void note_rows_taken(afe_observer *o, int64_t rows, afe_time began) {
     readout_state *state = o->state;
     int64_t *taken = state->rows_taken;
@@ -120,11 +158,7 @@ static void note_rows_taken(afe_observer *o, int64_t rows, afe_time began) {
     /* Several rows more are a dump. */
     const bool odd = rows && rows == taken[1] && rows == taken[2] && taken[0] != rows && taken[0] <= rows + 1;
     if (odd && !taken[0] && !table->states) {
-        if (!o->view->sensor->geometry.vertical->long_exposure && afe_breaks(&o->rule[READOUT_MISSING], true))
-            afe_violate(&o->rule[READOUT_MISSING], afe_at(state->odd_line, pins), NAN,
-                        "a line is clocked out with no %s pulse before it, so it is dark. If the pulse is left out to "
-                        "lengthen the exposure, set sensor.long_exposure: true",
-                        afe_pins_phrase(o, pins).text);
+        report_no_sh(o, state->odd_line);
     } else if (odd && !taken[0]) {
         if (afe_breaks(&o->rule[READOUT_NO_CYCLE], true))
             afe_violate(&o->rule[READOUT_NO_CYCLE], afe_at(state->odd_line, pins), NAN,
@@ -150,11 +184,12 @@ static void check_rows_stopped(afe_observer *o) {
     const uint32_t pins = vertical->table.phases;
     const int64_t line = state->clocks_taken, row = state->line.row;
     afe_rule_state *rule = &o->rule[READOUT_NO_CYCLE];
-    /* A linear sensor may be given any number of lines, and then be left running. */
-    if (!vertical->table.states || row < 0 || row + 1 >= geometry->window_rows.to || !line || vertical->cycle.fault)
+    if (row < 0 || !line || vertical->cycle.fault || vertical->h.clocks - state->line.clocks_before < 3 * line ||
+        state->line.unblanked / vertical->columns < 2 * vertical->h.period)
         return;
-    if (vertical->h.clocks - state->line.clocks_before >= 3 * line &&
-        state->line.unblanked / vertical->columns >= 2 * vertical->h.period && afe_breaks(rule, true))
+    /* A linear sensor may be given any number of lines, and then be left running, unless PBLK marks more. */
+    if (!vertical->table.states && state->line.pblk_pulses > 2) report_no_sh(o, state->line.began);
+    if (vertical->table.states && row + 1 < geometry->window_rows.to && afe_breaks(rule, true))
         afe_violate(rule, afe_at(state->line.began, pins), NAN,
                     "%s complete no cycle after row %lld, while H1 goes on clocking out empty lines",
                     afe_pins_phrase(o, pins).text, (long long)row);
@@ -168,6 +203,7 @@ static void readout_end_line(afe_observer *o, afe_time time, int64_t next_row) {
     const bool read = 2 * clocks >= vertical->columns;
     count_unblanked(state, time);
     const bool unblanked = line->unblanked > 0 && line->unblanked / vertical->columns >= vertical->h.period / 2;
+    check_row_was_read(o, time, clocks, unblanked);
     /* H1 may start in a cycle that dumps a row, but not in one whose row goes into the picture. */
     if (line->pause.to_pins && read && unblanked && line->row >= 0 && !line->follows_dump)
         afe_check_minimum(o, &o->rule[READOUT_H_AFTER], line->pause);
@@ -259,6 +295,7 @@ static void readout_windows(afe_observer *o, const afe_edge *edge) {
     readout_state *state = o->state;
     if (!o->view->sensor->geometry.vertical || !(edge->edges & AFE_PIN(AFE_PBLK))) return;
     state->blanking = edge->active & AFE_PIN(AFE_PBLK);
+    state->line.pblk_pulses += state->blanking;
     count_unblanked(state, edge->time);
     state->blanking = !state->blanking;
 }

@@ -105,9 +105,20 @@ static void align(afe_received *self) {
     self->aligned = self->received.count && left + MOST_OFFSET < self->sent.count;
 }
 
+/* A sensor with a read-out gate is dark until that first pulses, and a receiver may take those lines all the same. */
+static void skip_dark_start(afe_received *self) {
+    const size_t lit = next_lit(self, self->next);
+    while (lit > MOST_OFFSET && self->received.count &&
+           received_at(self, 0)->time < sent_at(self, lit - MOST_OFFSET - 1)->time)
+        afe_fifo_drop(&self->received, 1);
+    self->starts_dark = lit == self->sent.count;
+}
+
 /* Waits for the words after a pixel too, since they show what kind of fault a mismatch is. */
 static void compare(afe_received *self, bool ending) {
     const size_t ahead = ending ? 0 : EVIDENCE + MOST_OFFSET;
+    if (self->starts_dark) skip_dark_start(self);
+    if (self->starts_dark) return;
     if (!self->aligned) align(self);
     if (!self->aligned && !ending) return;
     for (; self->received.count > (ending ? 0 : EVIDENCE); afe_fifo_drop(&self->received, 1)) {

@@ -17,6 +17,7 @@ typedef struct {
     afe_fifo sent, received;
     size_t next;       /* the index in `sent` from which lit pixels still have to arrive */
     uint32_t last_lit; /* its position */
+    bool starts_dark;  /* lines that come before the first lit pixel are not compared */
     bool aligned;      /* the receiver's first word has been given its frame */
     int64_t compared, skipped;
     afe_time latency; /* of the last pixel, from the data pins to the received word */

@@ -3,6 +3,7 @@
 #include "models/base/quantity.h"
 #include "models/checks/attached.h"
 #include "sim/signoff/board/received.h"
+#include "stimuli/sensor/sensor.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -245,6 +246,8 @@ bool afe_receiver_open(const afe_run_context *run, afe_time skew, afe_listeners 
     self->listener.wants_detail = given.signal[AFE_PROBE_VALID] != NULL;
     afe_received_start(&self->received, run->part->bits,
                        self->listener.wants_detail ? afe_rule_named(run->chip, given.channel, "capture_data") : NULL);
+    const afe_transfer *transfer = run->sensor[given.channel] ? afe_sensor_transfer(run->sensor[given.channel]) : NULL;
+    self->received.starts_dark = transfer && transfer->shown.table.gate == AFE_PIN(AFE_SG);
     afe_attach_monitor(run->chip, given.channel, &at_the_end, self);
     return true;
 }

@@ -66,6 +66,22 @@ TEST(a_line_or_frame_of_another_length_is_a_warning) {
                    "8 lines, after frames of 7 and 7");
 }
 
+/* From that line on, the windows come that many pixels later. */
+static design *with_longer_blanking(design *d, int line, int pixels) {
+    const afe_time from = at_pixel(d, line, -4);
+    return shifted(shifted(d, AFE_PBLK, pixels * d->period, from), AFE_CLPOB, pixels * d->period, from);
+}
+
+TEST(without_vd_one_blanking_of_each_frame_may_be_longer) {
+    design_plan plan = usual_plan("ad9944");
+    plan.blank_rows = 0;
+    plan.unconnected = 1U << AFE_HD | 1U << AFE_VD;
+    expect_nothing(with_longer_blanking(with_longer_blanking(design_open(plan), 12, 6), 6, 6), BARE);
+    expect_warning(with_longer_blanking(with_longer_blanking(design_open(plan), 12, 8), 6, 6), BARE, "line_length",
+                   "88");
+    expect_warning(with_longer_blanking(design_open(plan), 6, 1), BARE, "line_length", "81");
+}
+
 TEST(dataclk_pausing_is_one_warning_and_a_few_missing_edges_are_errors) {
     design *d =
         design_run(resting(resting(without_pblk(), AFE_DATACLK, 2, 64, 80), AFE_DATACLK, 3, 64, 80), BARE, NULL);
@@ -105,6 +121,7 @@ int main(void) {
         cmocka_unit_test(everything_stopping_is_a_warning_only_in_mid_line),
         cmocka_unit_test(cli_or_hd_stopping_is_a_warning),
         cmocka_unit_test(a_line_or_frame_of_another_length_is_a_warning),
+        cmocka_unit_test(without_vd_one_blanking_of_each_frame_may_be_longer),
         cmocka_unit_test(dataclk_pausing_is_one_warning_and_a_few_missing_edges_are_errors),
         cmocka_unit_test(shd_inside_shps_pulse_pixel_after_pixel_is_an_error),
         cmocka_unit_test(a_window_must_mark_a_part_of_each_line),

@@ -57,6 +57,8 @@ TEST(a_line_or_a_frame_that_is_cut_short_loses_pixels) {
     expect_lost(held(d, AFE_HD, AFE_HIGH, at_pixel(d, 9, 60), at_pixel(d, 10, 1)), "an HD is missing");
     d = ad9944();
     expect_lost(stuck(d, AFE_HD, AFE_HIGH, at_pixel(d, 9, 10)), "HD stops after row 2");
+    d = usual_design("ad9942");
+    expect_lost(held(d, AFE_HD, AFE_HIGH, at_pixel(d, 9, 60), at_pixel(d, 10, 1)), "an HD is missing");
     d = ad9944();
     expect_lost(stuck(d, AFE_VD, AFE_HIGH, at_pixel(d, 8, 0)), "a VD is missing");
 }
@@ -110,6 +112,49 @@ TEST(it_starts_with_the_first_vd) {
     expect_lost(held(d, AFE_H1, AFE_LOW, at_pixel(d, 2, 10), at_pixel(d, 2, 10.99)), "row 2, column 10");
 }
 
+static design *in_reset_until(int line, double column) {
+    design *d = ad9944();
+    for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++)
+        if (d->changes[pin] > 1) held(d, pin, AFE_LOW, 0, at_pixel(d, line, column));
+    return d;
+}
+
+TEST(a_generator_may_leave_reset_anywhere_in_its_frame) {
+    for (int line = 0; line < 7; line++)
+        for (int column = 2; column < 80; column += 33) expect_nothing(in_reset_until(line, column + 0.8), WITH_SENSOR);
+    /* What goes wrong afterwards still counts. */
+    design *d = in_reset_until(3, 20.95);
+    expect_lost(held(d, AFE_VD, AFE_LOW, at_pixel(d, 9, 14), at_pixel(d, 9, 20)), "the frame ends after 3 lines");
+}
+
+TEST(clocks_may_rest_at_either_level_in_blanking) {
+    design *d = ad9944(), *b = usual_design("ad9845b");
+    for (int line = 0; line < 20; line++) {
+        held(d, AFE_RG, AFE_HIGH, at_pixel(d, line, 64), at_pixel(d, line + 1, 0.05));
+        for (afe_pin pin = AFE_SHP; pin <= AFE_DATACLK; pin++)
+            held(b, pin, AFE_LOW, at_pixel(b, line, pin == AFE_SHP ? 64.1 : 64.6),
+                 at_pixel(b, line + 1, pin == AFE_SHP ? 0.1 : 0.6));
+    }
+    expect_nothing(d, WITH_SENSOR);
+    expect_nothing(b, BARE);
+}
+
+static design *clocked_as(const char *clocking) {
+    design_plan plan = usual_plan("ad9944");
+    plan.clocking = clocking;
+    plan.unconnected = 1U << AFE_HD | 1U << AFE_VD;
+    return design_open(plan);
+}
+
+TEST(a_sensor_with_its_own_clocks_needs_them_to_go_on) {
+    design *d = clocked_as("four_phase");
+    expect_lost(stuck(d, AFE_H1, AFE_LOW, at_pixel(d, 9, 70)),
+                "row 3, column 0: the line is converted, but H1 does not");
+    d = clocked_as("linear");
+    expect_error(stuck(d, AFE_SH, AFE_LOW, at_pixel(d, 9, 10)), WITH_SENSOR, "readout_missing", "no SH pulse");
+    expect_warning(windowed(clocked_as("linear"), AFE_CLPOB, 50, 72), WITH_SENSOR, "clamp_position", "carry no charge");
+}
+
 TEST(a_geometry_that_misses_pixels_is_a_warning_and_overscan_is_not) {
     expect_warning(with_settings(ad9944(), "sensor.columns.black_after=30"), WITH_SENSOR, "sensor_geometry",
                    "64 H1 clocks, but sensor.columns has 70");
@@ -144,6 +189,9 @@ int main(void) {
         cmocka_unit_test(other_blanking_loses_pixels),
         cmocka_unit_test(it_pauses_in_standby_but_not_for_three_state),
         cmocka_unit_test(it_starts_with_the_first_vd),
+        cmocka_unit_test(a_generator_may_leave_reset_anywhere_in_its_frame),
+        cmocka_unit_test(clocks_may_rest_at_either_level_in_blanking),
+        cmocka_unit_test(a_sensor_with_its_own_clocks_needs_them_to_go_on),
         cmocka_unit_test(a_geometry_that_misses_pixels_is_a_warning_and_overscan_is_not),
         cmocka_unit_test(a_frame_out_of_step_with_pblk_is_a_warning),
         cmocka_unit_test(clpob_belongs_on_shielded_pixels),

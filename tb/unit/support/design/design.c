@@ -6,8 +6,12 @@
 
 static afe_time femtoseconds(double ns) { return llround(ns * 1000) * AFE_PS; }
 static bool has_core(const design *d) { return afe_has_timing_core(afe_part_find(d->plan.chip)); }
+static bool is_family(const design *d, const char *name) { return d->plan.clocking && !strcmp(d->plan.clocking, name); }
 static int line_clocks(const design_plan *p) { return p->dummy + p->before + p->lit + p->after + p->blanking; }
 static int frame_lines(const design_plan *p) { return p->top + p->lit_rows + p->bottom + p->blank_rows; }
+
+/* A timing core stops H1 for the first vertical cycle only if it has had an HD. */
+static int first_line(const design *d) { return has_core(d) && d->plan.clocking ? -1 : 0; }
 
 design_plan usual_plan(const char *chip) {
     return (design_plan){chip,          48, 4, 4, 32, 24, 16, 1, 4, 1, 1, .frames = 3, .bin = 1, .gated = BIT(AFE_H1),
@@ -43,7 +47,8 @@ static void add_pixel(design *d, int line, int column, bool blanked) {
     const design_plan *p = &d->plan;
     const uint32_t resting = blanked ? p->gated : 0;
     const bool first = column % p->bin == 0, last = column % p->bin == p->bin - 1;
-    if (first) pulse(d, AFE_RG, jittered(d, line, column), jittered(d, line, column + 0.125), AFE_HIGH);
+    if (first && !(blanked && is_family(d, "linear")))
+        pulse(d, AFE_RG, jittered(d, line, column), jittered(d, line, column + 0.125), AFE_HIGH);
     if (first && !(resting & BIT(AFE_SHP)))
         pulse(d, AFE_SHP, jittered(d, line, column + 0.03), jittered(d, line, column + 0.27), AFE_LOW);
     if (!(resting & BIT(AFE_H1)))
@@ -54,13 +59,46 @@ static void add_pixel(design *d, int line, int column, bool blanked) {
         pulse(d, AFE_DATACLK, jittered(d, line, column + 0.9 - 0.5 * p->bin), jittered(d, line, column + 0.9), AFE_LOW);
 }
 
+/* One step in each pixel period. A step is a list of edges, such as "-1+2" for V1 falling as V2 rises. */
+static void add_steps(design *d, int line, int column, const char *steps) {
+    for (; *steps; steps += *steps == ' ' ? 1 : 2) {
+        if (*steps == ' ')
+            column++;
+        else
+            put(d, steps[1] == 'G' ? AFE_SG : AFE_V1 + steps[1] - '1', at_pixel(d, line, column),
+                *steps == '+' ? AFE_HIGH : AFE_LOW);
+    }
+}
+
+/* In the blanking before the line. */
+static void load_line(design *d, int line, int row) {
+    const bool four = is_family(d, "four_phase"), two = is_family(d, "two_phase");
+    if (is_family(d, "linear")) {
+        pulse(d, AFE_SH, at_pixel(d, line, -12), at_pixel(d, line, -4), AFE_HIGH);
+        return;
+    }
+    if (!row && (four || two)) add_steps(d, line, -15, four ? " +G -G" : "-1+2 +G -G +1-2");
+    add_steps(d, line, -10, four ? "+4 -2 +1 -3 +2 -4 +3 -1" : two ? "-1+2    +1-2" : "+1   -1+2   -2");
+    if (row == 1) pulse(d, AFE_SUB, at_pixel(d, line, -14), at_pixel(d, line, -12), AFE_HIGH);
+}
+
+static uint32_t sensor_pins(const design *d) {
+    const uint32_t two = BIT(AFE_V1) | BIT(AFE_V2), gates = BIT(AFE_SG) | BIT(AFE_SUB);
+    return is_family(d, "linear")       ? BIT(AFE_SH)
+           : is_family(d, "full_frame") ? two
+           : is_family(d, "two_phase")  ? two | gates
+           : is_family(d, "four_phase") ? two | gates | BIT(AFE_V3) | BIT(AFE_V4)
+                                        : 0;
+}
+
 static void add_line(design *d, int line) {
     const design_plan *p = &d->plan;
     const int clocks = line_clocks(p), blanking = clocks - p->blanking, row = line % frame_lines(p);
     const bool blank_row = row >= frame_lines(p) - p->blank_rows;
     pulse(d, AFE_HD, at_pixel(d, line, -7), at_pixel(d, line, 0), AFE_LOW);
     if (!row) pulse(d, AFE_VD, at_pixel(d, line, -7), at_pixel(d, line, 0), AFE_LOW);
-    for (int column = line ? 0 : -10; column < clocks && has_core(d); column++)
+    if (p->clocking && !blank_row && line >= 0) load_line(d, line, row);
+    for (int column = line > first_line(d) ? 0 : -10; column < clocks && has_core(d); column++)
         pulse(d, AFE_CLI, at_pixel(d, line, column + 0.1), at_pixel(d, line, column + 0.6), AFE_HIGH);
     if (has_core(d)) return;
     for (int column = 0; column < clocks; column++) add_pixel(d, line, column, blank_row || column >= blanking);
@@ -103,13 +141,18 @@ design *design_open(design_plan plan) {
     design *d = calloc(1, sizeof *d);
     assert_non_null(d);
     *d = (design){.plan = plan, .period = femtoseconds(plan.period)};
+    d->plan.start -= first_line(d) * line_clocks(&plan) * plan.period;
     const afe_part *part = afe_part_find(plan.chip);
-    const uint32_t low = BIT(AFE_RG) | BIT(AFE_H1) | BIT(AFE_CLI) | BIT(AFE_SCK) | BIT(AFE_SDATA) | BIT(AFE_STBY);
-    const afe_pins pins =
-        (part->family->inputs | (BIT(AFE_HD) | BIT(AFE_VD)) | (has_core(d) ? 0 : BIT(AFE_RG) | BIT(AFE_H1))) &
-        ~(afe_pins)plan.unconnected;
+    const uint32_t high_at_rest = is_family(d, "four_phase")  ? BIT(AFE_V2) | BIT(AFE_V3)
+                                  : is_family(d, "two_phase") ? BIT(AFE_V1)
+                                                              : 0;
+    const uint32_t low = BIT(AFE_RG) | BIT(AFE_H1) | BIT(AFE_CLI) | BIT(AFE_SCK) | BIT(AFE_SDATA) | BIT(AFE_STBY) |
+                         (sensor_pins(d) & ~high_at_rest);
+    const afe_pins pins = (part->family->inputs | BIT(AFE_HD) | BIT(AFE_VD) | sensor_pins(d) |
+                           (has_core(d) ? 0 : BIT(AFE_RG) | BIT(AFE_H1))) &
+                          ~(afe_pins)plan.unconnected;
     for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++) put(d, pin, 0, low & BIT(pin) ? AFE_LOW : AFE_HIGH);
-    for (int line = 0; line < plan.frames * frame_lines(&plan); line++) add_line(d, line);
+    for (int line = first_line(d); line < plan.frames * frame_lines(&plan); line++) add_line(d, line);
     for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++)
         if (!(pins & BIT(pin))) d->changes[pin] = 0;
     d->end = at_pixel(d, plan.frames * frame_lines(&plan), 0);
@@ -119,6 +162,7 @@ design *design_open(design_plan plan) {
              "sensor.rows={black_before: %d, active: %d, black_after: %d, blanking: %d}",
              plan.chip, plan.dummy, plan.before, plan.lit, plan.after, plan.blanking, plan.top, plan.lit_rows,
              plan.bottom, plan.blank_rows);
+    if (plan.clocking) snprintf(d->settings + strlen(d->settings), 64, " sensor.clocking=%s", plan.clocking);
     if (has_core(d))
         set_up_core(d);
     else

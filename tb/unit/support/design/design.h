@@ -17,6 +17,7 @@ typedef struct {
     uint32_t inverted;    /* with the registers set to match, from time 0 */
     double jitter;        /* ns either way, on each edge of a pixel-rate clock */
     double start;         /* ns before the clocks do */
+    const char *clocking; /* a family with vertical phases, or NULL. It needs 16 columns of blanking, with H1 gated */
 } design_plan;
 
 /* Three frames of 7 lines of 80 clocks: 4 dummy, 4 shielded, 32 lit, 24 shielded and 16 of blanking. */
