@@ -63,6 +63,10 @@ AFE_INLINE void shd_edge(afe_channel *channel, afe_edge edge) {
     afe_queue_add(&chip->queue, (afe_event){.time = channel->clocks.data_due, .kind = AFE_E_DATA});
 }
 
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wstatic-in-inline" /* the declaration in chip.h makes this an external definition */
+#endif
+
 /* DATACLK goes first, because it takes only a sample from strictly before. */
 inline void afe_pixel_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
     const afe_edge edge = {.time = time, .active = active, .edges = edges, .clocks = &channel->clocks};

@@ -76,7 +76,7 @@ static bool find_by_names(afe_binder *b) {
         const afe_name_words name = afe_split_name(signal->name);
         const afe_name_words label = afe_split_name(signal->label ? signal->label : "");
         for (int k = 0; k < opens; k++) {
-            afe_fit fit = fit_by_name(b, signal, &name, open[k]);
+            int fit = fit_by_name(b, signal, &name, open[k]);
             if (!fit && label.words) fit = fit_by_name(b, signal, &label, open[k]);
             if (!afe_binder_offer(b, &b->found[open[k]], fit, i, 0)) return false;
         }

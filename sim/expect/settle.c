@@ -181,7 +181,8 @@ static void on_line(void *user, const afe_black_line *line) {
 static void say_place(const afe_expect_settle *expect, const outcome *kept, afe_fault *message) {
     if (expect->entry.run->part->family->channels > 1) afe_fault_append(message, "channel %c, ", 'A' + kept->channel);
     if (kept->cause != WHOLE_RUN)
-        afe_fault_append(message, "after %s at line %" PRId64 ", ", afe_cause_name(kept->cause), kept->first_line);
+        afe_fault_append(message, "after %s at line %" PRId64 ", ", afe_cause_name((afe_cause)kept->cause),
+                         kept->first_line);
 }
 
 static void say_outcome(const afe_expect_settle *expect, int figure, afe_fault *message) {
@@ -221,7 +222,7 @@ static void say_nothing_judged(const afe_expect_settle *expect, int figure, afe_
     else if (expect->after == WHOLE_RUN || expect->after == EACH)
         afe_fault_set(message, "%s", figures[figure].missing);
     else
-        afe_fault_set(message, "the run has no disturbance of the kind '%s'", afe_cause_name(expect->after));
+        afe_fault_set(message, "the run has no disturbance of the kind '%s'", afe_cause_name((afe_cause)expect->after));
 }
 
 static bool report_entry(const afe_expect_settle *expect, json_t *result, afe_fault *fault) {
