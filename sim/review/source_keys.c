@@ -78,7 +78,7 @@ static void review_trace(const afe_run_facts *facts) {
     if (has_extension(afe_given_value(facts, "timing.file"), (const char *const[]){".vcd", ".vcd.gz", ".fst", NULL}))
         afe_name_unused(facts, AFE_WARN,
                         "timing.separator timing.decimal timing.time_column timing.time_unit timing.sample_rate "
-                        "timing.segment timing.plus_times",
+                        "timing.segment timing.plus_times timing.radix",
                         "timing.file", "the trace is a simulator's dump, not a table");
 }
 
@@ -99,7 +99,8 @@ static void review_waveform(const afe_run_facts *facts, afe_input input, const c
     if (!run->waveform[input]) return;
     snprintf(file, sizeof file, "%s.file", section);
     if (has_extension(run->waveform[input]->file, (const char *const[]){".wav", ".aiff", ".flac", NULL})) {
-        snprintf(keys, sizeof keys, "%s.time_unit %s.decimal %s.plus_times", section, section, section);
+        snprintf(keys, sizeof keys, "%s.time_unit %s.decimal %s.plus_times %s.separator %s.radix %s.time_column",
+                 section, section, section, section, section, section);
         afe_name_unused(facts, AFE_WARN, keys, file, "the waveform is an audio file, not a table");
     }
     const bool selected = facts->inputs >> input & 1;
