@@ -26,6 +26,14 @@ static json_t *violation_json(const afe_part *part, const afe_violation *violati
 }
 
 /* Each kind of message with its count and its first occurrence, the commonest first. */
+/* A time that no data sheet gives is the user's own, once it differs from the default. */
+static const char *grade_of(const afe_part *part, const afe_check *check) {
+    const afe_limit *source = afe_tally_of(check)->source;
+    const bool set = source->grade == AFE_ASSUMED && strcmp(check->unit, "ns") == 0 && !isnan(check->limit) &&
+                     check->limit != source->limit;
+    return set ? "set" : afe_part_grade(part, source->grade);
+}
+
 static json_t *messages_json(const afe_part *part, const afe_tally *tally) {
     json_t *messages = json_array();
     bool ok = messages != NULL;
@@ -50,7 +58,7 @@ static json_t *check_json(const afe_part *part, const afe_check *check) {
     const double margin = round(1e6 * (check->is_maximum ? check->limit - check->worst : check->worst - check->limit));
     ok &= afe_json_put(json, "severity", json_string(afe_severity_name(check->severity)));
     ok &= afe_json_put(json, "rule", json_string(check->rule));
-    ok &= afe_json_put(json, "grade", json_string(afe_part_grade(part, afe_tally_of(check)->source->grade)));
+    ok &= afe_json_put(json, "grade", json_string(grade_of(part, check)));
     ok &= afe_json_put(json, "evaluated", count_json(check->evaluated));
     ok &= afe_json_put(json, "violations", count_json(check->violations));
     ok &= afe_json_put(json, "expected", json_false());

@@ -183,6 +183,7 @@ static void sketch(afe_transfer *transfer, const afe_pin_change *at, bool was_bu
     }
     if (!(what & (AFE_V_CYCLE | AFE_V_ROW))) return;
     drawing->broken = shown->table.states ? shown->cycle.fault : shown->gate.wrong;
+    drawing->broke_at = shown->table.states ? shown->cycle.fault_at : shown->gate.wrong_at;
     drawing->h_ran = shown->h.h1_edge > drawing->edge[0].time;
     /* One that moves a row, with H1 stopped around it, is the more typical. */
     if (!drawing->broken && transfer->sketch.count && (shown->row < 0 || (drawing->h_ran && !transfer->sketch.h_ran)))

@@ -30,6 +30,7 @@ typedef struct {
     afe_time h_stopped, h_resumed; /* H1's last edge before, and its first after; 0 for none */
     bool h_ran;                    /* in between */
     bool broken;
+    afe_time broke_at;
 } afe_sketch;
 
 typedef struct {

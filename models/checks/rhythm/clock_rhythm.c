@@ -22,6 +22,11 @@ typedef struct {
     int64_t stops, stop_cycle;
     int64_t stop_spacing; /* the greatest common divisor of those intervals */
     afe_span odd_stop;
+    /* Between two pulses of PBLK. */
+    afe_cadence line_samples;
+    int64_t line_shd_count, line_cycles; /* at its start */
+    int64_t usual_cycles, missing;
+    afe_span odd_line;
 } rhythm_state;
 
 static int64_t shp_edges_in(int64_t value) { return value >> 32; }
@@ -59,7 +64,15 @@ static AFE_NOINLINE void follow_rhythm(afe_observer *o, const afe_edge *edge, in
         usual ? shp > LONGEST_UPSET * shp_edges_in(usual) || dataclk > LONGEST_UPSET * dataclk_edges_in(usual)
               : shp > INT16_MAX || dataclk > INT16_MAX;
     /* With none of either, sample_order or pixel_slip has it. */
-    if (paused || !shp || !dataclk || afe_was_blanked(edge)) return;
+    if (!shp || !dataclk || afe_was_blanked(edge)) return;
+    if (paused) {
+        /* Where PBLK marks the lines, this one is in mid-line. */
+        if (!usual || dataclk >= afe_lines_of(o)->unblanked.line_clocks) return;
+        state->upset = (afe_span){edge->clocks->shd_edge, edge->time, 0};
+        state->upset_value = shp << 32 | dataclk;
+        note_stop(state);
+        return;
+    }
     const afe_cadence_news news = afe_cadence_step(&state->cadence, shp << 32 | dataclk, 0);
     if (news == AFE_UPSET_BEGINS) {
         state->upset = (afe_span){edge->clocks->shd_edge, edge->time, 0};
@@ -83,8 +96,35 @@ static void rhythm_shd_edge(afe_observer *o, const afe_edge *edge) {
         follow_rhythm(o, AFE_COPY(edge), shp, dataclk);
 }
 
+/* All three clocks missing a pulse together shows only in a line's counts. Either count alone may be out by one, where
+ * its edge meets PBLK's. */
+static void rhythm_windows(afe_observer *o, const afe_edge *edge) {
+    rhythm_state *state = o->state;
+    const afe_lines *lines = afe_lines_of(o);
+    if (!(edge->edges & AFE_PIN(AFE_PBLK))) return;
+    const int64_t samples = edge->clocks->shd_count - state->line_shd_count,
+                  cycles = edge->clocks->cycles - state->line_cycles;
+    state->line_shd_count = edge->clocks->shd_count;
+    state->line_cycles = edge->clocks->cycles;
+    if (edge->active & AFE_PIN(AFE_PBLK) || !samples || !lines->pblk.timed || lines->unblanked.cadence.upset ||
+        !afe_is_judged(o->view, AFE_SHD))
+        return;
+    const afe_cadence_news news = afe_cadence_step(&state->line_samples, samples, 0);
+    if (news == AFE_UPSET_BEGINS) {
+        state->missing = cycles < state->usual_cycles ? state->line_samples.usual - samples : 0;
+        state->odd_line = (afe_span){lines->pblk.time, edge->time, AFE_PIXEL_CLOCKS};
+    }
+    if (news == AFE_UPSET_ENDS && state->missing > 0)
+        afe_violate(o->rule, state->odd_line, NAN,
+                    "SHD and DATACLK both have fewer edges in this line than in the lines around it: %" PRId64
+                    " pixel%s lost",
+                    state->missing, state->missing == 1 ? " is" : "s are");
+    if (!state->line_samples.upset) state->usual_cycles = cycles;
+}
+
 static void rhythm_restart(afe_observer *o, const afe_span *span) {
-    if (span->pins & AFE_PIXEL_CLOCKS) ((rhythm_state *)o->state)->cadence = (afe_cadence){0};
+    rhythm_state *state = o->state;
+    if (span->pins & AFE_PIXEL_CLOCKS) state->cadence = state->line_samples = (afe_cadence){0};
 }
 
 static void rhythm_finish(afe_observer *o, const afe_time *time) {
@@ -98,5 +138,6 @@ static void rhythm_finish(afe_observer *o, const afe_time *time) {
 
 const afe_monitor afe_clock_rhythm_monitor = {
     AFE_RULES(rhythm_rules),     .needs = AFE_PIN(AFE_SHD), .state = AFE_STATE(rhythm_state, cadence),
-    .shd_edge = rhythm_shd_edge, .restart = rhythm_restart, .finish = rhythm_finish,
+    .shd_edge = rhythm_shd_edge, .windows = rhythm_windows, .restart = rhythm_restart,
+    .finish = rhythm_finish,
 };

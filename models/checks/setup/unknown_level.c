@@ -8,6 +8,7 @@ static const afe_rule unknown_rules[] = {
 typedef struct {
     uint32_t unreported; /* pins that are X, and were so before they had a level */
     bool sdata_reported; /* since it was last driven */
+    bool sck_unknown;    /* it has been X ever since SL fell */
 } unknown_state;
 
 /* SDATA matters only inside a frame. Where the chip can drive it, anything may show during a read. */
@@ -23,6 +24,11 @@ static void unknown_pins(afe_observer *o, const afe_pin_change *at) {
     uint32_t lost = was_known & ~known & o->view->mode->in_use & o->view->mode->judged;
     if (lost & AFE_PIN(AFE_SDATA) && may_release_sdata(o->view, at)) lost &= ~AFE_PIN(AFE_SDATA);
     state->sdata_reported = !(known & AFE_PIN(AFE_SDATA)) && (state->sdata_reported || lost & AFE_PIN(AFE_SDATA));
+    if (at->rose & AFE_PIN(AFE_SL) && state->sck_unknown && afe_breaks(o->rule, true))
+        afe_violate(o->rule, afe_at(at->time, AFE_PIN(AFE_SCK)), NAN, "%s is X for the whole of a frame",
+                    afe_label(o, AFE_SCK).text);
+    state->sck_unknown = (state->sck_unknown || at->fell & AFE_PIN(AFE_SL)) && at->low & AFE_PIN(AFE_SL) &&
+                         ~known & ~at->floating & AFE_PIN(AFE_SCK);
     /* SCK and SDATA are in use only while SL is low. */
     const uint32_t inputs = (uint32_t)o->view->config->part->family->inputs & ~(AFE_PIN(AFE_SCK) | AFE_PIN(AFE_SDATA));
     const uint32_t x = ~known & ~at->floating & inputs;

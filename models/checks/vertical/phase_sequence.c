@@ -42,6 +42,8 @@ static void sequence_vertical(afe_observer *o, const afe_vertical_event *event) 
     const uint32_t phases = vertical->table.phases, never = phases & ~(vertical->was_high & vertical->was_low);
     const uint32_t still = cycle->moved & (cycle->moved - 1) ? phases & ~cycle->moved : never;
     if (afe_breaks(&o->rule[SEQUENCE_ORDER], cycle->fault)) report_cycle(o, cycle, still);
+    if (cycle->fault && event->what & AFE_V_ROW && vertical->row >= 0)
+        afe_mark_rows(&o->rule[SEQUENCE_ORDER], vertical->row, vertical->row + 1);
     if (cycle->fault || !cycle->step.to_pins) return;
     afe_check_minimum(o, &o->rule[SEQUENCE_STEP], cycle->step);
     if (cycle->skew.to_pins)

@@ -67,6 +67,7 @@ static void report_dark_frame(afe_observer *o, afe_time time) {
     const afe_vertical *vertical = o->view->sensor->geometry.vertical;
     if (frame->reported || vertical->long_exposure || !vertical->table.gate) return;
     frame->reported = true;
+    afe_mark_rows(&o->rule[READOUT_MISSING], 0, vertical->rows);
     if (afe_breaks(&o->rule[READOUT_MISSING], true))
         afe_violate(&o->rule[READOUT_MISSING], afe_at(time, vertical->table.gate), NAN,
                     "a frame is clocked out, unblanked, with no %s pulse before it, so it is dark. If the pulse is "
@@ -160,6 +161,7 @@ static void note_rows_taken(afe_observer *o, int64_t rows, afe_time began) {
     if (odd && !taken[0] && !table->states) {
         report_no_sh(o, state->odd_line);
     } else if (odd && !taken[0]) {
+        afe_mark_rows(&o->rule[READOUT_NO_CYCLE], state->line.row, o->view->sensor->geometry.rows);
         if (afe_breaks(&o->rule[READOUT_NO_CYCLE], true))
             afe_violate(&o->rule[READOUT_NO_CYCLE], afe_at(state->odd_line, pins), NAN,
                         "a cycle of %s is missing, so an empty line comes in the picture",
@@ -189,7 +191,9 @@ static void check_rows_stopped(afe_observer *o) {
         return;
     /* A linear sensor may be given any number of lines, and then be left running, unless PBLK marks more. */
     if (!vertical->table.states && state->line.pblk_pulses > 2) report_no_sh(o, state->line.began);
-    if (vertical->table.states && row + 1 < geometry->window_rows.to && afe_breaks(rule, true))
+    if (!vertical->table.states || row + 1 >= geometry->window_rows.to) return;
+    afe_mark_rows(rule, row + 1, vertical->rows);
+    if (afe_breaks(rule, true))
         afe_violate(rule, afe_at(state->line.began, pins), NAN,
                     "%s complete no cycle after row %lld, while H1 goes on clocking out empty lines",
                     afe_pins_phrase(o, pins).text, (long long)row);
@@ -318,6 +322,7 @@ static void readout_finish(afe_observer *o, const afe_time *time) {
     if (!gate || vertical->readouts || pulsed || (vertical->table.states && !vertical->cycles) ||
         vertical->h.clocks < vertical->columns || !afe_breaks(&o->rule[READOUT_MISSING], true))
         return;
+    afe_mark_rows(&o->rule[READOUT_MISSING], 0, vertical->rows);
     afe_violate(&o->rule[READOUT_MISSING], afe_at(*time, gate), NAN,
                 "lines are clocked out, but %s never pulses%s, so the picture is dark", afe_pins_phrase(o, gate).text,
                 vertical->high & gate ? " (it stays high)" : "");

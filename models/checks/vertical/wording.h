@@ -28,6 +28,11 @@ void afe_check_minimum(const afe_observer *o, afe_rule_state *rule, afe_interval
 /* A maximum between edges that should come together. `usual` is the limit unless the user has set one. */
 void afe_check_skew(const afe_observer *o, afe_rule_state *rule, afe_interval skew, afe_time usual, const char *why);
 
+/* The rows of the picture from `first` up to `end` are lost. */
+static inline void afe_mark_rows(const afe_rule_state *rule, int64_t first, int64_t end) {
+    afe_mark_damage(rule, (afe_range){first, end}, (afe_range){0, INT32_MAX});
+}
+
 /* For the scoreboard: a line that ends after `length` H1 clocks, or with `row` -1 a frame after `length` rows. */
 void afe_report_cut_transfer(const afe_observer *o, afe_rule_state *rule, afe_time time, int64_t row, int64_t length,
                              int64_t longer);

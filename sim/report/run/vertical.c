@@ -72,6 +72,11 @@ static void draw_sketch(const afe_run_report *report, int channel, const afe_tra
     }
     afe_svg_text(self.to, "", 0, top + SWING - 3, afe_pin_label_of(report->part, channel, AFE_H1).text);
     draw_h1(&self, top);
+    if (sketch->broken) {
+        afe_svg_line(self.to, "line fail", x_at(&self, sketch->broke_at), TOP - 4, x_at(&self, sketch->broke_at),
+                     bottom);
+        afe_svg_text(self.to, "mid fail", x_at(&self, sketch->broke_at), TOP - 9, "the fault");
+    }
     afe_svg_end(self.to, "");
 }
 

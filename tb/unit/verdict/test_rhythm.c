@@ -24,6 +24,10 @@ TEST(a_dropped_or_extra_pulse_is_a_warning) {
                    "both miss a pulse");
     expect_warning(resting(resting(without_pblk(), AFE_SHD, 2, 20, 21), AFE_SHP, 2, 20, 21), BARE, "clock_rhythm",
                    "both miss a pulse");
+    expect_warning(resting(resting(ad9944(), AFE_SHD, 9, 20, 30), AFE_SHP, 9, 20, 30), BARE, "clock_rhythm",
+                   "1 SHP and 11 DATACLK");
+    design *d = resting(resting(ad9944(), AFE_SHD, 9, 20, 21), AFE_SHP, 9, 20, 21);
+    expect_warning(resting(d, AFE_DATACLK, 9, 20, 21), BARE, "clock_rhythm", "1 pixel is lost");
     expect_nothing(resting(ad9944(), AFE_SHD, 2, 70, 71), BARE);
 }
 

@@ -13,6 +13,7 @@ TEST(an_input_in_use_must_not_be_x) {
     expect_error(stuck(ad9944(), AFE_CLPOB, AFE_X, 0), BARE, "unknown_level", "CLPOB is X while pixels are converted");
     expect_error(stuck(ad9845b(""), AFE_STBY, AFE_X, 0), BARE, "unknown_level", "STBY is X");
     expect_error(stuck(gain_written(), AFE_SDATA, AFE_X, 0), BARE, "unknown_level", "SDATA is X when SCK latches it");
+    expect_error(stuck(gain_written(), AFE_SCK, AFE_X, 0), BARE, "unknown_level", "SCK is X for the whole of a frame");
     expect_nothing(held(ad9944(), AFE_CLPOB, AFE_X, 0, 10 * AFE_US), BARE);
     expect_nothing(stuck(ad9845b(""), AFE_STBY, AFE_Z, 0), BARE);
     expect_nothing(stuck(gain_written(), AFE_SDATA, AFE_Z, 10 * AFE_US), BARE);
