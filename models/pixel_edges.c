@@ -64,7 +64,8 @@ AFE_INLINE void shd_edge(afe_channel *channel, afe_edge edge) {
 }
 
 #ifdef __clang__
-#pragma clang diagnostic ignored "-Wstatic-in-inline" /* the declaration in chip.h makes this an external definition */
+#pragma clang diagnostic ignored "-Wstatic-in-inline" /* the declaration in chip.h makes this an external definition   \
+                                                       */
 #endif
 
 /* DATACLK goes first, because it takes only a sample from strictly before. */

@@ -78,7 +78,8 @@ static double level_of_each_pixel(void *user, afe_time time) {
 
 static double staircase(void *user, afe_time time) {
     const design *d = user;
-    return 2 - 0.001 * (double)((time - at_pixel(d, 0, 0)) / d->period);
+    const afe_time pixel = (time - at_pixel(d, 0, 0)) / d->period;
+    return 2 - 0.001 * (double)pixel;
 }
 
 TEST(an_input_that_moves_with_no_signal_is_a_warning) {
