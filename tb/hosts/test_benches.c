@@ -61,6 +61,8 @@ static void verilator_runs_the_clean_generator(void **state) {
     (void)state;
     expect_status(shell(TAKE_RTL "verilator --lint-only -Wall --default-language 1364-2005 timing_generator.v"), 0);
     expect_clean_camera(shell(VERILATE "camera.v >build.log && obj_dir/Vcamera"));
+    /* Registers start at 0 here, so HD and VD pulse before the reset takes hold, and a warm chip sees that. */
+    expect_clean_camera(shell("obj_dir/Vcamera +afesim=start=warm"));
 }
 
 #define VERILATE_FOR_SYSTEMC                                                                                           \

@@ -84,7 +84,8 @@ static void clamp_rhythm_windows(afe_observer *o, const afe_edge *edge) {
                                                                                 edge->time);
 }
 
-/* Where every lit row has a pulse, the rows around them are alike in every frame too. */
+/* Where every lit row has a pulse, the rows around them are alike in every frame too. Not so with vertical
+ * phases, where some frames only clear the sensor. */
 static void end_outer_row(afe_observer *o, clamp_pattern *p, afe_pin pin, afe_time time) {
     const uint32_t row = afe_scoring_of(o)->row;
     afe_row_set *same = p->in_row ? &p->with : &p->without, *other = p->in_row ? &p->without : &p->with;
@@ -100,12 +101,15 @@ static void clamp_rhythm_line(afe_observer *o, const afe_sensor_line *line) {
     const afe_scoring *scoring = afe_scoring_of(o);
     const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
     const afe_range inner_rows = {geometry->lit_rows.from + !geometry->lit_rows.from, geometry->lit_rows.to - 1};
+    const bool hidden = !afe_line_was_unblanked(o, line->time);
     for (size_t i = 0; i < AFE_COUNT(clamp_pins); i++) {
         clamp_pattern *p = pattern_of(o, i);
         if (!scoring->on || !afe_is_judged(o->view, clamp_pins[i]) || (scoring->provisional && !line->unsynchronised))
             p->came = false;
-        else if (scoring->line < geometry->rows && !afe_in_range(inner_rows, scoring->line))
+        else if (!geometry->vertical && scoring->line < geometry->rows && !afe_in_range(inner_rows, scoring->line))
             end_outer_row(o, p, clamp_pins[i], line->time);
+        /* A row that PBLK hid throughout needed no pulse. */
+        if (geometry->vertical && scoring->row_is_wanted && !p->in_row && p->lit_rows && hidden) p->lit_rows--;
         p->lit_rows += line->lit && !line->flushes && afe_row_in_window(geometry, line->row);
         p->straddles |= p->active;
         p->in_row = false;

@@ -29,8 +29,35 @@ static void take_whole_row(afe_crop *crop, const afe_blanked *row, afe_rule_stat
     afe_add_row(&crop->blanked_rows, row->row);
 }
 
-void afe_crop_row(afe_crop *crop, const afe_blanked *row, afe_rule_state *lost) {
-    if (row->flushes) return;
+/* True if the row has to wait until it is known whether its frame delivers anything. */
+static bool may_be_clearing(afe_crop *crop, const afe_vertical *vertical, const afe_blanked *row,
+                            afe_rule_state *lost) {
+    if (!vertical->table.states) {
+        if (row->whole && !crop->clear.count) crop->clear = *row;
+        return row->whole;
+    }
+    if (row->row <= crop->last_row) {
+        if (!crop->clear.count) crop->clear = crop->leading;
+        crop->leading_rows = (afe_row_set){0};
+        crop->leading.count = 0;
+        crop->frame_delivers = false;
+    }
+    crop->last_row = row->row;
+    if (crop->frame_delivers) return false;
+    if (row->whole) {
+        if (!crop->leading.count) crop->leading = *row;
+        afe_add_row(&crop->leading_rows, row->row);
+        return true;
+    }
+    for (afe_blanked hidden = crop->leading; hidden.count && hidden.row < row->row; hidden.row++)
+        if (afe_has_row(&crop->leading_rows, hidden.row)) take_whole_row(crop, &hidden, lost);
+    crop->leading.count = crop->clear.count = 0;
+    crop->frame_delivers = true;
+    return false;
+}
+
+void afe_crop_row(afe_crop *crop, const afe_sensor_geometry *geometry, const afe_blanked *row, afe_rule_state *lost) {
+    if (row->flushes || (geometry->vertical && may_be_clearing(crop, geometry->vertical, row, lost))) return;
     if (row->whole) {
         take_whole_row(crop, row, lost);
         return;
@@ -65,6 +92,12 @@ void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, 
     for (int64_t row = rows.from; row < rows.to; row++) blanked_rows += afe_has_row(&crop->blanked_rows, (uint32_t)row);
     while (rows.from < rows.to && afe_has_row(&crop->blanked_rows, (uint32_t)rows.from)) rows.from++;
     while (rows.from < rows.to && afe_has_row(&crop->blanked_rows, (uint32_t)rows.to - 1)) rows.to--;
+    const afe_blanked *clear = crop->clear.count ? &crop->clear : &crop->leading;
+    if (crop->has_usual && clear->count)
+        afe_violate(cropped, afe_at(clear->time, AFE_PIN(AFE_PBLK)), NAN,
+                    "PBLK blanks %s. If that is to clear the sensor, set checks.severity.crop=off",
+                    geometry->vertical->table.states ? "every lit row from here to the end of the run"
+                                                     : "a whole line");
     /* With nothing delivered, that is the finding. */
     if (!crop->has_usual || !afe_breaks(cropped, crop->usual.count || blanked_rows)) return;
     const afe_range columns = columns_left(&crop->usual, geometry->window_columns);

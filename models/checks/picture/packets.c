@@ -247,7 +247,8 @@ static void packets_sensor_line(afe_observer *o, const afe_sensor_line *line) {
     state->hidden.row = scoring->row;
     state->hidden.flushes = afe_has_row(&scoring->flushing, scoring->row);
     state->hidden.whole = state->hidden.count >= wanted.to - wanted.from;
-    if (wanted.from < wanted.to) afe_crop_row(&state->crop, &state->hidden, afe_scored_rule(o, PACKET_LOST));
+    if (wanted.from < wanted.to)
+        afe_crop_row(&state->crop, &o->view->sensor->geometry, &state->hidden, afe_scored_rule(o, PACKET_LOST));
     state->hidden = (afe_blanked){0};
     if (state->carried < MOST_WITHOUT_RESET && state->next > state->node)
         state->carried +=

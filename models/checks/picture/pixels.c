@@ -59,7 +59,8 @@ AFE_VECTORISE(find_breaks,
 
 static void close_row(afe_observer *o) {
     pixel_state *state = o->state;
-    if (state->in_row) afe_crop_row(&state->crop, &state->row, afe_scored_rule(o, WORD_LOST));
+    if (state->in_row)
+        afe_crop_row(&state->crop, &o->view->sensor->geometry, &state->row, afe_scored_rule(o, WORD_LOST));
     state->in_row = false;
 }
 

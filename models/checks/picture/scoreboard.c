@@ -33,7 +33,6 @@ typedef struct {
 typedef struct {
     afe_scoring scoring;
     uint32_t active_low;
-    afe_time unblanked_from; /* when PBLK was first inactive in this line, or AFE_NEVER */
     shortfall line, frame, dark_line, dark_frame;
     afe_cadence clocks; /* of H1 in a line */
     struct {
@@ -50,6 +49,7 @@ typedef struct {
     } out_of_step;
     struct {
         bool maybe_reset; /* see afe_sensor_line */
+        bool before_h1;   /* it began before H1 had run */
         bool odd_line;    /* its first line had not the sensor's number of clocks */
         int64_t lines;
     } first_frame;        /* since scoring started */
@@ -132,17 +132,12 @@ static void follow_clocks(afe_observer *o, const afe_sensor_line *line) {
                 state->scoring.row + 1);
 }
 
-/* PBLK may end a little before the line does, ready for the next. */
-static bool was_unblanked(const afe_observer *o, afe_time end) {
-    return ((const scoreboard_state *)o->state)->unblanked_from < end - 2 * o->view->clocks->dataclk_period;
-}
-
 static void end_line(afe_observer *o, const afe_sensor_line *line) {
     scoreboard_state *state = o->state;
     const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
     const shortfall one = {.length = line->clocks, .time = line->time, .row = state->scoring.row};
     const bool of_sensor = state->frame_lines++ < geometry->rows;
-    const bool unblanked = was_unblanked(o, line->time);
+    const bool unblanked = afe_line_was_unblanked(o, line->time);
     state->open_lines += unblanked;
     state->blanked_between |= unblanked && state->blanked_before;
     state->blanked_before |= !of_sensor && !unblanked;
@@ -203,6 +198,7 @@ static void start_scoring(afe_observer *o, const afe_sensor_line *line) {
                                    .from_cycle = o->view->clocks->cycles,
                                    .until_cycle = INT64_MAX};
     state->first_frame.maybe_reset = line->maybe_reset;
+    state->first_frame.before_h1 = !o->view->sensor->charge_came;
     state->first_frame.lines = 0;
     state->clocks = (afe_cadence){0};
     state->whole_frame = false;
@@ -222,6 +218,9 @@ static void watch_for_false_start(afe_observer *o, const afe_sensor_line *line) 
     const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
     if (state->scoring.on && !state->first_frame.lines++)
         state->first_frame.odd_line = line->clocks != geometry->columns && line->clocks != geometry->line_clocks;
+    /* A glitch of HD and VD, before a reset takes hold, makes a frame of one odd line. */
+    state->first_frame.maybe_reset |= state->first_frame.before_h1 && state->first_frame.lines == 1 &&
+                                      state->first_frame.odd_line && line->begins_frame;
     const bool synchronised = state->scoring.provisional && !line->unsynchronised;
     if (!synchronised && !(state->first_frame.maybe_reset && line->begins_frame)) return;
     const bool misplaced =
@@ -255,13 +254,13 @@ static void scoreboard_sensor_line(afe_observer *o, const afe_sensor_line *line)
     scoring->row = line->row;
     (line->flushes ? afe_add_row : afe_drop_row)(&scoring->flushing, line->row);
     scoring->row_is_wanted = line->lit && afe_row_in_window(&o->view->sensor->geometry, line->row);
-    state->unblanked_from = afe_active_pins(o->view) & AFE_PIN(AFE_PBLK) ? AFE_NEVER : line->time;
+    state->scoring.unblanked_from = afe_active_pins(o->view) & AFE_PIN(AFE_PBLK) ? AFE_NEVER : line->time;
 }
 
 static void scoreboard_windows(afe_observer *o, const afe_edge *edge) {
     scoreboard_state *state = o->state;
-    if (edge->edges & edge->active & AFE_PIN(AFE_PBLK) && state->unblanked_from == AFE_NEVER)
-        state->unblanked_from = edge->time;
+    if (edge->edges & edge->active & AFE_PIN(AFE_PBLK) && state->scoring.unblanked_from == AFE_NEVER)
+        state->scoring.unblanked_from = edge->time;
 }
 
 /* Three-stated outputs do not pause it: the pixels that the sensor shifts out meanwhile are lost. */
@@ -347,8 +346,8 @@ static void scoreboard_finish(afe_observer *o, const afe_time *time) {
             report_cut(o, &state->frame, true, state->frame_lines + 1);
             state->frame.count = 0;
         }
-        state->open_lines += was_unblanked(o, *time);
-        state->frame_lines += was_unblanked(o, *time);
+        state->open_lines += afe_line_was_unblanked(o, *time);
+        state->frame_lines += afe_line_was_unblanked(o, *time);
         check_long_frame(state, geometry, *time);
         check_hd_runs(o, *time);
     }

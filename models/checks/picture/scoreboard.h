@@ -24,6 +24,7 @@ typedef struct {
     int64_t line;                    /* of its field, that the sensor is shifting out */
     uint32_t row;                    /* the same, as in AFE_SPOT_ROW() */
     bool row_is_wanted;              /* it is lit, and inside sensor.window */
+    afe_time unblanked_from;         /* when PBLK was first inactive in this line, or AFE_NEVER */
     afe_row_set flushing;            /* the rows whose latest line flushed a dump */
 } afe_scoring;
 
@@ -36,6 +37,11 @@ static inline const afe_scoring *afe_scoring_of(const afe_observer *o) {
 static inline afe_rule_state *afe_scored_rule(afe_observer *o, int rule) {
     o->rule[rule].provisional = afe_scoring_of(o)->provisional;
     return &o->rule[rule];
+}
+
+/* PBLK may end a little before the line does, ready for the next. */
+static inline bool afe_line_was_unblanked(const afe_observer *o, afe_time end) {
+    return afe_scoring_of(o)->unblanked_from < end - 2 * o->view->clocks->dataclk_period;
 }
 
 static inline bool afe_in_range(afe_range range, int64_t at) { return at >= range.from && at < range.to; }
@@ -68,11 +74,16 @@ typedef struct {
     bool has_usual;
     afe_row_set blanked_rows, delivered_rows;
     afe_blanked first_whole; /* `count` is 0 while there is none */
+    /* With vertical phases, a frame that PBLK hides altogether clears the sensor. So may a linear sensor's line. */
+    bool frame_delivers;
+    uint32_t last_row;
+    afe_row_set leading_rows;   /* hidden before the frame's first that is not */
+    afe_blanked leading, clear; /* the first of those; of the clearing that is in doubt */
 } afe_crop;
 
 /* Takes a finished row. Blanking that differs from row to row, or from frame to frame, loses pixels: it breaks `lost`.
  */
-void afe_crop_row(afe_crop *crop, const afe_blanked *row, afe_rule_state *lost);
+void afe_crop_row(afe_crop *crop, const afe_sensor_geometry *geometry, const afe_blanked *row, afe_rule_state *lost);
 
 /* At the end: the rest is a crop, which breaks `cropped`. */
 void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, afe_rule_state *cropped);

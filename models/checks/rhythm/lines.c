@@ -112,7 +112,7 @@ static void follow_vd(afe_observer *o, afe_lines *lines, afe_time time) {
                     length, afe_plural(length), before[1], before[0]);
     lines->frame_lines[1] = before[0];
     lines->frame_lines[0] = length;
-    lines->frames++;
+    lines->frames += lines->frames != 1 || length > 1; /* a first frame of one line was a glitch in reset */
     lines->frame_start = lines->hd.count;
     lines->frame_time = time;
     lines->vd_came = true;

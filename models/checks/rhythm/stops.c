@@ -56,7 +56,7 @@ static bool is_for_good(const afe_observer *o, afe_time stop, afe_time time, afe
 /* By where it falls in the pattern of lines. Only PBLK shows exactly where a line's pixels are. */
 static bool is_mid_line(const afe_lines *lines, afe_time time) {
     const afe_line_marker *marker = lines->pblk.line && lines->unblanked.line ? &lines->pblk : afe_best_marker(lines);
-    if (!marker || (marker == &lines->hd && time - marker->time > marker->line)) return false;
+    if (!marker || (marker != &lines->pblk && time - marker->time > marker->line)) return false;
     const afe_time line = marker->line, phase = ((time - marker->time) % line + line) % line;
     const afe_time margin = 2 * (line / marker->line_clocks);
     if (marker == &lines->pblk) return phase > margin && phase < lines->unblanked.line - margin;

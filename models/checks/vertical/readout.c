@@ -213,7 +213,9 @@ static void readout_end_line(afe_observer *o, afe_time time, int64_t next_row) {
         afe_check_minimum(o, &o->rule[READOUT_H_AFTER], line->pause);
     const bool flushes = !unblanked || (!state->frame.lit_lines && line->rows > 2);
     /* The last line of a frame may take fewer rows than the others, and blanking may follow it. */
-    const bool last = line->row + 1 >= vertical->rows, linear = !vertical->table.states;
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    const int64_t end = geometry->window_rows.to < geometry->lit_rows.to ? geometry->window_rows.to : vertical->rows;
+    const bool last = line->row + 1 >= end, linear = !vertical->table.states;
     const bool unblanked_twice = line->unblanked / vertical->columns >= vertical->h.period / 4 * 7;
     if (read && !flushes && line->rows && line->row >= 0 && (!last || linear)) {
         note_rows_taken(o, line->rows, line->began);

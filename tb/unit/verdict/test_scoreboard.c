@@ -122,8 +122,11 @@ static design *in_reset_until(int line, double column) {
 TEST(a_generator_may_leave_reset_anywhere_in_its_frame) {
     for (int line = 0; line < 7; line++)
         for (int column = 2; column < 80; column += 33) expect_nothing(in_reset_until(line, column + 0.8), WITH_SENSOR);
+    /* Where every register starts at 0, HD and VD may pulse before the reset takes hold. */
+    design *d = held(held(ad9944(), AFE_HD, AFE_LOW, 2 * AFE_NS, 7 * AFE_NS), AFE_VD, AFE_LOW, 2 * AFE_NS, 7 * AFE_NS);
+    expect_nothing(d, WITH_SENSOR);
     /* What goes wrong afterwards still counts. */
-    design *d = in_reset_until(3, 20.95);
+    d = in_reset_until(3, 20.95);
     expect_lost(held(d, AFE_VD, AFE_LOW, at_pixel(d, 9, 14), at_pixel(d, 9, 20)), "the frame ends after 3 lines");
 }
 
@@ -153,6 +156,20 @@ TEST(a_sensor_with_its_own_clocks_needs_them_to_go_on) {
     d = clocked_as("linear");
     expect_error(stuck(d, AFE_SH, AFE_LOW, at_pixel(d, 9, 10)), WITH_SENSOR, "readout_missing", "no SH pulse");
     expect_warning(windowed(clocked_as("linear"), AFE_CLPOB, 50, 72), WITH_SENSOR, "clamp_position", "carry no charge");
+}
+
+static design *hidden_lines(const char *clocking, int first, int end) {
+    design *d = clocked_as(clocking);
+    held(d, AFE_CLPOB, AFE_HIGH, at_pixel(d, first, -1), at_pixel(d, end, -1));
+    return held(d, AFE_PBLK, AFE_LOW, at_pixel(d, first, -1), at_pixel(d, end, -1));
+}
+
+TEST(a_frame_under_pblk_clears_a_sensor_with_vertical_phases) {
+    expect_nothing(hidden_lines("full_frame", 0, 7), WITH_SENSOR);
+    expect_nothing(hidden_lines("four_phase", 7, 14), WITH_SENSOR);
+    expect_lost(hidden_lines("full_frame", 7, 10), "row 1, column 8: PBLK blanks 32");
+    expect_warning(hidden_lines("full_frame", 14, 22), WITH_SENSOR, "crop", "to the end of the run");
+    expect_warning(hidden_lines("linear", 9, 10), WITH_SENSOR, "crop", "a whole line");
 }
 
 TEST(a_geometry_that_misses_pixels_is_a_warning_and_overscan_is_not) {
@@ -192,6 +209,7 @@ int main(void) {
         cmocka_unit_test(a_generator_may_leave_reset_anywhere_in_its_frame),
         cmocka_unit_test(clocks_may_rest_at_either_level_in_blanking),
         cmocka_unit_test(a_sensor_with_its_own_clocks_needs_them_to_go_on),
+        cmocka_unit_test(a_frame_under_pblk_clears_a_sensor_with_vertical_phases),
         cmocka_unit_test(a_geometry_that_misses_pixels_is_a_warning_and_overscan_is_not),
         cmocka_unit_test(a_frame_out_of_step_with_pblk_is_a_warning),
         cmocka_unit_test(clpob_belongs_on_shielded_pixels),
