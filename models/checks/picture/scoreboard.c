@@ -179,6 +179,8 @@ static void end_frame(afe_observer *o, afe_time time) {
     scoreboard_state *state = o->state;
     const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
     const shortfall one = {.length = state->frame_lines, .time = time};
+    /* A read-out that only clears the photodiodes may be followed by any number of blanked lines. */
+    if (geometry->vertical && !state->open_lines) return;
     judge_length(o, &state->frame, &one, geometry->window_rows.to, true);
     if (one.length >= geometry->window_rows.to && one.length < geometry->rows &&
         geometry->window_rows.to == geometry->lit_rows.to)

@@ -167,6 +167,8 @@ static design *hidden_lines(const char *clocking, int first, int end) {
 TEST(a_frame_under_pblk_clears_a_sensor_with_vertical_phases) {
     expect_nothing(hidden_lines("full_frame", 0, 7), WITH_SENSOR);
     expect_nothing(hidden_lines("four_phase", 7, 14), WITH_SENSOR);
+    design *d = hidden_lines("four_phase", 7, 14);
+    expect_nothing(held(d, AFE_SG, AFE_HIGH, at_pixel(d, 9, -14), at_pixel(d, 9, -13)), WITH_SENSOR);
     expect_lost(hidden_lines("full_frame", 7, 10), "row 1, column 8: PBLK blanks 32");
     expect_warning(hidden_lines("full_frame", 14, 22), WITH_SENSOR, "crop", "to the end of the run");
     expect_warning(hidden_lines("linear", 9, 10), WITH_SENSOR, "crop", "a whole line");
