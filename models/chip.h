@@ -38,12 +38,11 @@ typedef struct {
     uint32_t delayed_outputs, undelayed_high; /* of a timing core on a board */
 } afe_channel;
 
-/* The samples of a block of repeated periods. Those of CDS and position follow the one held from before. */
+/* The samples of a block of repeated periods. */
 typedef struct {
     _Alignas(64) double reference[AFE_BLOCK + AFE_LANES];
     double data[AFE_BLOCK + AFE_LANES];
-    double cds[AFE_MAX_CHANNELS][1 + AFE_BLOCK + AFE_LANES];
-    uint32_t position[AFE_MAX_CHANNELS][1 + AFE_BLOCK + AFE_LANES];
+    double cds[AFE_MAX_CHANNELS][1 + AFE_BLOCK + AFE_LANES]; /* only with crosstalk: after the one from before */
     /* Only with jitter. */
     afe_time reference_time[AFE_BLOCK], data_time[AFE_BLOCK], pulse[AFE_BLOCK];
 } afe_scratch;
@@ -178,7 +177,8 @@ void afe_serial_abandon(afe_channel *channel);
 void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse);
 void afe_take_data(afe_channel *channel, afe_time time);
 void afe_take_aux(afe_channel *channel, afe_time time, afe_input input);
-void afe_take_block(afe_channel *channel, size_t count, afe_period period); /* into the scratch */
+/* The samples of the next `count` periods. It may write on to a multiple of AFE_LANES. */
+void afe_take_block(afe_channel *channel, size_t count, afe_period period, double *cds, uint32_t *position);
 void afe_emit_latest_samples(const afe_channel *channel);
 
 /* listeners.c */

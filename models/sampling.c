@@ -112,11 +112,10 @@ AFE_NOINLINE void afe_take_aux(afe_channel *channel, afe_time time, afe_input in
     hold_sample(channel, (afe_held){.cds = signal, .time = time});
 }
 
-static void read_block(afe_channel *channel, size_t count, afe_period period) {
+static void read_block(afe_channel *channel, size_t count, afe_period period, uint32_t *position) {
     afe_scratch *scratch = &channel->chip->scratch;
     const afe_sample_times *times = &channel->sampler.times;
     const afe_sensor_port *port = &channel->sensor;
-    uint32_t *position = scratch->position[channel->index] + 1;
     if (port->ops)
         port->ops->repeat(port->sensor,
                           &(afe_sensed_run){count, period.length, scratch->reference, scratch->data, position});
@@ -133,17 +132,15 @@ static void read_block(afe_channel *channel, size_t count, afe_period period) {
     }
 }
 
-void afe_take_block(afe_channel *channel, size_t count, afe_period period) {
+void afe_take_block(afe_channel *channel, size_t count, afe_period period, double *cds, uint32_t *position) {
     afe_sampler *sampler = &channel->sampler;
     afe_scratch *scratch = &channel->chip->scratch;
-    double *cds = scratch->cds[channel->index] + 1;
     afe_signals signals = {.count = count,
                            .time = sampler->times.data_taken + period.length,
                            .period = period.length,
                            .times = period.jittered ? scratch->data_time : NULL};
     const afe_time *pulse = period.jittered ? scratch->pulse : NULL;
-    cds[-1] = sampler->cds;
-    read_block(channel, count, period);
+    read_block(channel, count, period, position);
     if (afe_sampler_block(sampler, channel->path.vector, scratch->reference, scratch->data, pulse, cds, &signals)) {
         afe_notify_signals(&channel->monitors, &signals);
         return;

@@ -42,6 +42,18 @@ AFE_VECTORISE(subtract_run,
                extremes *restrict found),
               (reference, data, cds, groups, found))
 
+AFE_INLINE void restore_run_loop(afe_dc_restore *restore, const double *reference, size_t count, const afe_time *pulse, afe_time last_pulse) {
+    if (!pulse) {
+        afe_restore_run(restore, reference, count, afe_restore_share(restore, last_pulse));
+        return;
+    }
+    afe_dc_restore copy = *restore;
+    for (size_t i = 0; i < count; i++) afe_restore_charge(&copy, reference[i], afe_restore_share(&copy, pulse[i]));
+    *restore = copy;
+}
+AFE_VECTORISE(restore_run, (afe_dc_restore *restore, const double *reference, size_t count, const afe_time *pulse, afe_time last_pulse),
+              (restore, reference, count, pulse, last_pulse))
+
 /* v_cap stays between where it is and where the references pull it. If no rail is within reach of that, it cancels. */
 static bool is_clear_of_rails(const afe_dc_restore *restore, const extremes *run) {
     const double guard = 1e-3;
@@ -58,13 +70,7 @@ bool afe_sampler_block(afe_sampler *sampler, afe_vector vector, const double *re
     extremes found;
     subtract_run(vector, reference, data, cds, afe_groups(count), &found);
     if (!is_clear_of_rails(restore, &found)) return false;
-    if (pulse) {
-        afe_dc_restore copy = *restore; /* which the compiler can keep in registers */
-        for (size_t i = 0; i < count; i++) afe_restore_charge(&copy, reference[i], afe_restore_share(&copy, pulse[i]));
-        *restore = copy;
-    } else {
-        afe_restore_run(restore, reference, count, afe_restore_share(restore, sampler->times.restore_pulse));
-    }
+    restore_run(vector, restore, reference, count, pulse, sampler->times.restore_pulse);
     sampler->reference = afe_sample_of(restore, reference[count - 1]);
     sampler->data.input = data[count - 1];
     sampler->data.pin = afe_sample_of(restore, data[count - 1]).pin;

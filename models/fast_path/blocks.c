@@ -46,57 +46,61 @@ static void repeat_colours(afe_channel *channel, size_t first, size_t count) {
         memcpy(colour + done, colour, (done < count - done ? done : count - done) * sizeof *colour);
 }
 
-/* The run's samples as the datapath sees them, after the one that it holds. */
-static const double *coupled_samples(afe_channel *channel, size_t count, const afe_snapshot *before) {
+/* Each channel's signal reaches the other's. `cds` is where the datapath wants the sums. */
+static void add_crosstalk(afe_channel *channel, double *cds, size_t count, const afe_snapshot *before) {
     afe_chip *chip = channel->chip;
     const afe_channel *other = &chip->channel[!channel->index];
-    double *own = chip->scratch.cds[channel->index], *others = chip->scratch.cds[!channel->index];
-    if (!(chip->crosstalk > 0)) return own;
+    double *others = chip->scratch.cds[other->index];
     if (!afe_makes_pixels(other, before))
         for (size_t i = 0; i <= count; i++) others[i] = other->sampler.cds;
     const bool other_first = other->sampler.times.data_taken < channel->sampler.times.data_taken;
-    chip->scratch.data[0] = channel->path.held.cds;
-    couple(channel->path.vector, chip->scratch.data + 1, own + 1, others + other_first, chip->crosstalk,
+    couple(channel->path.vector, cds, chip->scratch.cds[channel->index] + 1, others + other_first, chip->crosstalk,
            afe_groups(count));
-    return chip->scratch.data;
 }
 
-/* `from` is 0 where the held sample is still to be converted, and otherwise 1. */
-static void add_records(afe_channel *channel, size_t count, afe_time period, const afe_snapshot *before, size_t from) {
+/* The block's samples are in place from index `sampled` on. That is one after `ready` if the held one comes first. */
+static void add_records(afe_channel *channel, size_t count, afe_time period, size_t sampled) {
     afe_datapath *path = &channel->path;
-    const double *cds = coupled_samples(channel, count, before);
-    uint32_t *position = channel->chip->scratch.position[channel->index];
-    const size_t first = path->count;
+    const size_t first = path->count, last = sampled + count - 1;
     memset(path->flags + first, path->flags[first - 1] & ~AFE_RECORD_NO_CHARGE, count);
     repeat_colours(channel, first, count);
     path->count += count;
-
-    position[0] = path->held.position;
-    memcpy(path->cds + path->ready, cds + from, count * sizeof *cds);
-    memcpy(path->position + path->ready, position + from, count * sizeof *position);
+    if (sampled > path->ready) {
+        path->cds[path->ready] = path->held.cds;
+        path->position[path->ready] = path->held.position;
+    }
     for (size_t i = 0; i < count && path->held.flags; i++) path->flags[path->ready + i] |= path->held.flags;
     path->ready += count;
-    path->held = (afe_held){cds[count], path->held.time + (afe_time)count * period, position[count], path->held.flags};
+    path->held = (afe_held){path->cds[last], path->held.time + (afe_time)count * period, path->position[last], path->held.flags};
 }
 
-static void add_block(afe_chip *chip, const afe_driven_period *driven, size_t count, const size_t *from) {
+static void add_block(afe_chip *chip, const afe_driven_period *driven, size_t count, const bool *held_first) {
     const afe_period period = afe_period_of(driven->burst);
-    for (afe_channel *channel = chip->channel; channel < chip->channel + chip->channels; channel++)
-        if (afe_makes_pixels(channel, &driven->before)) afe_take_block(channel, count, period);
-    for (afe_channel *channel = chip->channel; channel < chip->channel + chip->channels; channel++) {
+    for (int c = 0; c < chip->channels; c++) {
+        afe_channel *channel = &chip->channel[c];
+        const size_t sampled = channel->path.ready + held_first[c];
         if (!afe_makes_pixels(channel, &driven->before)) continue;
+        chip->scratch.cds[c][0] = channel->sampler.cds;
+        afe_take_block(channel, count, period, chip->crosstalk > 0 ? chip->scratch.cds[c] + 1 : channel->path.cds + sampled,
+                       channel->path.position + sampled);
+    }
+    for (int c = 0; c < chip->channels; c++) {
+        afe_channel *channel = &chip->channel[c];
+        const size_t sampled = channel->path.ready + held_first[c];
+        if (!afe_makes_pixels(channel, &driven->before)) continue;
+        if (chip->crosstalk > 0) add_crosstalk(channel, channel->path.cds + sampled, count, &driven->before);
         if (!period.jittered) add_times(channel, count, period.length);
-        add_records(channel, count, period.length, &driven->before, from[channel->index]);
+        add_records(channel, count, period.length, sampled);
     }
 }
 
 void afe_skip_periods(afe_chip *chip, const afe_driven_period *driven, const afe_pixel_times *times, int64_t periods) {
     const afe_time period = driven->burst->period;
     const afe_period_steps *steps = &driven->steps;
-    size_t from[AFE_MAX_CHANNELS] = {0};
+    bool held_first[AFE_MAX_CHANNELS] = {false}; /* no record has the held sample yet */
     for (int c = 0; c < chip->channels; c++) {
         const afe_datapath *path = &chip->channel[c].path;
-        from[c] = path->sample_time[path->count - 1] >= path->held.time;
+        held_first[c] = path->sample_time[path->count - 1] < path->held.time;
     }
     afe_findings_repeat(&chip->findings, periods);
     for (unsigned i = chip->queue.first; i != chip->queue.end; i++)
@@ -107,7 +111,7 @@ void afe_skip_periods(afe_chip *chip, const afe_driven_period *driven, const afe
         for (int c = 0; c < chip->channels; c++)
             count = afe_least(count, (int64_t)(chip->channel[c].path.flush_at - chip->channel[c].path.count));
         if (times) afe_add_jittered_times(chip, driven->burst, times, done, (size_t)count);
-        add_block(chip, driven, (size_t)count, from);
+        add_block(chip, driven, (size_t)count, held_first);
         bool full = false;
         for (int c = 0; c < chip->channels; c++) full |= chip->channel[c].path.count >= chip->channel[c].path.flush_at;
         for (size_t i = 0; i < steps->count; i++) *steps->step[i].figure += steps->step[i].by * count;

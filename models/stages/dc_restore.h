@@ -48,24 +48,26 @@ AFE_INLINE void afe_restore_charge(afe_dc_restore *restore, double input, double
 }
 
 /* The same for many pulses, during which the diodes do not conduct. */
-static inline void afe_restore_run(afe_dc_restore *restore, const double *input, size_t count, double share) {
+AFE_INLINE void afe_restore_run(afe_dc_restore *restore, const double *input, size_t count, double share) {
+    enum { SIDE_BY_SIDE = 4, GROUP = AFE_RESTORE_GROUP, ROUND = SIDE_BY_SIDE * GROUP };
+    typedef double groups __attribute__((vector_size(SIDE_BY_SIDE * sizeof(double))));
+    afe_dc_restore copy = *restore; /* which the compiler can keep in registers */
     size_t i = 0;
-    while (i < count && restore->pulses) afe_restore_charge(restore, input[i++], share);
-    if (i == count) return;
-    const double keep = 1 - share, level = restore->level;
-    double v_cap = restore->v_cap, decay = 1;
-    for (int k = 0; k < AFE_RESTORE_GROUP; k++) decay *= keep;
-    /* Two groups side by side. */
-    typedef double pair __attribute__((vector_size(2 * sizeof(double))));
-    for (const size_t both = (size_t)2 * AFE_RESTORE_GROUP; i + both <= count; i += both) {
-        const double *first = input + i, *second = first + AFE_RESTORE_GROUP;
-        pair added = share * ((pair){first[0], second[0]} - level);
-        for (size_t k = 1; k < AFE_RESTORE_GROUP; k++)
-            added = added * keep + share * ((pair){first[k], second[k]} - level);
-        v_cap = (v_cap * decay + added[0]) * decay + added[1];
+    while (i < count && copy.pulses) afe_restore_charge(&copy, input[i++], share);
+    const double keep = 1 - share;
+    double decay = 1;
+    for (int k = 0; k < GROUP; k++) decay *= keep;
+    for (; i + ROUND <= count; i += ROUND) {
+        groups added = {0};
+        for (size_t k = 0; k < GROUP; k++) {
+            const double *at = input + i + k;
+            const groups charge = share * ((groups){at[0], at[GROUP], at[ROUND / 2], at[ROUND - GROUP]} - copy.level);
+            added = k ? added * keep + charge : charge;
+        }
+        for (int group = 0; group < SIDE_BY_SIDE; group++) afe_restore_rebase(&copy, copy.v_cap * decay + added[group]);
     }
-    afe_restore_rebase(restore, v_cap);
-    while (i < count) afe_restore_charge(restore, input[i++], share);
+    while (i < count) afe_restore_charge(&copy, input[i++], share);
+    *restore = copy;
 }
 
 AFE_INLINE void afe_restore_diodes(afe_dc_restore *restore, double input) {

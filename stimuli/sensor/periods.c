@@ -15,7 +15,7 @@ typedef struct {
 } period_shape;
 
 /* Of the period that has just ended. A sample at the instant of an edge reads the level before it. */
-static period_shape shape_of(const afe_sensor_state *state, afe_time period) {
+AFE_INLINE period_shape shape_of(const afe_sensor_state *state, afe_time period) {
     period_shape shape = {.h1_runs = state->phase == AFE_DATA_LEVEL,
                           .begins = {state->since - period, state->reset_at, state->released_at, state->since}};
     for (int level = AFE_REFERENCE_LEVEL; level <= AFE_DATA_LEVEL; level++) {

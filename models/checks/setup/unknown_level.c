@@ -33,7 +33,7 @@ static void unknown_pins(afe_observer *o, const afe_pin_change *at) {
     const uint32_t inputs = (uint32_t)o->view->config->part->family->inputs & ~(AFE_PIN(AFE_SCK) | AFE_PIN(AFE_SDATA));
     const uint32_t x = ~known & ~at->floating & inputs;
     state->unreported = x & ~lost & (state->unreported | (at->was_x ^ x));
-    for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++)
+    for (afe_pin pin = 0; lost >> pin; pin++)
         if (lost & AFE_PIN(pin) && afe_breaks(o->rule, true))
             afe_violate(o->rule, afe_at(at->time, AFE_PIN(pin)), NAN, "%s went %s after it had been driven",
                         afe_label(o, pin).text, at->floating & AFE_PIN(pin) ? "Z" : "X");
