@@ -174,11 +174,17 @@ void afe_serial_select(afe_channel *channel, const afe_pin_change *at);
 void afe_serial_abandon(afe_channel *channel);
 
 /* sampling.c */
+typedef struct {
+    int64_t after; /* periods since the sampler's timestamps */
+    size_t count;
+    afe_period period;
+} afe_block;
+
 void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse);
 void afe_take_data(afe_channel *channel, afe_time time);
 void afe_take_aux(afe_channel *channel, afe_time time, afe_input input);
-/* The samples of the next `count` periods. It may write on to a multiple of AFE_LANES. */
-void afe_take_block(afe_channel *channel, size_t count, afe_period period, double *cds, uint32_t *position);
+/* The samples of repeated periods. It may write on to a multiple of AFE_LANES. */
+void afe_take_block(afe_channel *channel, afe_block block, double *cds, uint32_t *position);
 void afe_emit_latest_samples(const afe_channel *channel);
 
 /* listeners.c */

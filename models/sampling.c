@@ -112,7 +112,9 @@ AFE_NOINLINE void afe_take_aux(afe_channel *channel, afe_time time, afe_input in
     hold_sample(channel, (afe_held){.cds = signal, .time = time});
 }
 
-static void read_block(afe_channel *channel, size_t count, afe_period period, uint32_t *position) {
+static void read_block(afe_channel *channel, afe_block block, uint32_t *position) {
+    const size_t count = block.count;
+    const afe_period period = block.period;
     afe_scratch *scratch = &channel->chip->scratch;
     const afe_sample_times *times = &channel->sampler.times;
     const afe_sensor_port *port = &channel->sensor;
@@ -120,7 +122,7 @@ static void read_block(afe_channel *channel, size_t count, afe_period period, ui
         port->ops->repeat(port->sensor,
                           &(afe_sensed_run){count, period.length, scratch->reference, scratch->data, position});
     for (size_t i = 0; i < count && !port->ops; i++) {
-        const afe_time later = (afe_time)(i + 1) * period.length;
+        const afe_time later = (block.after + (afe_time)i + 1) * period.length;
         scratch->reference[i] =
             ccd_volts(channel, period.jittered ? scratch->reference_time[i] : times->reference_taken + later);
         scratch->data[i] = ccd_volts(channel, period.jittered ? scratch->data_time[i] : times->data_taken + later);
@@ -132,15 +134,17 @@ static void read_block(afe_channel *channel, size_t count, afe_period period, ui
     }
 }
 
-void afe_take_block(afe_channel *channel, size_t count, afe_period period, double *cds, uint32_t *position) {
+void afe_take_block(afe_channel *channel, afe_block block, double *cds, uint32_t *position) {
+    const size_t count = block.count;
+    const afe_period period = block.period;
     afe_sampler *sampler = &channel->sampler;
     afe_scratch *scratch = &channel->chip->scratch;
     afe_signals signals = {.count = count,
-                           .time = sampler->times.data_taken + period.length,
+                           .time = sampler->times.data_taken + (block.after + 1) * period.length,
                            .period = period.length,
                            .times = period.jittered ? scratch->data_time : NULL};
     const afe_time *pulse = period.jittered ? scratch->pulse : NULL;
-    read_block(channel, count, period, position);
+    read_block(channel, block, position);
     if (afe_sampler_block(sampler, channel->path.vector, scratch->reference, scratch->data, pulse, cds, &signals)) {
         afe_notify_signals(&channel->monitors, &signals);
         return;

@@ -38,8 +38,10 @@ static bool find_param(afe_chip *chip, const char *name, afe_param_id *found) {
         *found = (afe_param_id)id;
         if (!afe_part_param(chip->config.part, *found)) continue;
         if (afe_same_name(name, afe_param_kind_of(*found)->name)) return true;
-        afe_nearest_offer(&nearest, "", afe_param_kind_of(*found)->name);
     }
+    for (int id = AFE_P_END + 1; id < AFE_PARAM_COUNT; id++)
+        if (afe_part_param(chip->config.part, (afe_param_id)id))
+            afe_nearest_offer(&nearest, "", afe_param_kind_of((afe_param_id)id)->name);
     return afe_fail(&chip->fault, "the %s has no parameter '%.80s'; the nearest is '%s'", chip->config.part->name, name,
                     nearest.best);
 }

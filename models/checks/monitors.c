@@ -29,8 +29,7 @@ static bool defines_check(const afe_rule *rule, const afe_part *part, afe_part_c
     return true;
 }
 
-/* Puts up to AFE_MAX_CHECKS in `list`, and returns how many. */
-static size_t list_checks(const afe_part *part, afe_part_check *list) {
+size_t afe_part_checks(const afe_part *part, afe_part_check *list) {
     size_t count = 0;
     for (size_t m = 0; m < AFE_MONITOR_COUNT; m++) {
         const afe_monitor *monitor = monitor_table[m];
@@ -40,16 +39,9 @@ static size_t list_checks(const afe_part *part, afe_part_check *list) {
     return count;
 }
 
-bool afe_part_check_at(const afe_part *part, size_t index, afe_part_check *check) {
-    afe_part_check list[AFE_MAX_CHECKS];
-    if (index >= list_checks(part, list)) return false;
-    *check = list[index];
-    return true;
-}
-
 bool afe_findings_create(afe_findings *findings, const afe_part *part) {
     afe_part_check list[AFE_MAX_CHECKS];
-    const size_t count = list_checks(part, list);
+    const size_t count = afe_part_checks(part, list);
     findings->part = part;
     findings->tally = calloc(count + 1, sizeof *findings->tally);
     if (!findings->tally) return false;

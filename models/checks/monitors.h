@@ -69,8 +69,8 @@ typedef struct {
     double limit; /* NAN where it has no figure */
 } afe_part_check;
 
-/* From index 0; false past the last. */
-bool afe_part_check_at(const afe_part *part, size_t index, afe_part_check *check);
+/* Puts up to AFE_MAX_CHECKS in `list`, and returns how many. */
+size_t afe_part_checks(const afe_part *part, afe_part_check *list);
 
 /* Both are false with no memory, and may be destroyed even then. */
 bool afe_findings_create(afe_findings *findings, const afe_part *part);

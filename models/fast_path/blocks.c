@@ -74,14 +74,14 @@ static void add_records(afe_channel *channel, size_t count, afe_time period, siz
     path->held = (afe_held){path->cds[last], path->held.time + (afe_time)count * period, path->position[last], path->held.flags};
 }
 
-static void add_block(afe_chip *chip, const afe_driven_period *driven, size_t count, const bool *held_first) {
+static void add_block(afe_chip *chip, const afe_driven_period *driven, int64_t done, size_t count, const bool *held_first) {
     const afe_period period = afe_period_of(driven->burst);
     for (int c = 0; c < chip->channels; c++) {
         afe_channel *channel = &chip->channel[c];
         const size_t sampled = channel->path.ready + held_first[c];
         if (!afe_makes_pixels(channel, &driven->before)) continue;
         chip->scratch.cds[c][0] = channel->sampler.cds;
-        afe_take_block(channel, count, period, chip->crosstalk > 0 ? chip->scratch.cds[c] + 1 : channel->path.cds + sampled,
+        afe_take_block(channel, (afe_block){done, count, period}, chip->crosstalk > 0 ? chip->scratch.cds[c] + 1 : channel->path.cds + sampled,
                        channel->path.position + sampled);
     }
     for (int c = 0; c < chip->channels; c++) {
@@ -111,12 +111,12 @@ void afe_skip_periods(afe_chip *chip, const afe_driven_period *driven, const afe
         for (int c = 0; c < chip->channels; c++)
             count = afe_least(count, (int64_t)(chip->channel[c].path.flush_at - chip->channel[c].path.count));
         if (times) afe_add_jittered_times(chip, driven->burst, times, done, (size_t)count);
-        add_block(chip, driven, (size_t)count, held_first);
+        add_block(chip, driven, done, (size_t)count, held_first);
         bool full = false;
         for (int c = 0; c < chip->channels; c++) full |= chip->channel[c].path.count >= chip->channel[c].path.flush_at;
-        for (size_t i = 0; i < steps->count; i++) *steps->step[i].figure += steps->step[i].by * count;
         chip->now += count * period;
         if (full) afe_flush(chip);
     }
+    for (size_t i = 0; i < steps->count; i++) *steps->step[i].figure += steps->step[i].by * periods;
     if (times) afe_retime_state(chip, driven, periods);
 }

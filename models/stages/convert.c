@@ -99,28 +99,12 @@ static void convert_records(afe_datapath *path, size_t index, size_t count, bool
     if (feedback && path->probe.feedback) path->probe.feedback(path->probe.user, index, count);
 }
 
-/* How many records from `index` on neither feed a clamp nor follow a clamped code's leaving. */
-static size_t records_without_feedback(const afe_datapath *path, size_t index, size_t most) {
-    enum { AT_ONCE = 64 };
-    const uint8_t *flags = path->flags + index;
-    size_t count = 0;
-    if (afe_needs_feedback(flags, path->latency)) return 0;
-    for (; count + AT_ONCE <= most; count += AT_ONCE) {
-        uint8_t any = 0;
-#pragma omp simd reduction(| : any)
-        for (size_t i = 0; i < AT_ONCE; i++) any |= afe_needs_feedback(flags + count + i, path->latency);
-        if (any) break;
-    }
-    while (count < most && !afe_needs_feedback(flags + count, path->latency)) count++;
-    return count;
-}
-
 static size_t fewer(size_t a, size_t b) { return a < b ? a : b; }
 
 static void convert_until(afe_datapath *path, size_t end) {
     while (path->converted < end) {
         const size_t index = path->converted, most = fewer(end - index, AFE_BLOCK);
-        const size_t in_one_run = path->listener.every_pixel ? 0 : records_without_feedback(path, index, most);
+        const size_t in_one_run = path->listener.every_pixel ? 0 : afe_records_without_feedback(path, index, most);
         convert_records(path, index, in_one_run ? in_one_run : fewer(most, path->latency), !in_one_run);
     }
 }

@@ -7,6 +7,7 @@
 #ifndef AFE_STAGES_DATAPATH_H
 #define AFE_STAGES_DATAPATH_H
 
+#include "models/base/flags.h"
 #include "models/chips/config.h"
 #include "models/stages/clamp.h"
 #include "models/stages/gain.h"
@@ -161,9 +162,10 @@ AFE_INLINE bool afe_path_add(afe_datapath *path, afe_record record) {
     return i + 1 >= path->flush_at;
 }
 
-/* Whether the record with these flags feeds a clamp, or a clamped code leaves at it. */
-AFE_INLINE uint8_t afe_needs_feedback(const uint8_t *flags, size_t latency) {
-    return (*flags & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) | (*(flags - latency) & AFE_WORD_CLAMPED);
+/* How many records from `index` on neither feed a clamp nor follow a clamped code's leaving. */
+AFE_INLINE size_t afe_records_without_feedback(const afe_datapath *path, size_t index, size_t most) {
+    most = afe_flags_equal(path->flags + index, most, AFE_WORD_CLAMPED | AFE_RECORD_CLPDM, 0);
+    return afe_flags_equal(path->flags + index - path->latency, most, AFE_WORD_CLAMPED, 0);
 }
 
 /* Runs the clamps past at most `latency` records, and keeps each record's offset and correction. */

@@ -66,6 +66,11 @@ AFE_INLINE void afe_restore_run(afe_dc_restore *restore, const double *input, si
         }
         for (int group = 0; group < SIDE_BY_SIDE; group++) afe_restore_rebase(&copy, copy.v_cap * decay + added[group]);
     }
+    for (; i + GROUP <= count; i += GROUP) {
+        double added = share * (input[i] - copy.level);
+        for (size_t k = 1; k < GROUP; k++) added = added * keep + share * (input[i + k] - copy.level);
+        afe_restore_rebase(&copy, copy.v_cap * decay + added);
+    }
     while (i < count) afe_restore_charge(&copy, input[i++], share);
     *restore = copy;
 }

@@ -91,7 +91,7 @@ void afe_tape_take_settings(afe_tape *tape, const afe_path_settings *settings) {
 void afe_tape_take_records(afe_tape *tape, size_t first, size_t count) {
     const afe_datapath *path = tape->live;
     for (size_t i = first; i < first + count && !*tape->lost.text; i++)
-        if (afe_needs_feedback(path->flags + i, path->latency))
+        if (!afe_records_without_feedback(path, i, 1))
             append(tape, (entry){path->first_cycle + (int64_t)i, path->edge_time[i], (float)path->cds[i],
                                  path->flags[i], (uint8_t)path->colour[i], false});
 }

@@ -102,8 +102,9 @@ static json_t *params_json(const afe_part *part) {
 static json_t *checks_json(const afe_part *part) {
     json_t *checks = json_array();
     bool ok = true;
-    afe_part_check check;
-    for (size_t i = 0; afe_part_check_at(part, i, &check); i++) {
+    afe_part_check list[AFE_MAX_CHECKS];
+    for (size_t i = 0, count = afe_part_checks(part, list); i < count; i++) {
+        const afe_part_check check = list[i];
         const afe_limit *limit = check.source;
         const afe_check_kind *kind = check.kind;
         const double figure = check.limit;

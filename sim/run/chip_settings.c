@@ -62,8 +62,9 @@ static void offer_names(afe_scenario *scenario, const afe_part *part) {
     for (int id = AFE_P_END + 1; id < AFE_PARAM_COUNT; id++)
         if (afe_part_param(part, (afe_param_id)id))
             afe_scenario_offer(scenario, "params.", afe_param_kind_of((afe_param_id)id)->name);
-    afe_part_check check;
-    for (size_t i = 0; afe_part_check_at(part, i, &check); i++) {
+    afe_part_check list[AFE_MAX_CHECKS];
+    for (size_t i = 0, count = afe_part_checks(part, list); i < count; i++) {
+        const afe_part_check check = list[i];
         afe_scenario_offer(scenario, "checks.severity.", check.id);
         if (*check.unit && !check.kind->is_maximum) afe_scenario_offer(scenario, "checks.limit.", check.id);
     }

@@ -138,7 +138,7 @@ static afe_pins levels_at(const afe_generator *generator, int64_t clock, int64_t
     return afe_plan_levels(plan, line, column);
 }
 
-static void add_step(step_list *list, afe_step step) {
+AFE_INLINE void add_step(step_list *list, afe_step step) {
     size_t at = list->count;
     while (at && list->step[at - 1].offset > step.offset) at--;
     if (at && list->step[at - 1].offset == step.offset) {
@@ -178,10 +178,9 @@ static int64_t add_period(afe_generator *generator, step_list *list, afe_time st
     add_levels(list, plan, start, SYNC_PINS | AFE_VERTICAL_PINS, levels);
     add_levels(list, plan, start + plan->window_offset, WINDOW_PINS, levels);
     for (size_t i = 0; i < plan->edges && clocked; i++) {
-        afe_step step = plan->edge[i].step;
-        if (step.which & stopped_clocks(plan, levels)) continue;
-        step.offset += start + (jittered ? generator->jitter.moved[i] * AFE_PS : 0);
-        add_step(list, step);
+        const afe_step *step = &plan->edge[i].step;
+        const afe_time time = start + step->offset + (jittered ? generator->jitter.moved[i] * AFE_PS : 0);
+        if (!(step->which & stopped_clocks(plan, levels))) add_step(list, (afe_step){time, step->which, step->high});
     }
     return until < generator->end ? until : generator->end;
 }

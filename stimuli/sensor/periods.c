@@ -15,17 +15,19 @@ typedef struct {
 } period_shape;
 
 /* Of the period that has just ended. A sample at the instant of an edge reads the level before it. */
-AFE_INLINE period_shape shape_of(const afe_sensor_state *state, afe_time period) {
-    period_shape shape = {.h1_runs = state->phase == AFE_DATA_LEVEL,
-                          .begins = {state->since - period, state->reset_at, state->released_at, state->since}};
+static void find_shape(period_shape *shape, const afe_sensor_state *state, afe_time period) {
+    shape->h1_runs = state->phase == AFE_DATA_LEVEL;
+    shape->begins[CARRIED_OVER] = state->since - period;
+    shape->begins[RESET] = state->reset_at;
+    shape->begins[REFERENCE] = state->released_at;
+    shape->begins[DATA] = state->since;
     for (int level = AFE_REFERENCE_LEVEL; level <= AFE_DATA_LEVEL; level++) {
         const afe_time time = state->verdict[level].placement.time;
-        period_part part = shape.h1_runs ? DATA : REFERENCE;
-        while (part != CARRIED_OVER && time <= shape.begins[part]) part--;
-        shape.sampled[level] = part;
-        shape.elapsed[level] = time - shape.begins[part];
+        period_part part = shape->h1_runs ? DATA : REFERENCE;
+        while (part != CARRIED_OVER && time <= shape->begins[part]) part--;
+        shape->sampled[level] = part;
+        shape->elapsed[level] = time - shape->begins[part];
     }
-    return shape;
 }
 
 static bool samples_own_levels(const period_shape *shape) {
@@ -53,7 +55,8 @@ size_t afe_sensor_steady(void *user, afe_time now, afe_period period) {
         return 0;
     /* A verdict comes a period late, so the period before must have been judged likewise. */
     if (state->found_changed > now - period.length) return 0;
-    const period_shape shape = shape_of(state, period.length);
+    period_shape shape;
+    find_shape(&shape, state, period.length);
     if (period.jittered && !samples_settled_levels(sensor, &shape)) return 0;
     if (state->transfer_at < state->reset_before) return INT32_MAX; /* H1 is stopped */
     if (!afe_is_period(period, state->transfer_at - state->transfer_before) ||
@@ -186,7 +189,8 @@ static afe_time later_by(void *shift, afe_time time) { return time + *(const afe
 void afe_sensor_repeat(void *user, const afe_sensed_run *run) {
     afe_sensor *sensor = user;
     afe_sensor_state *state = &sensor->state;
-    const period_shape shape = shape_of(state, run->period);
+    period_shape shape;
+    find_shape(&shape, state, run->period);
     const uint32_t position = state->position;
     const size_t groups = (run->count + LANES - 1) / LANES;
     const float *gaussian = gaussians(sensor, &sensor->reset_noise, state->resets, groups);

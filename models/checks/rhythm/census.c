@@ -1,24 +1,11 @@
 #include "models/checks/rhythm/census.h"
 
-#include <string.h>
+#include "models/base/flags.h"
 
 enum {
     COUNTED_OF_WORD = AFE_WORD_INVALID | AFE_WORD_FLOATING | AFE_WORD_BLANKED,
     COUNTED_OF_PIXEL = AFE_WORD_CLAMPED | AFE_RECORD_PBLK | AFE_RECORD_STALE | AFE_RECORD_CLPDM
 };
-
-/* How many flags equal the first in `mask`. They seldom change, so eight are compared at a time. */
-static size_t flags_alike(const uint8_t *flags, size_t most, uint8_t mask) {
-    const uint64_t each = UINT64_MAX / UINT8_MAX;
-    size_t count = 0;
-    for (uint64_t eight[4]; count + sizeof eight <= most; count += sizeof eight) {
-        memcpy(eight, flags + count, sizeof eight);
-        const uint64_t first = flags[0] * each;
-        if (((eight[0] ^ first) | (eight[1] ^ first) | (eight[2] ^ first) | (eight[3] ^ first)) & mask * each) break;
-    }
-    while (count < most && !((flags[count] ^ flags[0]) & mask)) count++;
-    return count;
-}
 
 /* `own` are the flags of the words' pixels. */
 static void add_to_census(afe_census *census, const afe_path_settings *settings, uint8_t word, uint8_t own, int64_t count) {
@@ -42,8 +29,8 @@ static void census_words(afe_observer *o, const afe_records *records) {
     const afe_datapath *path = o->view->path;
     const uint8_t *word = path->word_flags + records->first, *own = path->flags + records->first - path->latency;
     for (size_t at = 0, end = 0; at < records->count && path->latest.output.driven;) {
-        if (at == end) end += flags_alike(word + at, records->count - at, COUNTED_OF_WORD);
-        const size_t count = flags_alike(own + at, end - at, COUNTED_OF_PIXEL);
+        if (at == end) end += afe_flags_alike(word + at, records->count - at, COUNTED_OF_WORD);
+        const size_t count = afe_flags_alike(own + at, end - at, COUNTED_OF_PIXEL);
         add_to_census(o->state, &path->latest, word[at], own[at], (int64_t)count);
         at += count;
     }

@@ -146,12 +146,15 @@ static void on_words(afe_observer *o, const afe_records *records) {
         if (measures->edge[done].cycle - path->first_cycle > lookout) measure_edge(measures, &measures->edge[done]);
     for (size_t i = done; i < measures->waiting; i++) measures->edge[i - done] = measures->edge[i];
     measures->waiting -= done;
-    measure_period(measures);
+    if (!measures->has_windows) measure_period(measures);
 }
 
 static void on_windows(afe_observer *o, const afe_edge *edge) {
     afe_timing_measures *measures = o->state;
+    /* Better here than with the words, whose blocks end anywhere. */
+    if (!measures->has_windows) measures->next_cycle = 0;
     measure_period(measures);
+    measures->has_windows |= measures->next_cycle > 0;
     if (!measures->sensor || edge->time < o->view->config->options.checks_from) return;
     uint32_t pins = edge->edges & AFE_WINDOW_PINS & o->view->mode->in_use & o->view->mode->judged;
     for (; pins && measures->waiting < AFE_WAITING_EDGES; pins &= pins - 1) {
