@@ -53,6 +53,7 @@ enum { AFE_MAX_FIGURES = 512, AFE_MAX_STEADY_PARTS = 64, AFE_MAX_STEADY_BYTES = 
 typedef struct {
     size_t figures, parts, bytes;
     size_t proved; /* the figures after these count evaluations, and may rise by any number */
+    size_t in_use; /* and those after these have stayed 0 */
     int64_t *figure[AFE_MAX_FIGURES];
     struct {
         const unsigned char *start;

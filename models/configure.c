@@ -47,6 +47,7 @@ void afe_configure(afe_channel *channel, afe_time time) {
     const bool stby = chip->levels.high & ~chip->levels.unknown & chip->config.part->family->inputs & AFE_BIT(AFE_STBY);
     if (chip->started) afe_reach_sensors(chip); /* what they did so far, they did in the old mode */
     const uint32_t redefined = afe_mode_update(&channel->mode, &chip->config, &channel->registers, stby, time);
+    channel->path.has_colours |= channel->mode.steered;
     afe_plan_edges(chip);
     if (redefined && !chip->has_core) afe_restart_pins(channel, time, redefined);
     configure_path(channel, time);

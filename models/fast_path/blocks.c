@@ -9,18 +9,24 @@ AFE_INLINE void count_up_loop(afe_time *restrict time, afe_time last, size_t gro
 AFE_VECTORISE(count_up, (afe_time *restrict time, afe_time last, size_t groups, afe_time step),
               (time, last, groups, step))
 
-/* Without a listener, a word's time and its sample's are asked for only at the two ends of a run. */
-static void add_times(afe_channel *channel, size_t count, afe_time period) {
+/* Few of the times in the middle of a long run are ever asked for, unless somebody listens to the words. */
+static void add_times(afe_channel *channel, size_t count, afe_time period, bool near_end) {
     afe_datapath *path = &channel->path;
-    afe_time *const kinds[] = {path->edge_time, path->word_time, path->sample_time};
+    const size_t omitted = count >= 2 * (size_t)AFE_HISTORY ? count - AFE_HISTORY : 0;
+    afe_time *const kinds[] = {path->edge_times, path->word_time, path->sample_time};
     for (size_t kind = 0; kind < AFE_COUNT(kinds); kind++) {
         afe_time *time = kinds[kind] + path->count;
-        const bool all = !kind || count <= AFE_HISTORY / 2 + AFE_HISTORY || channel->chip->on.words;
-        const size_t omitted = all ? 0 : count - AFE_HISTORY;
-        if (!all) count_up(path->vector, time, time[-1], afe_groups(AFE_HISTORY / 2), period);
-        count_up(path->vector, time + omitted, time[-1] + (afe_time)omitted * period, afe_groups(count - omitted),
-                 period);
+        const size_t from = !kind ? omitted : channel->chip->on.words ? 0 : near_end ? omitted : count - 1;
+        const afe_time last = time[-1] + (afe_time)from * period;
+        if (from + 1 == count)
+            time[from] = last + period;
+        else
+            count_up(path->vector, time + from, last, afe_groups(count - from), period);
     }
+    if (!omitted) return;
+    path->even[path->evens].first = path->count;
+    path->even[path->evens].end = path->count + omitted;
+    path->even[path->evens++].period = period;
 }
 
 AFE_INLINE void couple_loop(double *restrict to, const double *restrict own, const double *restrict other, double share,
@@ -36,7 +42,7 @@ static void repeat_colours(afe_channel *channel, size_t first, size_t count) {
     const afe_colours colours = channel->steering.shd_colours;
     uint32_t *colour = channel->path.colour + first;
     if (!channel->mode.steered) {
-        memset(colour, 0, count * sizeof *colour);
+        if (channel->path.has_colours) memset(colour, 0, count * sizeof *colour);
         return;
     }
     enum { ROUND = 12 }; /* a whole number of every sequence */
@@ -74,14 +80,15 @@ static void add_records(afe_channel *channel, size_t count, afe_time period, siz
     path->held = (afe_held){path->cds[last], path->held.time + (afe_time)count * period, path->position[last], path->held.flags};
 }
 
-static void add_block(afe_chip *chip, const afe_driven_period *driven, int64_t done, size_t count, const bool *held_first) {
-    const afe_period period = afe_period_of(driven->burst);
+AFE_INLINE void add_block(afe_chip *chip, const afe_driven_period *driven, afe_block block, bool near_end, const bool *held_first) {
+    const afe_period period = block.period;
+    const size_t count = block.count;
     for (int c = 0; c < chip->channels; c++) {
         afe_channel *channel = &chip->channel[c];
         const size_t sampled = channel->path.ready + held_first[c];
         if (!afe_makes_pixels(channel, &driven->before)) continue;
         chip->scratch.cds[c][0] = channel->sampler.cds;
-        afe_take_block(channel, (afe_block){done, count, period}, chip->crosstalk > 0 ? chip->scratch.cds[c] + 1 : channel->path.cds + sampled,
+        afe_take_block(channel, block, chip->crosstalk > 0 ? chip->scratch.cds[c] + 1 : channel->path.cds + sampled,
                        channel->path.position + sampled);
     }
     for (int c = 0; c < chip->channels; c++) {
@@ -89,7 +96,7 @@ static void add_block(afe_chip *chip, const afe_driven_period *driven, int64_t d
         const size_t sampled = channel->path.ready + held_first[c];
         if (!afe_makes_pixels(channel, &driven->before)) continue;
         if (chip->crosstalk > 0) add_crosstalk(channel, channel->path.cds + sampled, count, &driven->before);
-        if (!period.jittered) add_times(channel, count, period.length);
+        if (!period.jittered) add_times(channel, count, period.length, near_end);
         add_records(channel, count, period.length, sampled);
     }
 }
@@ -111,7 +118,7 @@ void afe_skip_periods(afe_chip *chip, const afe_driven_period *driven, const afe
         for (int c = 0; c < chip->channels; c++)
             count = afe_least(count, (int64_t)(chip->channel[c].path.flush_at - chip->channel[c].path.count));
         if (times) afe_add_jittered_times(chip, driven->burst, times, done, (size_t)count);
-        add_block(chip, driven, done, (size_t)count, held_first);
+        add_block(chip, driven, (afe_block){done, (size_t)count, afe_period_of(driven->burst)}, periods - done - count < AFE_HISTORY, held_first);
         bool full = false;
         for (int c = 0; c < chip->channels; c++) full |= chip->channel[c].path.count >= chip->channel[c].path.flush_at;
         chip->now += count * period;

@@ -58,7 +58,7 @@ bool afe_trace_timestamps(afe_chip *chip, const afe_driven_period *driven, afe_p
     tracer self = {driven, chip->config.tID, 0, false};
     retime_all(chip, &self); /* by no period: this only shows that it can be done */
     *times = (afe_pixel_times){
-        .edge = trace_timestamp(&self, path->edge_time[last]),
+        .edge = trace_timestamp(&self, path->edge_times[last]),
         .word = trace_timestamp(&self, path->word_time[last] - chip->config.tOD),
         .sample = trace_timestamp(&self, path->sample_time[last]),
         .reference = trace_timestamp(&self, samples->reference_taken),
@@ -81,7 +81,7 @@ void afe_add_jittered_times(afe_chip *chip, const afe_burst *burst, const afe_pi
                             size_t count) {
     afe_datapath *path = &chip->channel[0].path;
     afe_scratch *scratch = &chip->scratch;
-    fill_times(path->edge_time + path->count, burst, times->edge, done, count);
+    fill_times(path->edge_times + path->count, burst, times->edge, done, count);
     fill_times(path->word_time + path->count, burst, times->word, done, count);
     fill_times(path->sample_time + path->count, burst, times->sample, done, count);
     fill_times(scratch->reference_time, burst, times->reference, done, count);

@@ -44,6 +44,22 @@ static void find_periodic_state(afe_chip *chip) {
         for (afe_rule_state *rule = monitors->rule; rule < monitors->rule + monitors->rules; rule++)
             if (rule->periodic && rule->tally) add_figure(state, &rule->evaluated);
     }
+    state->in_use = state->proved;
+}
+
+/* Most rules are for other parts or pins, so those that have never been evaluated are kept at the end, and left out of
+ * the snapshots. True if that has changed. */
+static bool finds_new_rules(afe_periodic_state *state) {
+    const size_t before = state->in_use, end = state->figures;
+    int64_t any = 0;
+    for (size_t i = before; i < end; i++) any |= *state->figure[i];
+    for (size_t i = before; i < end && any; i++) {
+        int64_t *figure = state->figure[i];
+        if (!*figure) continue;
+        state->figure[i] = state->figure[state->in_use];
+        state->figure[state->in_use++] = figure;
+    }
+    return any;
 }
 
 bool afe_take_snapshot(afe_chip *chip, afe_snapshot *to) {
@@ -55,7 +71,7 @@ bool afe_take_snapshot(afe_chip *chip, afe_snapshot *to) {
         state->bytes > AFE_MAX_STEADY_BYTES)
         return false;
     for (unsigned i = 0; i < to->events; i++) to->event[i] = *afe_queue_at(&chip->queue, chip->queue.first + i);
-    for (size_t i = 0; i < state->figures; i++) to->figure[i] = *state->figure[i];
+    for (size_t i = 0, end = state->in_use; i < end; i++) to->figure[i] = *state->figure[i];
     for (size_t i = 0, at = 0; i < state->parts; at += state->part[i++].size)
         memcpy(to->steady + at, state->part[i].start, state->part[i].size);
     for (int i = 0; i < chip->channels; i++) {
@@ -72,7 +88,7 @@ bool afe_take_snapshot(afe_chip *chip, afe_snapshot *to) {
 static bool state_repeats(const afe_periodic_state *state, const afe_snapshot *before, afe_period period,
                           afe_period_steps *steps) {
     size_t count = 0;
-    for (size_t i = 0; i < state->figures; i++) {
+    for (size_t i = 0, end = state->in_use; i < end; i++) {
         int64_t by = *state->figure[i] - before->figure[i];
         if (!by) continue;
         if (by != 1 && i < state->proved) {
@@ -121,7 +137,7 @@ static int64_t channel_repeats(const afe_channel *channel, const afe_snapshot *b
 
 int64_t afe_prove_period(afe_chip *chip, const afe_snapshot *before, afe_period period, afe_period_steps *steps) {
     afe_reach_sensors(chip);
-    if (!afe_findings_can_repeat(&chip->findings) || !queue_repeats(&chip->queue, before, period) ||
+    if (finds_new_rules(&chip->periodic) || !afe_findings_can_repeat(&chip->findings) || !queue_repeats(&chip->queue, before, period) ||
         !state_repeats(&chip->periodic, before, period, steps))
         return 0;
     int64_t most = (chip->queue.timer - 1 - chip->now) / period.length;

@@ -93,19 +93,33 @@ static void convert_records(afe_datapath *path, size_t index, size_t count, bool
                              .groups = groups};
     convert_run(path->vector, &these, path->conversion + index);
     path->converted += count;
+}
+
+static size_t fewer(size_t a, size_t b) { return a < b ? a : b; }
+
+static size_t in_one_run(const afe_datapath *path, size_t end) {
+    const size_t most = fewer(end - path->converted, AFE_BLOCK);
+    return path->listener.every_pixel ? 0 : afe_records_without_feedback(path, path->converted, most);
+}
+
+static void notify_converted(afe_datapath *path, size_t index, bool feedback) {
+    const size_t count = path->converted - index;
     path->latest_gain_db = path->converting.gain_db[path->colour[index + count - 1]];
     path->latest_correction = path->correction[feedback ? index + count - 1 : index];
     path->listener.converted(path->listener.user, index, count, feedback);
     if (feedback && path->probe.feedback) path->probe.feedback(path->probe.user, index, count);
 }
 
-static size_t fewer(size_t a, size_t b) { return a < b ? a : b; }
-
 static void convert_until(afe_datapath *path, size_t end) {
     while (path->converted < end) {
-        const size_t index = path->converted, most = fewer(end - index, AFE_BLOCK);
-        const size_t in_one_run = path->listener.every_pixel ? 0 : afe_records_without_feedback(path, index, most);
-        convert_records(path, index, in_one_run ? in_one_run : fewer(most, path->latency), !in_one_run);
+        const size_t first = path->converted;
+        size_t count = 0;
+        while (path->converted < end && !(count = in_one_run(path, end)))
+            convert_records(path, path->converted, fewer(end - path->converted, path->latency), true);
+        if (path->converted > first) notify_converted(path, first, true);
+        if (!count) return;
+        convert_records(path, path->converted, count, false);
+        notify_converted(path, path->converted - count, false);
     }
 }
 

@@ -84,11 +84,12 @@ static void make_room(afe_datapath *path) {
         const size_t by = path->count - AFE_HISTORY;
         SLIDE(cds);
         SLIDE(correction);
-        SLIDE(edge_time);
+        SLIDE(edge_times);
+        path->evens = 0;
         SLIDE(word_time);
         SLIDE(sample_time);
         SLIDE(position);
-        SLIDE(colour);
+        if (path->has_colours) SLIDE(colour);
         SLIDE(conversion);
         SLIDE(flags);
         SLIDE(dout);

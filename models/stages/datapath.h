@@ -102,11 +102,19 @@ typedef struct afe_datapath {
     afe_quiet_loop quiet;
     afe_clamp_pulse pulse; /* the one that is leaving; its means are sums until it ends */
 
+    /* Stretches of evenly spaced records whose times are left out. None is among the last AFE_HISTORY. */
+    struct {
+        size_t first, end;
+        afe_time period;
+    } even[AFE_BLOCK / AFE_HISTORY];
+    size_t evens;
+    bool has_colours; /* otherwise every record's is 0 */
+
     _Alignas(64) double cds[AFE_PATH_SIZE];
     double offset[AFE_PATH_SIZE], correction[AFE_PATH_SIZE];
     /* Of records with feedback: what each clamp would have stood at without its range, or NAN if it held. */
     double loop_wanted[AFE_PATH_SIZE], input_wanted[AFE_PATH_SIZE];
-    afe_time edge_time[AFE_PATH_SIZE], word_time[AFE_PATH_SIZE], sample_time[AFE_PATH_SIZE];
+    afe_time edge_times[AFE_PATH_SIZE], word_time[AFE_PATH_SIZE], sample_time[AFE_PATH_SIZE];
     uint32_t position[AFE_PATH_SIZE], colour[AFE_PATH_SIZE], conversion[AFE_PATH_SIZE];
     uint16_t code[AFE_PATH_SIZE], dout[AFE_PATH_SIZE];
     uint8_t flags[AFE_PATH_SIZE], word_flags[AFE_PATH_SIZE];
@@ -119,6 +127,13 @@ void afe_path_start(afe_datapath *path, const afe_config *config, int channel, c
 /* A change of settings in a run is these two, with afe_path_flush() between them. */
 void afe_path_end_settings(afe_datapath *path);
 void afe_path_begin_settings(afe_datapath *path, const afe_path_settings *settings);
+
+AFE_INLINE afe_time afe_edge_time(const afe_datapath *path, size_t index) {
+    for (size_t i = 0; i < path->evens; i++)
+        if (index >= path->even[i].first && index < path->even[i].end)
+            return path->edge_times[path->even[i].first - 1] + (afe_time)(index + 1 - path->even[i].first) * path->even[i].period;
+    return path->edge_times[index];
+}
 
 /* Gives the held sample to the first record that waits. */
 AFE_INLINE void afe_path_fill(afe_datapath *path) {
@@ -150,7 +165,7 @@ typedef struct {
 /* True if the datapath must now be flushed. */
 AFE_INLINE bool afe_path_add(afe_datapath *path, afe_record record) {
     const size_t i = path->count++;
-    path->edge_time[i] = record.edge_time;
+    path->edge_times[i] = record.edge_time;
     path->word_time[i] = record.word_time;
     path->sample_time[i] = record.sample_time;
     path->colour[i] = record.colour;
@@ -164,6 +179,7 @@ AFE_INLINE bool afe_path_add(afe_datapath *path, afe_record record) {
 
 /* How many records from `index` on neither feed a clamp nor follow a clamped code's leaving. */
 AFE_INLINE size_t afe_records_without_feedback(const afe_datapath *path, size_t index, size_t most) {
+    if (path->flags[index] & AFE_WORD_CLAMPED) return 0;
     most = afe_flags_equal(path->flags + index, most, AFE_WORD_CLAMPED | AFE_RECORD_CLPDM, 0);
     return afe_flags_equal(path->flags + index - path->latency, most, AFE_WORD_CLAMPED, 0);
 }

@@ -5,7 +5,7 @@ enum { CLAMP_FLAGS = AFE_WORD_CLAMPED | AFE_RECORD_CLPDM };
 
 static void begin_pulse(afe_datapath *path, size_t index) {
     afe_clamp_pulse *pulse = &path->pulse;
-    pulse->line.time = path->edge_time[index];
+    pulse->line.time = afe_edge_time(path, index);
     pulse->line.valid = true;
     pulse->line.mean = pulse->error = pulse->quiet_error = 0;
     pulse->clipped = 0;
@@ -14,7 +14,7 @@ static void begin_pulse(afe_datapath *path, size_t index) {
 static AFE_NOINLINE void end_pulse(afe_datapath *path, size_t index, double loop_gain) {
     afe_clamp_pulse *pulse = &path->pulse;
     afe_clamp_line *line = &pulse->line;
-    line->end = path->edge_time[index];
+    line->end = afe_edge_time(path, index);
     line->mean /= (double)line->pixels;
     pulse->error /= (double)line->pixels;
     pulse->quiet_error /= (double)line->pixels;
@@ -89,7 +89,7 @@ static size_t take_black(afe_datapath *path, size_t index, size_t end, const cor
     const uint8_t pins = path->flags[index] & CLAMP_FLAGS;
     afe_quiet_loop *quiet = &path->quiet;
     if (pins != (path->flags[index - 1] & CLAMP_FLAGS) && path->probe.black && !path->ideal)
-        quiet->black = path->probe.black(path->probe.user, path->edge_time[index]);
+        quiet->black = path->probe.black(path->probe.user, afe_edge_time(path, index));
 
     const afe_true_black known = quiet->black;
     const double level = settings->level + settings->supply, input_gain = path->input_clamp_gain;

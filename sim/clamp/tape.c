@@ -92,7 +92,7 @@ void afe_tape_take_records(afe_tape *tape, size_t first, size_t count) {
     const afe_datapath *path = tape->live;
     for (size_t i = first; i < first + count && !*tape->lost.text; i++)
         if (!afe_records_without_feedback(path, i, 1))
-            append(tape, (entry){path->first_cycle + (int64_t)i, path->edge_time[i], (float)path->cds[i],
+            append(tape, (entry){path->first_cycle + (int64_t)i, afe_edge_time(path, i), (float)path->cds[i],
                                  path->flags[i], (uint8_t)path->colour[i], false});
 }
 
@@ -129,6 +129,7 @@ static afe_true_black true_black(void *user, afe_time time) {
 
 static void play_record(afe_datapath *path, const entry *next) {
     path->held = (afe_held){.cds = next->cds};
+    path->has_colours = true;
     if (afe_path_add(path, (afe_record){.edge_time = next->time, .colour = next->colour, .flags = next->flags}))
         afe_path_flush(path);
 }

@@ -56,7 +56,8 @@ afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_opt
                                        .from = settings->dc_level,
                                        .level = settings->dc_level,
                                        .black = black_at(settings, 0),
-                                       .black_stepped = AFE_NEVER};
+.left_of_short = 1,
+ .black_stepped = AFE_NEVER};
     afe_sensor_enter_line(sensor, &sensor->state);
     const bool own_scene = channel && settings->scene_b;
     if (!afe_scene_open(&sensor->scene, &sensor->settings, own_scene ? settings->scene_b : settings->scene, fault))
@@ -171,7 +172,11 @@ static void finish_verdict(const afe_sensor *sensor, afe_verdict *verdict, afe_c
 
 static void begin(const afe_sensor *sensor, afe_sensor_state *state, afe_time time, afe_ccd_level phase, double level) {
     if (phase != AFE_REFERENCE_LEVEL && state->phase == phase - 1) state->level_length[phase - 1] = time - state->since;
-    state->from = afe_sensor_output(sensor, state, time);
+    if (time - state->since < sensor->settling && time - state->since != state->short_level) {
+        state->short_level = time - state->since;
+        state->left_of_short = afe_sensor_step_left(sensor, state->short_level);
+    }
+    state->from = afe_on_slope(state->from, state->level, time - state->since < sensor->settling ? state->left_of_short : 0);
     state->level = level;
     state->since = time;
     state->phase = phase;

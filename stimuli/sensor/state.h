@@ -24,6 +24,9 @@ typedef struct {
     afe_ccd_level phase;
     afe_time since;     /* the phase began */
     double from, level; /* where the output was then, and where it goes */
+    /* The last level that ended before it had settled, as the reset often does, and what was left of its step. */
+    afe_time short_level;
+    double left_of_short;
     afe_time reset_at, reset_before, released_at, transfer_at, transfer_before;
     uint64_t resets, transfers;
     int64_t column; /* the next to be transferred */

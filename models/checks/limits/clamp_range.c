@@ -17,7 +17,7 @@ static AFE_COLD void report_loop(afe_observer *o, size_t index) {
     const afe_config *config = o->view->config;
     const double wanted = path->loop_wanted[index], range = path->loop.range * path->lsb;
     const afe_param_id id = range > config->param[AFE_P_CLAMP_RANGE] ? AFE_P_CLAMP_BLACK_RANGE : AFE_P_CLAMP_RANGE;
-    afe_violate(o->rule, afe_at(path->edge_time[index], AFE_PIN(AFE_CLPOB)), fabs(wanted) * path->lsb,
+    afe_violate(o->rule, afe_at(afe_edge_time(path, index), AFE_PIN(AFE_CLPOB)), fabs(wanted) * path->lsb,
                 "the black-level correction is at its limit of %s (%s: params.%s), and black reads %d for a clamp "
                 "level of %s",
                 afe_show_quantity(copysign(round(range * 1e6) / 1e6, wanted), "V").text, range_grade(config, id),
@@ -29,7 +29,7 @@ static void check_input_clamp(afe_observer *o, size_t index) {
     const afe_datapath *path = o->view->path;
     const double wanted = path->input_wanted[index], range = path->input_clamp.range;
     if (afe_breaks(o->rule, fabs(wanted) > range))
-        afe_violate(o->rule, afe_at(path->edge_time[index], AFE_PIN(AFE_CLPDM)), fabs(wanted),
+        afe_violate(o->rule, afe_at(afe_edge_time(path, index), AFE_PIN(AFE_CLPDM)), fabs(wanted),
                     "the input clamp is at its limit of %s (%s: params.input_clamp_range), and the pixel under CLPDM "
                     "is %s",
                     afe_show_quantity(copysign(range, wanted), "V").text,

@@ -36,7 +36,7 @@ static void check_aux(afe_observer *o, const afe_records *records) {
         highest[0] = fmax(highest[0], volts);
         const double swing = fmax(volts - fmin(lowest[0], lowest[1]), fmax(highest[0], highest[1]) - volts);
         if (afe_breaks(o->rule, swing > LARGEST_AUX_SWING + AUX_DRIFT_VOLTS))
-            afe_violate(o->rule, afe_at(path->edge_time[i], AFE_PIN(AFE_DATACLK)), swing,
+            afe_violate(o->rule, afe_at(afe_edge_time(path, i), AFE_PIN(AFE_DATACLK)), swing,
                         "the AUX input swings by %s V, maximum %s V", afe_show_number(swing, 4).text,
                         afe_show_number(LARGEST_AUX_SWING, 4).text);
     }
@@ -49,7 +49,7 @@ static void check_pxga(afe_observer *o, const afe_records *records) {
         const double volts =
             (path->cds[i] - path->offset[records->feedback ? i : records->first]) * gain[path->colour[i]];
         if (AFE_UNLIKELY(volts > LARGEST_PXGA_OUTPUT + ROUNDING_VOLTS))
-            afe_violate(o->rule, afe_at(path->edge_time[i], AFE_SAMPLING_CLOCKS), volts,
+            afe_violate(o->rule, afe_at(afe_edge_time(path, i), AFE_SAMPLING_CLOCKS), volts,
                         "the PxGA's output is %s V, maximum %s V: lower pxga_gain%u or the signal",
                         afe_show_number(volts, 4).text, afe_show_number(LARGEST_PXGA_OUTPUT, 4).text, path->colour[i]);
     }
@@ -73,14 +73,23 @@ static void check_black(afe_observer *o, const afe_records *records) {
     const afe_datapath *path = o->view->path;
     level_state *state = o->state;
     /* Without feedback none is clamped, and the first may end a pulse. */
-    for (size_t i = records->first; i < records->first + (records->feedback ? records->count : 1); i++) {
-        if (path->flags[i] & AFE_WORD_CLAMPED) {
-            state->black_sum += path->cds[i];
-            state->black_pixels++;
-            state->black_is_lit |= AFE_SPOT_LIT(path->position[i]);
-        } else if (state->black_pixels) {
-            end_black(o, path->edge_time[i]);
+    const size_t end = records->first + (records->feedback ? records->count : 1);
+    for (size_t i = records->first; i < end;) {
+        const size_t alike = i + afe_flags_alike(path->flags + i, end - i, AFE_WORD_CLAMPED);
+        if (!(path->flags[i] & AFE_WORD_CLAMPED)) {
+            if (state->black_pixels) end_black(o, afe_edge_time(path, i));
+            i = alike;
+            continue;
         }
+        double sum = state->black_sum;
+        uint32_t positions = 0;
+        state->black_pixels += (int64_t)(alike - i);
+        for (; i < alike; i++) {
+            sum += path->cds[i];
+            positions |= path->position[i];
+        }
+        state->black_sum = sum;
+        state->black_is_lit |= AFE_SPOT_LIT(positions);
     }
 }
 
@@ -93,7 +102,7 @@ static void levels_converted(afe_observer *o, const afe_records *records) {
         return;
     }
     /* With less gain than this, the input's own limit of 1 V comes first. */
-    if (fmax(fmax(gain[0], gain[1]), fmax(gain[2], gain[3])) > LARGEST_PXGA_OUTPUT) check_pxga(o, records);
+    if (settings->pxga && fmax(fmax(gain[0], gain[1]), fmax(gain[2], gain[3])) > LARGEST_PXGA_OUTPUT) check_pxga(o, records);
     if (settings->loop_on) check_black(o, records);
 }
 

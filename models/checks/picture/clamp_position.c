@@ -54,19 +54,33 @@ static bool is_empty_clpdm(const afe_datapath *path, size_t index) {
     return path->flags[index] & AFE_RECORD_CLPDM && has_no_charge(path, index);
 }
 
-static void add_to_clpob(afe_observer *o, size_t index) {
+static int64_t columns_before(int64_t first, int64_t count, int64_t column) {
+    return column <= first ? 0 : column - first < count ? column - first : count;
+}
+
+static void add_to_clpob(afe_observer *o, size_t index, int64_t count) {
     const afe_datapath *path = o->view->path;
     const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
     darkness_state *state = o->state;
     const uint32_t position = path->position[index];
-    if (!state->pulse.pixels++) {
-        state->pulse.start = path->edge_time[index];
+    if (!state->pulse.pixels) {
+        state->pulse.start = afe_edge_time(path, index);
         state->pulse.row = AFE_SPOT_ROW(position);
     }
-    state->pulse.end = path->edge_time[index];
-    state->pulse.empty += has_no_charge(path, index);
-    state->pulse.dummy += AFE_SPOT_COLUMN(position) < geometry->dummy_columns;
-    state->pulse.overscan += AFE_SPOT_COLUMN(position) >= geometry->columns;
+    state->pulse.pixels += count;
+    state->pulse.end = afe_edge_time(path, index + (size_t)count - 1);
+    state->pulse.empty += has_no_charge(path, index) ? count : 0;
+    state->pulse.dummy += columns_before(AFE_SPOT_COLUMN(position), count, geometry->dummy_columns);
+    state->pulse.overscan += count - columns_before(AFE_SPOT_COLUMN(position), count, geometry->columns);
+}
+
+/* Unlit neighbours with the same flags are judged together. */
+static size_t records_alike(const afe_datapath *path, size_t index, size_t end) {
+    const uint32_t *position = path->position + index;
+    const size_t most = AFE_SPOT_LIT(*position) || *position == position[-1] ? 1 : afe_flags_alike(path->flags + index, end - index, UINT8_MAX);
+    size_t count = 1;
+    while (count < most && position[count] == *position + count) count++;
+    return count;
 }
 
 static void darkness_converted(afe_observer *o, const afe_records *records) {
@@ -78,23 +92,26 @@ static void darkness_converted(afe_observer *o, const afe_records *records) {
     /* A timing core wakes from total power-down in mid-line, out of step with the sensor until the next HD. */
     if (settings->output.flags & AFE_WORD_INVALID && afe_has_timing_core(o->view->config->part)) return;
     /* Without feedback none is clamped, and the first may end a pulse. */
-    for (size_t i = records->first; i < records->first + (records->feedback ? records->count : 1); i++) {
+    const size_t end = records->first + (records->feedback ? records->count : 1);
+    for (size_t i = records->first, count = 0; i < end; i += count) {
+        count = records_alike(path, i, end);
         const uint32_t position = path->position[i];
         /* Before its first row, a sensor with vertical phases has nothing to clamp to. */
         const bool known = AFE_SPOT_KNOWN(position) &&
                            !(vertical && !state->row_came && AFE_SPOT_ROW(position) == AFE_SPOT_ROW(UINT32_MAX)),
                    clpob = known && settings->loop_on && path->flags[i] & AFE_WORD_CLAMPED;
         state->row_came |= known;
-        if (clpob) add_to_clpob(o, i);
+        if (clpob) add_to_clpob(o, i, (int64_t)count);
         if (known && is_empty_clpdm(path, i) && !is_empty_clpdm(path, i - 1))
-            afe_violate(&o->rule[OFF_BLACK], afe_at(path->edge_time[i], AFE_PIN(AFE_CLPDM)), NAN,
+            afe_violate(&o->rule[OFF_BLACK], afe_at(afe_edge_time(path, i), AFE_PIN(AFE_CLPDM)), NAN,
                         "row %u: CLPDM takes pixels that carry no charge, as in blanking, so the input clamp takes the "
                         "wrong level",
                         AFE_SPOT_ROW(position));
         if (!clpob && state->pulse.pixels) end_clpob(o);
-        if ((clpob || (known && path->flags[i] & AFE_RECORD_CLPDM)) &&
-            afe_breaks(&o->rule[ON_LIGHT], AFE_SPOT_LIT(position)))
-            afe_violate(&o->rule[ON_LIGHT], afe_at(path->edge_time[i], AFE_PIN(clpob ? AFE_CLPOB : AFE_CLPDM)), NAN,
+        if (!clpob && !(known && path->flags[i] & AFE_RECORD_CLPDM)) continue;
+        o->rule[ON_LIGHT].evaluated += (int64_t)count - 1;
+        if (afe_breaks(&o->rule[ON_LIGHT], AFE_SPOT_LIT(position)))
+            afe_violate(&o->rule[ON_LIGHT], afe_at(afe_edge_time(path, i), AFE_PIN(clpob ? AFE_CLPOB : AFE_CLPDM)), NAN,
                         "%s is active on a lit pixel (row %u, column %u), so the clamp takes light for black",
                         clpob ? "CLPOB" : "CLPDM", AFE_SPOT_ROW(position), AFE_SPOT_COLUMN(position));
     }

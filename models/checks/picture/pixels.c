@@ -43,19 +43,25 @@ typedef struct {
 
 enum { WORD_STATES = AFE_WORD_BLANKED | AFE_WORD_INVALID | AFE_WORD_FLOATING };
 
-AFE_INLINE void find_breaks_loop(const uint32_t *restrict position, const uint8_t *restrict own,
-                                 const uint8_t *restrict word, uint8_t *restrict breaks, size_t groups) {
-    for (size_t i = 0; i < groups * 4 * AFE_LANES; i++) {
-        const uint32_t before = position[i], now = position[i + 1];
-        const uint8_t jumps = AFE_SPOT_LIT(before | now) & (now - before != 1);
-        breaks[i] =
-            jumps | ((((word[i] ^ word[i + 1]) & WORD_STATES) | ((own[i] ^ own[i + 1]) & AFE_RECORD_STALE)) != 0);
-    }
+AFE_INLINE uint32_t differences(const uint32_t *restrict position, uint32_t first, uint32_t step, uint32_t count) {
+    uint32_t differs = 0;
+#pragma omp simd reduction(| : differs)
+    for (uint32_t i = 0; i < count; i++) differs |= position[i] ^ (first + (i & -step));
+    return differs;
 }
-AFE_VECTORISE(find_breaks,
-              (const uint32_t *restrict position, const uint8_t *restrict own, const uint8_t *restrict word,
-               uint8_t *restrict breaks, size_t groups),
-              (position, own, word, breaks, groups))
+
+/* How many positions from the first on are all unlit, or are lit and each the neighbour of the one before. */
+AFE_INLINE void positions_alike_loop(const uint32_t *restrict position, size_t most, size_t *restrict found) {
+    const uint32_t first = *position, step = AFE_SPOT_LIT(first), mask = step ? UINT32_MAX : UINT32_C(1) << 30;
+    uint32_t count = 0;
+    while (count + 8 * AFE_LANES <= most && !(differences(position + count, first + count * step, step, 8 * AFE_LANES) & mask))
+        count += 8 * AFE_LANES;
+    while (count + AFE_LANES <= most && !(differences(position + count, first + count * step, step, AFE_LANES) & mask))
+        count += AFE_LANES;
+    while (count < most && !((position[count] ^ (first + count * step)) & mask)) count++;
+    *found = count;
+}
+AFE_VECTORISE(positions_alike, (const uint32_t *restrict position, size_t most, size_t *restrict found), (position, most, found))
 
 static void close_row(afe_observer *o) {
     pixel_state *state = o->state;
@@ -89,7 +95,7 @@ static void follow_spacing(afe_observer *o, int64_t column, int64_t empty, afe_t
 static void take_lit(afe_observer *o, const word_run *run, uint32_t row, int64_t column) {
     const afe_datapath *path = o->view->path;
     pixel_state *state = o->state;
-    const afe_time time = path->edge_time[run->pixel];
+    const afe_time time = afe_edge_time(path, run->pixel);
     if (state->in_row && (row != state->row.row || column < state->last_column)) close_row(o);
     /* Where a pixel in between was lost, packets.c has said so. */
     const int64_t step = column - state->last_column;
@@ -99,7 +105,7 @@ static void take_lit(afe_observer *o, const word_run *run, uint32_t row, int64_t
         state->row =
             (afe_blanked){.row = row, .whole = true, .flushes = afe_has_row(&afe_scoring_of(o)->flushing, row)};
     for (int64_t i = 1; i < run->count && !afe_cadence_holds(&state->spacing, 1); i++)
-        follow_spacing(o, column + i, 0, path->edge_time[run->pixel + (size_t)i]);
+        follow_spacing(o, column + i, 0, afe_edge_time(path, run->pixel + (size_t)i));
     if (run->count > 1) state->step = 1;
     state->in_row = true;
     state->last_column = column + run->count - 1;
@@ -112,7 +118,7 @@ static void take_lit(afe_observer *o, const word_run *run, uint32_t row, int64_t
     if (run->word_flags & AFE_WORD_FLOATING)
         afe_mark_damage(&o->rule[WORD_LOST], afe_just(row), (afe_range){column, column + run->count});
     for (int64_t i = 0; i < run->count && run->word_flags & AFE_WORD_FLOATING; i++)
-        afe_violate(afe_scored_rule(o, WORD_LOST), afe_at(path->edge_time[run->pixel + (size_t)i], AFE_PORT_PINS), NAN,
+        afe_violate(afe_scored_rule(o, WORD_LOST), afe_at(afe_edge_time(path, run->pixel + (size_t)i), AFE_PORT_PINS), NAN,
                     "row %u, column %" PRId64 ": a register has three-stated the data pins", row, column + i);
     if (state->last_column + 1 >= o->view->sensor->geometry.window_columns.to) close_row(o);
 }
@@ -159,14 +165,14 @@ static void pixels_words(afe_observer *o, const afe_records *records) {
         state->spacing = (afe_cadence){0};
     }
     const size_t pixel = records->first - path->latency, count = records->count;
-    uint8_t breaks[AFE_PATH_SIZE];
-    find_breaks(path->vector, path->position + pixel, path->flags + pixel, path->word_flags + records->first, breaks,
-                afe_groups((count + 2) / 4));
-    breaks[count - 1] = 1;
-    for (size_t at = 0; at < count;) {
-        const size_t end = (size_t)((const uint8_t *)memchr(breaks + at, 1, count - at) - breaks) + 1;
-        take_run(o, (word_run){pixel + at, (int64_t)(end - at), path->word_flags[records->first + at]});
-        at = end;
+    const uint8_t *word = path->word_flags + records->first;
+    for (size_t at = 0, end = 0, alike = 0; at < count; at += alike) {
+        if (at == end) {
+            const size_t most = afe_flags_alike(word + at, count - at, WORD_STATES);
+            end += afe_flags_alike(path->flags + pixel + at, most, AFE_RECORD_STALE);
+        }
+        positions_alike(path->vector, path->position + pixel + at, end - at, &alike);
+        take_run(o, (word_run){pixel + at, (int64_t)alike, word[at]});
     }
 }
 

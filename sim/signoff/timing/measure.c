@@ -11,7 +11,7 @@ enum { MOST_PERIODS = 30, FEWEST_PERIODS = 2, CYCLES_BETWEEN = 8192 };
 
 afe_time afe_recent_period(const afe_view *view, afe_time *spread) {
     const afe_datapath *path = view->path;
-    const afe_time *last = &path->edge_time[path->count - 1];
+    const afe_time *last = &path->edge_times[path->count - 1];
     const int64_t known = view->clocks->cycles - AFE_CHECKED_EDGE;
     if (known < FEWEST_PERIODS) return 0;
     afe_time shortest = last[0] - last[-1], longest = shortest;
@@ -58,7 +58,7 @@ static void measure_period(afe_timing_measures *measures) {
     const afe_time shd = core ? view->sampler->times.data_taken : clocks->shd_edge;
     afe_time spread = 0;
     afe_pixel_period pixel = {.period = afe_recent_period(view, &spread)};
-    const afe_time dataclk = view->path->edge_time[view->path->count - 1];
+    const afe_time dataclk = afe_edge_time(view->path, view->path->count - 1);
     if (!pixel.period || !is_recent(shp, dataclk, pixel.period) || !is_recent(shd, dataclk, pixel.period)) return;
     place(&pixel, AFE_SHD, 0, 0, core ? 0 : shd - clocks->shd_start);
     place(&pixel, AFE_SHP, shp - shd, 0, core ? 0 : shp - clocks->shp_start);
@@ -123,7 +123,7 @@ static void measure_margin(const afe_timing_measures *measures, const afe_window
     worst->too_deep |= covered && at * step > AFE_WINDOW_REACH;
     if (at * step > AFE_WINDOW_REACH) return;
     /* An edge of DATACLK at the window's own instant reads the level from before. */
-    const afe_time converted = path->edge_time[inside + (covered ? at - step : at)];
+    const afe_time converted = afe_edge_time(path, (size_t)(inside + (covered ? at - step : at)));
     const afe_time margin = edge->ends ? converted - edge->time - 1 : edge->time - converted;
     afe_time *least = covered ? &worst->overlap : &worst->clear;
     if (margin < *least) *least = margin;
