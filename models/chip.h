@@ -185,7 +185,7 @@ void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse);
 void afe_take_data(afe_channel *channel, afe_time time);
 void afe_take_aux(afe_channel *channel, afe_time time, afe_input input);
 /* The samples of repeated periods. It may write on to a multiple of AFE_LANES. */
-void afe_take_block(afe_channel *channel, afe_block block, double *cds, uint32_t *position);
+void afe_take_block(afe_channel *channel, const afe_block *block, double *cds, uint32_t *position);
 void afe_emit_latest_samples(const afe_channel *channel);
 
 /* listeners.c */

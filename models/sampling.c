@@ -112,9 +112,9 @@ AFE_NOINLINE void afe_take_aux(afe_channel *channel, afe_time time, afe_input in
     hold_sample(channel, (afe_held){.cds = signal, .time = time});
 }
 
-static void read_block(afe_channel *channel, afe_block block, uint32_t *position) {
-    const size_t count = block.count;
-    const afe_period period = block.period;
+static void read_block(afe_channel *channel, const afe_block *block, uint32_t *position) {
+    const size_t count = block->count;
+    const afe_period period = {block->period.length, block->period.jittered};
     afe_scratch *scratch = &channel->chip->scratch;
     const afe_sample_times *times = &channel->sampler.times;
     const afe_sensor_port *port = &channel->sensor;
@@ -122,25 +122,26 @@ static void read_block(afe_channel *channel, afe_block block, uint32_t *position
         port->ops->repeat(port->sensor,
                           &(afe_sensed_run){count, period.length, scratch->reference, scratch->data, position});
     for (size_t i = 0; i < count && !port->ops; i++) {
-        const afe_time later = (block.after + (afe_time)i + 1) * period.length;
+        const afe_time later = (block->after + (afe_time)i + 1) * period.length;
         scratch->reference[i] =
             ccd_volts(channel, period.jittered ? scratch->reference_time[i] : times->reference_taken + later);
         scratch->data[i] = ccd_volts(channel, period.jittered ? scratch->data_time[i] : times->data_taken + later);
         position[i] = 0;
     }
-    for (size_t i = count; i % AFE_LANES; i++) {
-        scratch->reference[i] = scratch->reference[0];
-        scratch->data[i] = scratch->data[0];
+    const double reference = scratch->reference[0], data = scratch->data[0];
+    for (size_t i = count; i < count + AFE_LANES && count % AFE_LANES; i++) {
+        scratch->reference[i] = reference;
+        scratch->data[i] = data;
     }
 }
 
-void afe_take_block(afe_channel *channel, afe_block block, double *cds, uint32_t *position) {
-    const size_t count = block.count;
-    const afe_period period = block.period;
+void afe_take_block(afe_channel *channel, const afe_block *block, double *cds, uint32_t *position) {
+    const size_t count = block->count;
+    const afe_period period = {block->period.length, block->period.jittered};
     afe_sampler *sampler = &channel->sampler;
     afe_scratch *scratch = &channel->chip->scratch;
     afe_signals signals = {.count = count,
-                           .time = sampler->times.data_taken + (block.after + 1) * period.length,
+                           .time = sampler->times.data_taken + (block->after + 1) * period.length,
                            .period = period.length,
                            .times = period.jittered ? scratch->data_time : NULL};
     const afe_time *pulse = period.jittered ? scratch->pulse : NULL;

@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { AFE_FLAGS_AT_ONCE = 32 };
+enum { AFE_FLAGS_AT_ONCE = 64 };
 
 /* How many of `most` flags, from the first on, have `value` in `mask`. It may read AFE_FLAGS_AT_ONCE further. */
 AFE_INLINE size_t afe_flags_equal(const uint8_t *flags, size_t most, uint8_t mask, uint8_t value) {
@@ -15,10 +15,12 @@ AFE_INLINE size_t afe_flags_equal(const uint8_t *flags, size_t most, uint8_t mas
     const uint64_t each = UINT64_MAX / UINT8_MAX, masks = mask * each, values = value * each;
     size_t count = 0;
     for (; count < most; count += AFE_FLAGS_AT_ONCE) {
-        sixteen low, high;
-        memcpy(&low, flags + count, sizeof low);
-        memcpy(&high, flags + count + sizeof low, sizeof high);
-        const sixteen differs = ((low ^ values) | (high ^ values)) & masks;
+        sixteen differs = {0}, part;
+        for (size_t i = 0; i < AFE_FLAGS_AT_ONCE; i += sizeof part) {
+            memcpy(&part, flags + count + i, sizeof part);
+            differs |= part ^ values;
+        }
+        differs &= masks;
         if (differs[0] | differs[1]) break;
     }
     for (uint64_t eight = 0; count < most; count += sizeof eight) {

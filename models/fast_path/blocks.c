@@ -80,9 +80,9 @@ static void add_records(afe_channel *channel, size_t count, afe_time period, siz
     path->held = (afe_held){path->cds[last], path->held.time + (afe_time)count * period, path->position[last], path->held.flags};
 }
 
-AFE_INLINE void add_block(afe_chip *chip, const afe_driven_period *driven, afe_block block, bool near_end, const bool *held_first) {
-    const afe_period period = block.period;
-    const size_t count = block.count;
+AFE_INLINE void add_block(afe_chip *chip, const afe_driven_period *driven, const afe_block *block, bool near_end, const bool *held_first) {
+    const afe_time period = block->period.length;
+    const size_t count = block->count;
     for (int c = 0; c < chip->channels; c++) {
         afe_channel *channel = &chip->channel[c];
         const size_t sampled = channel->path.ready + held_first[c];
@@ -96,8 +96,8 @@ AFE_INLINE void add_block(afe_chip *chip, const afe_driven_period *driven, afe_b
         const size_t sampled = channel->path.ready + held_first[c];
         if (!afe_makes_pixels(channel, &driven->before)) continue;
         if (chip->crosstalk > 0) add_crosstalk(channel, channel->path.cds + sampled, count, &driven->before);
-        if (!period.jittered) add_times(channel, count, period.length, near_end);
-        add_records(channel, count, period.length, sampled);
+        if (!block->period.jittered) add_times(channel, count, period, near_end);
+        add_records(channel, count, period, sampled);
     }
 }
 
@@ -118,12 +118,12 @@ void afe_skip_periods(afe_chip *chip, const afe_driven_period *driven, const afe
         for (int c = 0; c < chip->channels; c++)
             count = afe_least(count, (int64_t)(chip->channel[c].path.flush_at - chip->channel[c].path.count));
         if (times) afe_add_jittered_times(chip, driven->burst, times, done, (size_t)count);
-        add_block(chip, driven, (afe_block){done, (size_t)count, afe_period_of(driven->burst)}, periods - done - count < AFE_HISTORY, held_first);
+        add_block(chip, driven, &(afe_block){done, (size_t)count, afe_period_of(driven->burst)}, periods - done - count < AFE_HISTORY, held_first);
         bool full = false;
         for (int c = 0; c < chip->channels; c++) full |= chip->channel[c].path.count >= chip->channel[c].path.flush_at;
         chip->now += count * period;
         if (full) afe_flush(chip);
     }
-    for (size_t i = 0; i < steps->count; i++) *steps->step[i].figure += steps->step[i].by * periods;
+    for (size_t i = 0, count = steps->count; i < count; i++) *steps->step[i].figure += steps->step[i].by * periods;
     if (times) afe_retime_state(chip, driven, periods);
 }

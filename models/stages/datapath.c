@@ -83,7 +83,7 @@ static void make_room(afe_datapath *path) {
     if (path->count > AFE_HISTORY && path->count + block > AFE_PATH_END) {
         const size_t by = path->count - AFE_HISTORY;
         SLIDE(cds);
-        SLIDE(correction);
+        if (path->listener.every_correction) SLIDE(correction);
         SLIDE(edge_times);
         path->evens = 0;
         SLIDE(word_time);
