@@ -30,12 +30,12 @@ static void on_words(void *user, size_t first, size_t count) {
                        .code = path->code + first,
                        .dout = path->dout + first,
                        .flags = path->word_flags + first};
+    const size_t pixel = first - path->latency;
+    if (chip->on.detail || chip->on.spots) words.spot = path->position + pixel;
     if (chip->on.detail) {
-        const size_t pixel = first - path->latency;
         words.sample_time = path->sample_time + pixel;
         words.cds = path->cds + pixel;
         words.correction = path->correction + pixel;
-        words.spot = path->position + pixel;
     }
     chip->on.words(chip->on.words_user, &words);
 }

@@ -28,6 +28,7 @@ uint32_t afe_field_put(const afe_field *field, uint32_t word, int32_t value) {
     return (word & ~afe_field_mask(field)) | ((uint32_t)value << field->shift & afe_field_mask(field));
 }
 
+/* `nearest` may be NULL. */
 static bool find_field(const afe_part *part, const char *name, afe_target *target, afe_nearest *nearest) {
     const afe_field *alone = NULL;
     int namesakes = 0;
@@ -41,7 +42,7 @@ static bool find_field(const afe_part *part, const char *name, afe_target *targe
             target->field = field;
             return true;
         }
-        afe_nearest_offer(nearest, "", strchr(name, '.') ? dotted : field->name);
+        if (nearest) afe_nearest_offer(nearest, "", strchr(name, '.') ? dotted : field->name);
         if (afe_same_name(name, field->name)) {
             alone = field;
             namesakes++;
@@ -75,12 +76,13 @@ bool afe_target_find(const afe_part *part, const char *name, afe_target *target,
     int64_t address = 0;
     afe_fault not_a_number;
     if (afe_parse_integer(name, &address, &not_a_number) && !name_of_address(part, address, &name, fault)) return false;
+    if (find_field(part, name, target, NULL)) return true;
+    for (target->reg = part->family->registers; target->reg->name; target->reg++)
+        if (afe_same_name(name, target->reg->name)) return true;
     afe_nearest nearest = {.wanted = name};
     for (const afe_register *reg = part->family->registers; reg->name; reg++)
         afe_nearest_offer(&nearest, "", reg->name);
-    if (find_field(part, name, target, &nearest)) return true;
-    for (target->reg = part->family->registers; target->reg->name; target->reg++)
-        if (afe_same_name(name, target->reg->name)) return true;
+    find_field(part, name, target, &nearest);
     if (nearest.distance == 0)
         return afe_fail(fault, "several registers have a field '%s': write REGISTER.%s", name, name);
     return afe_fail(fault, "the %s has no register or field '%.80s'; the nearest is '%s'", part->name, name,

@@ -16,7 +16,9 @@ static void add_times(afe_channel *channel, size_t count, afe_time period, bool 
     afe_time *const kinds[] = {path->edge_times, path->word_time, path->sample_time};
     for (size_t kind = 0; kind < AFE_COUNT(kinds); kind++) {
         afe_time *time = kinds[kind] + path->count;
-        const size_t from = !kind ? omitted : channel->chip->on.words ? 0 : near_end ? omitted : count - 1;
+        const bool listened =
+            time == path->word_time + path->count ? channel->chip->on.words != NULL : channel->chip->on.detail;
+        const size_t from = !kind ? omitted : listened ? 0 : near_end ? omitted : count - 1;
         const afe_time last = time[-1] + (afe_time)from * period;
         if (from + 1 == count)
             time[from] = last + period;
@@ -77,10 +79,12 @@ static void add_records(afe_channel *channel, size_t count, afe_time period, siz
     }
     for (size_t i = 0; i < count && path->held.flags; i++) path->flags[path->ready + i] |= path->held.flags;
     path->ready += count;
-    path->held = (afe_held){path->cds[last], path->held.time + (afe_time)count * period, path->position[last], path->held.flags};
+    path->held =
+        (afe_held){path->cds[last], path->held.time + (afe_time)count * period, path->position[last], path->held.flags};
 }
 
-AFE_INLINE void add_block(afe_chip *chip, const afe_driven_period *driven, const afe_block *block, bool near_end, const bool *held_first) {
+AFE_INLINE void add_block(afe_chip *chip, const afe_driven_period *driven, const afe_block *block, bool near_end,
+                          const bool *held_first) {
     const afe_time period = block->period.length;
     const size_t count = block->count;
     for (int c = 0; c < chip->channels; c++) {
@@ -118,7 +122,8 @@ void afe_skip_periods(afe_chip *chip, const afe_driven_period *driven, const afe
         for (int c = 0; c < chip->channels; c++)
             count = afe_least(count, (int64_t)(chip->channel[c].path.flush_at - chip->channel[c].path.count));
         if (times) afe_add_jittered_times(chip, driven->burst, times, done, (size_t)count);
-        add_block(chip, driven, &(afe_block){done, (size_t)count, afe_period_of(driven->burst)}, periods - done - count < AFE_HISTORY, held_first);
+        add_block(chip, driven, &(afe_block){done, (size_t)count, afe_period_of(driven->burst)},
+                  periods - done - count < AFE_HISTORY, held_first);
         bool full = false;
         for (int c = 0; c < chip->channels; c++) full |= chip->channel[c].path.count >= chip->channel[c].path.flush_at;
         chip->now += count * period;

@@ -86,11 +86,11 @@ static inline afe_words afe_words_part(const afe_words *words, size_t first, siz
     part.code += first;
     part.dout += first;
     part.flags += first;
+    if (words->spot) part.spot += first;
     if (!words->sample_time) return part;
     part.sample_time += first;
     part.cds += first;
     part.correction += first;
-    part.spot += first;
     return part;
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     size_t lines;    /* by count */
     uint32_t *start; /* by count: of each line in `code`, and of the next */
     bool cut;
+    bool stale; /* by position: `code` still holds an earlier frame */
 } frame;
 
 struct afe_framer {
@@ -55,8 +56,11 @@ static void end_frame(afe_framer *self) {
         self->kept = filled;
     }
     frame *next = &self->filling;
-    *next = (frame){.number = number + 1, .code = next->code, .capacity = next->capacity, .start = next->start};
-    if (!next->start) memset(next->code, 0, next->capacity * sizeof *next->code);
+    *next = (frame){.number = number + 1,
+                    .code = next->code,
+                    .capacity = next->capacity,
+                    .start = next->start,
+                    .stale = next->pixels > 0};
 }
 
 /* ---- By position on the sensor model ---- */
@@ -103,6 +107,8 @@ static void place_run(afe_framer *self, uint32_t spot, const uint16_t *code, siz
     size_t first = column;
     const size_t count = columns_within(&first, column + length, left, self->width);
     if (y >= self->height || !count) return;
+    if (self->filling.stale) memset(self->filling.code, 0, self->filling.capacity * sizeof *code);
+    self->filling.stale = false;
     memcpy(self->filling.code + y * self->width + (first - left), code + (first - column), count * sizeof *code);
     if (self->picture_row >= 0)
         self->filling.pixels += columns_within(&first, first + count, first_active, (size_t)layout->columns.active);
@@ -252,7 +258,7 @@ bool afe_pictures_start(afe_picture_export *pictures, afe_fault *fault) {
     afe_export *export = &pictures->export;
     const bool by_spot = afe_places_by_spot(export);
     export->listener.words = afe_pictures_take;
-    export->listener.wants_detail = by_spot;
+    export->listener.wants_spots = by_spot;
     export->release = afe_pictures_release;
     const size_t most = MOST_SENSOR_PIXELS / (size_t) export->run->part->family->channels;
     if (by_spot && sensor_width(export) * sensor_height(export) > most)

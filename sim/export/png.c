@@ -27,7 +27,8 @@ static void write_bytes(void *user, const uint8_t *bytes, size_t size) {
 
 static bool write_picture(const afe_export *export, const afe_picture *picture, FILE *to, afe_fault *fault) {
     frame_file file = {picture, export->settings.raw_codes ? 0 : 16 - export->run->part->bits, to};
-    const afe_png image = {picture->width, picture->height, 16, false, fill_row, write_bytes, &file};
+    const bool noisy = !afe_options_of(export->run->chip)->ideal;
+    const afe_png image = {picture->width, picture->height, 16, false, fill_row, write_bytes, &file, noisy};
     return afe_png_write(&image, fault);
 }
 

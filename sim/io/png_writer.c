@@ -21,8 +21,8 @@ static void on_flush(png_structp png) { (void)png; }
 static bool encode(png_structp png, png_infop info, const afe_png *image, uint8_t *bytes) {
     if (setjmp(png_jmpbuf(png))) return false;
     png_set_write_fn(png, (void *)image, on_bytes, on_flush);
-    /* Noise leaves few repeats to search for, so runs alone pack as well, and several times faster. */
-    png_set_compression_strategy(png, Z_RLE);
+    /* Searching for repeats takes several times as long, and finds little but runs; in noise, not even those. */
+    png_set_compression_strategy(png, image->noisy ? Z_HUFFMAN_ONLY : Z_RLE);
     /* Trying all five filters on each row costs as much as the packing, and gains little on noise. */
     png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_SUB);
     png_set_IHDR(png, info, (png_uint_32)image->width, (png_uint_32)image->height, image->depth,

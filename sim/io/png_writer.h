@@ -14,6 +14,7 @@ typedef struct {
     void (*row)(void *user, size_t row, uint8_t *bytes); /* 16-bit samples go high byte first */
     void (*write)(void *user, const uint8_t *bytes, size_t size);
     void *user;
+    bool noisy; /* hardly any two neighbours are the same */
 } afe_png;
 
 bool afe_png_write(const afe_png *image, afe_fault *fault);

@@ -47,6 +47,7 @@ struct afe_listener {
     bool (*finish)(afe_listener *listener, json_t *result, afe_fault *fault);
     void (*destroy)(afe_listener *listener);
     bool wants_detail; /* see afe_words */
+    bool wants_spots;  /* of that detail, only `spot` */
 };
 
 enum { AFE_MAX_LISTENERS = 40 };

@@ -30,15 +30,16 @@ static double in_disc(int x, int y) {
 
 static double brightness(int column, int row) {
     const int x = column - WIDTH / 2, y = row - HEIGHT / 2;
-    const double from_centre = sqrt((x + 0.5) * (x + 0.5) + (y + 0.5) * (y + 0.5));
-    if (from_centre < RADIUS) return in_disc(x, y);
-    if (from_centre < RADIUS + 4) return 1;
+    const double squared = (x + 0.5) * (x + 0.5) + (y + 0.5) * (y + 0.5);
+    if (squared < RADIUS * RADIUS) return in_disc(x, y);
+    if (squared < (RADIUS + 4) * (RADIUS + 4)) return 1;
     return (column + 1) % CELL < 2 || (row + 1) % CELL < 2 ? 0.8 : 0.3;
 }
 
 bool afe_chart_draw(afe_image *image) {
     *image = (afe_image){WIDTH, HEIGHT, 1, malloc(sizeof(uint16_t[HEIGHT][WIDTH]))};
     for (int i = 0; i < WIDTH * HEIGHT && image->sample; i++)
-        image->sample[i] = (uint16_t)(65535 * brightness(i % WIDTH, i / WIDTH) + 0.5);
+        image->sample[i] = (uint16_t)(65535 * brightness(i % WIDTH, i / WIDTH) +
+                                      0.5); /* NOLINT(bugprone-incorrect-roundings): lround() is slow */
     return image->sample != NULL;
 }

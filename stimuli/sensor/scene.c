@@ -26,7 +26,8 @@ static size_t nearest(int64_t pixel, int64_t pixels, size_t size) {
 static bool stretch_image(afe_scene *scene, afe_fault *fault) {
     const int64_t columns = scene->settings->columns.active;
     scene->image_column = calloc((size_t)columns + 1, sizeof *scene->image_column);
-    if (!scene->image_column) return afe_fail_memory(fault);
+    scene->image_row = calloc((size_t)columns + 1, sizeof *scene->image_row);
+    if (!scene->image_column || !scene->image_row) return afe_fail_memory(fault);
     for (int64_t column = 0; column < columns; column++)
         scene->image_column[column] = nearest(column, columns, scene->image.width);
     return true;
@@ -34,7 +35,8 @@ static bool stretch_image(afe_scene *scene, afe_fault *fault) {
 
 bool afe_scene_open(afe_scene *scene, const afe_sensor_settings *settings, const char *name, afe_fault *fault) {
     *scene = (afe_scene){.settings = settings, .pattern = pattern_of(name)};
-    if (scene->pattern == CHART) return afe_chart_draw(&scene->image) ? stretch_image(scene, fault) : afe_fail_memory(fault);
+    if (scene->pattern == CHART)
+        return afe_chart_draw(&scene->image) ? stretch_image(scene, fault) : afe_fail_memory(fault);
     if (scene->pattern != FILE_SCENE) return true;
     if (afe_image_read(name, &scene->image, fault)) return stretch_image(scene, fault);
     const char *slash = strrchr(name, '/');
@@ -44,8 +46,9 @@ bool afe_scene_open(afe_scene *scene, const afe_sensor_settings *settings, const
 }
 
 void afe_scene_close(afe_scene *scene) {
- free(scene->image.sample);
- free(scene->image_column);
+    free(scene->image.sample);
+    free(scene->image_column);
+    free(scene->image_row);
 }
 
 int64_t afe_scene_row_kind(const afe_scene *scene, int64_t row) {
@@ -84,7 +87,14 @@ void afe_scene_row(const afe_scene *scene, int64_t row, double *volts) {
         const double response = colour == GREY ? 1 : settings->response[colour];
         for (int64_t column = first; column < columns && !image->sample; column += step)
             volts[column] = pattern_brightness(scene, column, colour) * full_scale * response;
-        for (int64_t column = first; column < columns && image->sample; column += step)
-            volts[column] = image_brightness(image, scene->image_column[column], y, colour) * full_scale * response;
+        if (!image->sample) continue;
+        /* A small image is stretched, so each of its pixels is worked out once. */
+        const size_t *x = scene->image_column;
+        const bool stretched = image->width < (size_t)(columns / step);
+        for (size_t i = 0; i < image->width && stretched; i++)
+            scene->image_row[i] = image_brightness(image, i, y, colour) * full_scale * response;
+        for (int64_t column = first; column < columns; column += step)
+            volts[column] = stretched ? scene->image_row[x[column]]
+                                      : image_brightness(image, x[column], y, colour) * full_scale * response;
     }
 }

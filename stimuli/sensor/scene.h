@@ -8,8 +8,9 @@
 typedef struct {
     const afe_sensor_settings *settings;
     int pattern;
-    afe_image image; /* of a file or the chart */
+    afe_image image;      /* of a file or the chart */
     size_t *image_column; /* that each active column shows */
+    double *image_row;    /* room for one row of the image, in volts */
 } afe_scene;
 
 bool afe_scene_open(afe_scene *scene, const afe_sensor_settings *settings, const char *name, afe_fault *fault);

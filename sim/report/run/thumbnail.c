@@ -110,7 +110,8 @@ bool afe_thumbnail_write(FILE *to, const afe_thumbnail *thumbnail, afe_fault *fa
                            planes_of(thumbnail) > 1,
                            fill_row,
                            write_base64,
-                           &self};
+                           &self,
+                           false};
     fprintf(to, "<img alt=\"%s\" width=\"%ld\" style=\"%s\" src=\"data:image/png;base64,", thumbnail->description,
             lround(fmax(scale * (double)picture->width, 16)),
             scale * (double)self.bin < 2 ? "image-rendering:auto" : "");
