@@ -63,19 +63,26 @@ AFE_INLINE bool drive_analog(afe_instance *instance, size_t port, afe_time time,
     return afe_drive_input(chip->chip, time, instance->ports.analog[port], volts) == AFE_OK;
 }
 
-AFE_INLINE const afe_live_state *step_pins(afe_instance *instance, afe_time time, afe_pins which) {
-    const afe_live_chip *chip = &instance->chip;
+static AFE_NOINLINE const afe_live_state *follow_outputs(afe_instance *instance, afe_time time) {
     afe_live_state *state = &instance->state;
-    /* Most edges are of these two, which move no output by themselves. */
-    if (time < state->wake && !(which & ~(AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD))))
-        return !which || afe_drive_pins(chip->chip, time, which, chip->high, chip->unknown) == AFE_OK
-                   ? state
-                   : refused(instance, time);
-    if (afe_drive_pins(chip->chip, time, which, chip->high, chip->unknown) != AFE_OK) return refused(instance, time);
     if (time >= state->wake) read_outputs(instance);
-    const afe_time next = afe_next_output(chip->chip);
+    const afe_time next = afe_next_output(instance->chip.chip);
     state->wake = next > time ? next : time + 1;
     return state;
+}
+
+/* Once the chip has been driven to `time`, with a change of the pins in `which`. */
+AFE_INLINE const afe_live_state *end_step(afe_instance *instance, afe_time time, afe_pins which, afe_status status) {
+    if (AFE_UNLIKELY(status != AFE_OK)) return refused(instance, time);
+    /* Most edges are of these two, which move no output by themselves. */
+    const bool quiet = time < instance->state.wake && !(which & ~(AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD)));
+    return quiet ? &instance->state : follow_outputs(instance, time);
+}
+
+AFE_INLINE const afe_live_state *step_pins(afe_instance *instance, afe_time time, afe_pins which) {
+    const afe_live_chip *chip = &instance->chip;
+    if (!which && time < instance->state.wake) return &instance->state;
+    return end_step(instance, time, which, afe_drive_pins(chip->chip, time, which, chip->high, chip->unknown));
 }
 
 static AFE_NOINLINE const afe_live_state *step_volts(afe_instance *instance, afe_time time, afe_pins which,
@@ -115,4 +122,21 @@ const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint3
     chip->high ^= which;
     if (instance->ports.analogs != 1 || volts[0] != chip->volts[0]) return step_volts(instance, time, which, volts);
     return step_pins(instance, time, which);
+}
+
+const afe_live_state *afe_live_edge(afe_instance *instance, afe_time time, unsigned input) {
+    afe_live_chip *chip = &instance->chip;
+    const uint32_t bit = 1U << input % 32;
+    const afe_pins which = afe_live_pins(&instance->ports, bit);
+    if (AFE_UNLIKELY(!chip->stepping || !which || bit & (instance->unknown | instance->ports.finish)))
+        return step_other(instance, time, instance->high ^ bit, instance->unknown, chip->volts);
+    instance->high ^= bit;
+    chip->high ^= which;
+    const afe_level level = chip->high & which ? AFE_HIGH : AFE_LOW;
+    return end_step(instance, time, which, afe_drive(chip->chip, time, __builtin_ctzll(which), level));
+}
+
+const afe_live_state *afe_live_volts(afe_instance *instance, afe_time time, unsigned input, double volts) {
+    if (AFE_UNLIKELY(!instance->chip.stepping || input >= instance->ports.analogs)) return &instance->state;
+    return drive_analog(instance, input, time, volts) ? step_pins(instance, time, 0) : refused(instance, time);
 }

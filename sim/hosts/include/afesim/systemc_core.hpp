@@ -43,11 +43,19 @@ class instance : public sc_core::sc_module {
     void input_changed() {
         if (!is_open()) return;
         const afe_time now = shared->now();
-        const afe_live_state &state = step(now);
-        if (state.violations != shown.violations || state.volts != shown.volts || state.stop)
-            wake_at(now, now);
-        else if (state.wake < alarm)
-            wake_at(state.wake, now);
+        follow(step(now), now);
+    }
+
+    // The same where only that input changed, from one known level to the other, or to another voltage.
+    void edge(unsigned input) {
+        if (!steps_singly || !shared->live) return input_changed();
+        const afe_time now = shared->now();
+        follow(*afe_live_edge(handle, now, input), now);
+    }
+    void volts_changed(unsigned input) {
+        if (!steps_singly || !shared->live) return input_changed();
+        const afe_time now = shared->now();
+        follow(*afe_live_volts(handle, now, input, volts[input]), now);
     }
 
     ~instance() override {
@@ -70,7 +78,7 @@ class instance : public sc_core::sc_module {
     sc_core::sc_event wake;
     afe_time alarm = AFE_NEVER; // when it is due
     afe_live_state shown = {};
-    bool has_shown = false;
+    bool has_shown = false, steps_singly = false;
 
     virtual void show_counts(const afe_live_state & /*state*/) {}
 
@@ -88,6 +96,13 @@ class instance : public sc_core::sc_module {
     const afe_live_state &step(afe_time now) {
         for (const auto &[channel, value] : computed) *value = channel->read();
         return *afe_live_step(handle, now, high, unknown, volts.data());
+    }
+
+    void follow(const afe_live_state &state, afe_time now) {
+        if (state.violations != shown.violations || state.volts != shown.volts || state.stop)
+            wake_at(now, now);
+        else if (state.wake < alarm)
+            wake_at(state.wake, now);
     }
 
     // An event keeps only its earliest notification.
@@ -124,6 +139,7 @@ class instance : public sc_core::sc_module {
         if (state.violations != shown.violations) show_counts(state);
         shown = state;
         has_shown = true;
+        steps_singly = computed.empty();
     }
 
     void finish() {

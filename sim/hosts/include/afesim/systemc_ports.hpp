@@ -52,7 +52,7 @@ template <class T> T convert(std::uint32_t value, afe_level level) {
 class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc_dt::sc_logic> {
   public:
     input(detail::instance *module, const sc_core::sc_module_name &port)
-        : sc_module(port), owner(*module), mask(1U << owner.ports.inputs++) {
+        : sc_module(port), owner(*module), index(static_cast<unsigned>(owner.ports.inputs++)), mask(1U << index) {
         owner.ports.input_names.insert(0, std::string(port) + " ");
     }
     using source<bool>::operator();
@@ -65,12 +65,14 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
         if (!two_state) return;
         floating = released ? mask : 0;
         owner.unknown = (owner.unknown & ~mask) | floating;
-        on_bool();
+        read_bool();
+        owner.input_changed();
     }
 
   private:
     AFESIM_HAS_PROCESS(input);
     detail::instance &owner;
+    unsigned index;
     std::uint32_t mask, floating = 0;
     const sc_core::sc_signal_in_if<bool> *two_state = nullptr;
     const sc_core::sc_signal_in_if<sc_dt::sc_logic> *four_state = nullptr;
@@ -88,9 +90,18 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
         }
     }
 
+    // True if the level has changed.
+    bool read_bool() {
+        const std::uint32_t changed = (owner.high & mask) ^ (two_state->read() ? mask : floating);
+        owner.high ^= changed;
+        return changed != 0;
+    }
+
     void on_bool() {
-        owner.high = (owner.high & ~mask) | (two_state->read() ? mask : floating);
-        owner.input_changed();
+        if (read_bool())
+            owner.edge(index);
+        else
+            owner.input_changed();
     }
 
     void on_logic() {
@@ -104,7 +115,8 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
 class analog_input : public sc_core::sc_module, detail::source<double> {
   public:
     analog_input(detail::instance *module, const sc_core::sc_module_name &port)
-        : sc_module(port), owner(*module), volts(owner.volts.at(owner.ports.analogs++)) {
+        : sc_module(port), owner(*module), index(static_cast<unsigned>(owner.ports.analogs++)),
+          volts(owner.volts.at(index)) {
         owner.ports.analog_names += std::string(port) + " ";
     }
     using source::operator();
@@ -113,6 +125,7 @@ class analog_input : public sc_core::sc_module, detail::source<double> {
   private:
     AFESIM_HAS_PROCESS(analog_input);
     detail::instance &owner;
+    unsigned index;
     double &volts;
     const sc_core::sc_signal_in_if<double> *bound = nullptr;
 
@@ -126,7 +139,7 @@ class analog_input : public sc_core::sc_module, detail::source<double> {
 
     void on_change() {
         volts = bound->read();
-        owner.input_changed();
+        owner.volts_changed(index);
     }
 };
 
