@@ -260,7 +260,7 @@ void afe_result_summary(const json_t *result, afe_listener_kinds listeners, FILE
     print_heading(result, to);
     print_writes(result, to);
     print_checks(json_object_get(result, "checks"), to);
-    const int64_t warnings = print_violations(result, to);
+    const int64_t warnings = print_violations(result, to) + (int64_t)json_array_size(json_object_get(result, "notes"));
     for (afe_listener_kinds kind = listeners; kind && *kind; kind++)
         if ((*kind)->summary) (*kind)->summary(result, to);
     fputc('\n', to);

@@ -102,11 +102,20 @@ void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, 
     if (!crop->has_usual || !afe_breaks(cropped, crop->usual.count || blanked_rows)) return;
     const afe_range columns = columns_left(&crop->usual, geometry->window_columns);
     const afe_range all_rows = geometry->window_rows, all_columns = geometry->window_columns;
-    afe_mark_damage(cropped, (afe_range){all_rows.from, rows.from}, all_columns);
-    afe_mark_damage(cropped, (afe_range){rows.to, all_rows.to}, all_columns);
+    for (int64_t row = all_rows.from; row < all_rows.to; row++)
+        if (afe_has_row(&crop->blanked_rows, (uint32_t)row)) afe_mark_damage(cropped, afe_just(row), all_columns);
     afe_mark_damage(cropped, all_rows, (afe_range){all_columns.from, columns.from});
     afe_mark_damage(cropped, all_rows, (afe_range){columns.to, all_columns.to});
-    afe_violate(cropped, afe_at(crop->usual.count ? crop->usual.time : crop->first_whole.time, AFE_PIN(AFE_PBLK)), NAN,
+    const afe_span place = afe_at(crop->usual.count ? crop->usual.time : crop->first_whole.time, AFE_PIN(AFE_PBLK));
+    if (crop->usual.count && columns.to - columns.from == all_columns.to - all_columns.from) {
+        afe_mark_damage(cropped, all_rows, (afe_range){crop->usual.first, crop->usual.last + 1});
+        afe_violate(cropped, place, NAN,
+                    "PBLK blanks %" PRId64 " lit column%s inside every line, from column %" PRId64
+                    ". If that is intended, set checks.severity.crop=off",
+                    crop->usual.count, afe_plural(crop->usual.count), crop->usual.first);
+        return;
+    }
+    afe_violate(cropped, place, NAN,
                 "PBLK blanks %" PRId64 " lit column%s and %" PRId64 " lit row%s in every frame. If that crop is "
                 "intended, set sensor.window={columns: %" PRId64 "..%" PRId64 ", rows: %" PRId64 "..%" PRId64 "}",
                 crop->usual.count, afe_plural(crop->usual.count), blanked_rows, afe_plural(blanked_rows), columns.from,

@@ -98,7 +98,9 @@ static bool write_pair(const afe_run_report *report, int channel, const afe_pict
     return true;
 }
 
+/* A sample on a slope loses no pixel, but the picture shows it. */
 static bool loses_picture(const afe_run_report *report) {
+    if (afe_check_named(report->pictures.export.run->chip, "sample_window")->worst < 0) return true;
     const char *id = NULL;
     const json_t *check = NULL;
     json_object_foreach(json_object_get(report->result, "checks"), id, check) {
@@ -116,7 +118,8 @@ bool afe_section_damage(const afe_run_report *report, afe_fault *fault) {
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
         if (!report->pictures.framer[channel] || !export->run->sensor[channel]) continue;
         if (marked && !report->damage[channel].marks.any) continue;
-        if (!begun) afe_page_section(report->to, "damage", "Lost and damaged pixels");
+        if (!begun)
+            afe_page_section(report->to, "damage", marked ? "Lost and damaged pixels" : "The picture and the scene");
         begun = true;
         afe_picture scene = {.width = (size_t) export->run->layout->columns.active,
                              .height = (size_t) export->run->layout->rows.active};

@@ -23,7 +23,7 @@ static void write_heading(const afe_run_report *report) {
     FILE *to = report->to;
     const json_t *result = report->result, *check = NULL;
     const char *id = NULL;
-    int64_t warnings = 0;
+    int64_t warnings = (int64_t)json_array_size(json_object_get(result, "notes"));
     json_object_foreach(json_object_get(result, "checks"), id, check) {
         if (afe_html_is(check, "severity", afe_severity_name(AFE_WARNING))) warnings += afe_check_open_findings(check);
     }

@@ -1,0 +1,59 @@
+/* A run keeps its fast path outside the windows that its exports need. Seeded random scenarios, failing ones too, give
+ * the same result and the same files as when a VCD of the whole run makes every edge be driven. */
+#include "tb/unit/support/design/random_scenario.h"
+#include "tb/unit/support/exported.h"
+
+static int run_into(const char *folder, unsigned from, unsigned to, const char *more) {
+    char path[32];
+    FILE *file = NULL;
+    succeed("mkdir -p %s", folder);
+    snprintf(path, sizeof path, "%s/run.yaml", folder);
+    assert_non_null(file = fopen(path, "w"));
+    fprintf(file,
+            "outputs:\n- {file: words.csv, columns: [sample_time, cds, correction, row, column]}\n- picture.png\n"
+            "- {file: window.vcd, from: %u ns, to: %u ns}\n- {file: later.vcd, from: %u ns, to: %u ns}\n"
+            "- {file: ccd.wav, content: ccd, from: %u ns, to: %u ns}\n- report.html\n%s",
+            from, to, 2 * to, 2 * to + 300, to + 100, to + 900, more);
+    fclose(file);
+    return shell("cd %s && afesim run run.yaml --json result.json $(printf -- '--set %%s ' %s)", folder, settings)
+        ->status;
+}
+
+static json_t *result_in(const char *folder) {
+    json_t *result = parse_json(shell("cat %s/result.json", folder)->out);
+    json_object_del(result, "outputs");
+    return result;
+}
+
+static void random_scenarios_give_the_same_result_and_exports(void **state) {
+    (void)state;
+    const char *asked = getenv("AFESIM_SCENARIOS");
+    const uint32_t scenarios = asked ? (uint32_t)strtoul(asked, NULL, 10) : 42;
+    int failing = 0;
+    for (uint32_t seed = 1; seed <= scenarios; seed++) {
+        make_scenario(seed);
+        const unsigned from = below(6000), to = from + below(3000);
+        const int status = run_into("fast", from, to, "");
+        assert_in_range(status, 0, 1);
+        assert_int_equal(run_into("slow", from, to, "- {file: /dev/null, format: vcd}\n"), status);
+        failing += status;
+        json_t *fast = result_in("fast"), *slow = result_in("slow"), *value = NULL;
+        const char *name = NULL;
+        json_object_foreach(slow, name, value) {
+            if (!json_equal(value, json_object_get(fast, name))) fail_msg("%s: `%s` differs", settings, name);
+        }
+        json_decref(fast);
+        json_decref(slow);
+        const outcome *compared =
+            shell("for file in words.csv picture.png window.vcd later.vcd ccd.wav; do cmp fast/$file slow/$file; done; "
+                  "for run in fast slow; do sed '/id=\"record\"/,$d' $run/report.html | cksum; done | uniq | sed 1d");
+        if (*compared->out || *compared->err)
+            fail_msg("%s, %u to %u ns: %s%s", settings, from, to, compared->out, compared->err);
+    }
+    assert_in_range(failing, scenarios / 10, scenarios - scenarios / 10);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(random_scenarios_give_the_same_result_and_exports)};
+    return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
+}
