@@ -6,6 +6,7 @@
 #include "models/checks/vertical/wording.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 enum { LINES_LOST, GEOMETRY };
 
@@ -33,6 +34,7 @@ typedef struct {
 typedef struct {
     afe_scoring scoring;
     uint32_t active_low;
+    afe_time began[2]; /* this line, and the one before */
     shortfall line, frame, dark_line, dark_frame;
     afe_cadence clocks; /* of H1 in a line */
     struct {
@@ -121,15 +123,30 @@ static void follow_clocks(afe_observer *o, const afe_sensor_line *line) {
                     "row %u has %" PRId64 " H1 clocks, where the rows around it have %" PRId64, state->odd_line.row,
                     state->odd_line.clocks, state->clocks.usual);
     /* A timing core holds H1 until the next HD, so there only the line's time shows it. */
-    const afe_line_marker *hd = &afe_lines_of(o)->hd;
-    const bool twice = news == AFE_UPSET_BEGINS ? line->clocks == 2 * state->clocks.usual
-                                                : hd->cadence.upset && hd->upset.time == hd->time &&
-                                                      llround(hd->upset_clocks) == 2 * hd->line_clocks;
+    const bool twice =
+        news == AFE_UPSET_BEGINS ? line->clocks == 2 * state->clocks.usual : afe_hd_was_missed(&afe_lines_of(o)->hd);
     if (!twice || state->frame_lines >= geometry->window_rows.to || !state->scoring.row_is_wanted) return;
     mark_rows_from(o, LINES_LOST, state->scoring.row + 1);
     afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(line->time, AFE_PIN(AFE_HD)), NAN,
                 "row %u, column 0: an HD is missing, so an empty line comes in this row's place",
                 state->scoring.row + 1);
+}
+
+/* An HD that splits a line after its lit pixels cuts none short, but moves on to the next row too soon. */
+static void check_split_line(afe_observer *o, afe_time time) {
+    const scoreboard_state *state = o->state;
+    const afe_sensor_geometry *geometry = &o->view->sensor->geometry;
+    const afe_line_marker *hd = &afe_lines_of(o)->hd;
+    const int64_t row = state->scoring.line;
+    const bool matters =
+        row < geometry->window_rows.to && (state->scoring.row_is_wanted || row < geometry->lit_rows.from);
+    if (!matters || !row || !hd->cadence.upset ||
+        llabs(time - state->began[1] - hd->line) > hd->line / hd->line_clocks / 2)
+        return;
+    mark_rows_from(o, LINES_LOST, state->scoring.row);
+    afe_violate(afe_scored_rule(o, LINES_LOST), afe_at(state->began[0], AFE_PIN(AFE_HD)), NAN,
+                "row %u, column 0: an extra HD skips this row, so the rest of the frame comes a line early",
+                state->scoring.row);
 }
 
 static void end_line(afe_observer *o, const afe_sensor_line *line) {
@@ -144,6 +161,7 @@ static void end_line(afe_observer *o, const afe_sensor_line *line) {
     if (of_sensor && !unblanked && !state->scoring.row_is_wanted) state->out_of_step.blanked_row = state->frame_lines;
     if (!of_sensor && unblanked && state->frame_lines <= geometry->field_lines)
         state->out_of_step.open_row = state->frame_lines;
+    if (!geometry->vertical && line->clocks < geometry->window_columns.to) check_split_line(o, line->time);
     /* Lines wholly under PBLK may be dumped in any way: that is a crop. */
     if (!of_sensor || !unblanked || afe_has_row(&state->scoring.flushing, state->scoring.row)) return;
     o->rule[GEOMETRY].evaluated++;
@@ -252,6 +270,8 @@ static void scoreboard_sensor_line(afe_observer *o, const afe_sensor_line *line)
     state->frame_lines = line->line;
     state->lines_when_ready += ready;
     state->lit_lines_when_ready += ready && was_wanted && state->lines_when_ready > 1;
+    state->began[1] = state->began[0];
+    state->began[0] = line->time;
     scoring->line = line->line;
     scoring->row = line->row;
     (line->flushes ? afe_add_row : afe_drop_row)(&scoring->flushing, line->row);

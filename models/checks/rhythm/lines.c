@@ -183,7 +183,16 @@ static void lines_restart(afe_observer *o, const afe_span *span) {
     }
 }
 
+/* One odd line just before the end may begin a new mode, but not if it is exactly two lines long. */
+static void lines_finish(afe_observer *o, const afe_time *time) {
+    const afe_line_marker *hd = &afe_lines_of(o)->hd;
+    (void)time;
+    if (afe_hd_was_missed(hd) && afe_is_judged(o->view, AFE_DATACLK))
+        afe_violate(&o->rule[LINE_LENGTH], hd->upset, NAN, "by HD, a line lasts twice as long as those before it");
+}
+
 const afe_monitor afe_lines_monitor = {
-    AFE_RULES(line_rules),    .state = AFE_STEADY_STATE(afe_lines), .windows = lines_windows, .pins = lines_pins,
-    .restart = lines_restart,
+    AFE_RULES(line_rules),    .state = AFE_STEADY_STATE(afe_lines),
+    .windows = lines_windows, .pins = lines_pins,
+    .restart = lines_restart, .finish = lines_finish,
 };

@@ -36,6 +36,11 @@ static inline const afe_lines *afe_lines_of(const afe_observer *o) {
     return o->view->monitors[AFE_MONITOR_lines].state;
 }
 
+/* Whether the latest interval was as long as two usual ones. */
+static inline bool afe_hd_was_missed(const afe_line_marker *hd) {
+    return hd->cadence.upset && hd->upset.time == hd->time && llround(hd->upset_clocks) == 2 * hd->line_clocks;
+}
+
 /* The marker that best shows the lines. NULL if none has shown a whole line. */
 static inline const afe_line_marker *afe_best_marker(const afe_lines *lines) {
     return lines->hd.line ? &lines->hd : lines->pblk.line ? &lines->pblk : lines->clpob.line ? &lines->clpob : NULL;

@@ -103,8 +103,10 @@ static void check_pixel_clocks(afe_observer *o, afe_time end) {
     for (afe_pin pin = AFE_SHP; pin <= AFE_DATACLK; pin++)
         if (stopped & AFE_PIN(pin))
             report_stop(o, last[pin], less_blanking(o, last[pin], latest), AFE_PIN(pin), names[pin]);
-    if (afe_breaks(&o->rule[READOUT_STOPPED], !stopped && !(afe_active_pins(o->view) & AFE_PIN(AFE_PBLK)) &&
-                                                  is_mid_line(lines, latest) &&
+    /* CLPOB alone says little about where the pixels are, and a sensor model says it exactly. */
+    const bool by_sensor = afe_has_sensor(o->view) && afe_best_marker(lines) == &lines->clpob;
+    const bool mid_line = by_sensor ? AFE_SPOT_LIT(o->view->path->held.position) : is_mid_line(lines, latest);
+    if (afe_breaks(&o->rule[READOUT_STOPPED], !stopped && !(afe_active_pins(o->view) & AFE_PIN(AFE_PBLK)) && mid_line &&
                                                   is_for_good(o, latest, end, longest[AFE_DATACLK], clocks->cycles)))
         afe_violate(&o->rule[READOUT_STOPPED], afe_at(latest, AFE_PIXEL_CLOCKS), NAN,
                     "every pixel clock stops in mid-line, %s before the run ends", afe_show_time(end - latest).text);

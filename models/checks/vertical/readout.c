@@ -27,6 +27,7 @@ typedef struct {
     int64_t lines, lit_lines; /* read since the read-out: all, and those with a row of the sensor */
     int64_t dark_lines;       /* those with none that PBLK left unblanked */
     int64_t dark_after_blank; /* the same, after a line that it blanked throughout */
+    int64_t vd_edges;
     bool blanked, reported;
 } readout_frame;
 
@@ -83,7 +84,8 @@ static bool fill_a_frame(const readout_frame *frame, int64_t dark_lines) {
 static void readout_end_frame(afe_observer *o, afe_time time, bool ended) {
     readout_state *state = o->state;
     const readout_frame *frame = &state->frame;
-    if (fill_a_frame(frame, frame->dark_after_blank)) report_dark_frame(o, time);
+    if (fill_a_frame(frame, frame->vd_edges > 1 ? frame->dark_lines : frame->dark_after_blank))
+        report_dark_frame(o, time);
     if (frame->reported || !frame->lit_lines) return;
     if (!fill_a_frame(frame, frame->dark_lines)) {
         if (!state->usual_lines || ended) state->usual_lines = frame->lines;
@@ -199,6 +201,13 @@ static void check_rows_stopped(afe_observer *o) {
                     afe_pins_phrase(o, pins).text, (long long)row);
 }
 
+/* A linear sensor's exposure is its line time, which a design may lengthen by any amount. */
+static bool hides_a_line(const readout_state *state, int64_t clocks, bool linear) {
+    const int64_t usual = state->clocks_taken;
+    if (!usual || 4 * clocks < 7 * usual) return false;
+    return !linear || state->line.pblk_pulses > 1 || (clocks + 1) % usual <= 2;
+}
+
 static void readout_end_line(afe_observer *o, afe_time time, int64_t next_row) {
     readout_state *state = o->state;
     readout_line *line = &state->line;
@@ -220,7 +229,7 @@ static void readout_end_line(afe_observer *o, afe_time time, int64_t next_row) {
     if (read && !flushes && line->rows && line->row >= 0 && (!last || linear)) {
         note_rows_taken(o, line->rows, line->began);
         const bool regular = state->rows_taken[0] == state->rows_taken[1] && (!last || unblanked_twice);
-        if (regular && state->clocks_taken && 4 * clocks >= 7 * state->clocks_taken) note_rows_taken(o, 0, time);
+        if (regular && hides_a_line(state, clocks, linear)) note_rows_taken(o, 0, time);
         if (!last) state->clocks_taken = clocks;
     }
     readout_frame *frame = &state->frame;
@@ -291,6 +300,7 @@ static void readout_vertical(afe_observer *o, const afe_vertical_event *event) {
         check_h_resumed(o, at->time);
     if (!(at->rose & AFE_PIN(AFE_VD))) return;
     check_vd_period(o, at->time);
+    state->frame.vd_edges++;
     state->vd_period = state->vd_rose ? at->time - state->vd_rose : 0;
     state->vd_rose = at->time;
     state->readouts_at_vd = vertical->readouts;

@@ -11,7 +11,9 @@ static bool grow(afe_fifo *fifo) {
     if (!items) return false;
     for (size_t i = 0; i < fifo->count; i++) memcpy(items + i * fifo->item_size, afe_fifo_at(fifo, i), fifo->item_size);
     free(fifo->items);
-    *fifo = (afe_fifo){fifo->item_size, 0, fifo->count, room, items};
+    fifo->items = items;
+    fifo->first = 0;
+    fifo->room = room;
     return true;
 }
 

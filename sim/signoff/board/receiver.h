@@ -12,7 +12,7 @@ bool afe_receiver_open(const afe_run_context *run, afe_time skew, afe_listeners 
                        afe_fault *fault);
 
 /* The pins as the design drives them, before any board delay, and the probes. */
-void afe_receiver_pins(afe_receiver *receiver, afe_time time, afe_pins which, afe_pins high, afe_pins unknown);
-void afe_receiver_gap(afe_receiver *receiver);
+void afe_receiver_pins(afe_receiver *self, afe_time time, afe_pins which, afe_pins high, afe_pins unknown);
+void afe_receiver_gap(afe_receiver *self);
 
 #endif

@@ -57,6 +57,8 @@ TEST(a_line_or_a_frame_that_is_cut_short_loses_pixels) {
     expect_lost(held(d, AFE_HD, AFE_HIGH, at_pixel(d, 9, 60), at_pixel(d, 10, 1)), "an HD is missing");
     d = ad9944();
     expect_lost(stuck(d, AFE_HD, AFE_HIGH, at_pixel(d, 9, 10)), "HD stops after row 2");
+    d = ad9944();
+    expect_lost(held(d, AFE_HD, AFE_LOW, at_pixel(d, 9, 66), at_pixel(d, 9, 68)), "row 3, column 0: an extra HD");
     d = usual_design("ad9942");
     expect_lost(held(d, AFE_HD, AFE_HIGH, at_pixel(d, 9, 60), at_pixel(d, 10, 1)), "an HD is missing");
     d = ad9944();
@@ -153,6 +155,12 @@ TEST(a_sensor_with_its_own_clocks_needs_them_to_go_on) {
     design *d = clocked_as("four_phase");
     expect_lost(stuck(d, AFE_H1, AFE_LOW, at_pixel(d, 9, 70)),
                 "row 3, column 0: the line is converted, but H1 does not");
+    design_plan plan = usual_plan("ad9944");
+    plan.clocking = "four_phase"; /* here SG comes just before VD, and PBLK marks no vertical blanking */
+    plan.blank_rows = 0;
+    d = design_open(plan);
+    expect_error(held(d, AFE_SG, AFE_LOW, at_pixel(d, 5, 0), at_pixel(d, 6, 0)), WITH_SENSOR, "readout_missing",
+                 "no SG");
     d = clocked_as("linear");
     expect_error(stuck(d, AFE_SH, AFE_LOW, at_pixel(d, 9, 10)), WITH_SENSOR, "readout_missing", "no SH pulse");
     expect_warning(windowed(clocked_as("linear"), AFE_CLPOB, 50, 72), WITH_SENSOR, "clamp_position", "carry no charge");

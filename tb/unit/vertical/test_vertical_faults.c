@@ -120,6 +120,15 @@ static void one_missing_read_out_is_a_dark_frame(void **state) {
     }
 }
 
+static void a_linear_sensor_may_be_exposed_for_longer_while_h1_runs(void **state) {
+    (void)state;
+    drive *d = drive_of((design){"linear", .no_pblk = true, .long_line = 5});
+    assert_string_equal(findings(replay(d, 0, "")), "");
+    d = drive_of((design){"linear", .no_pblk = true});
+    drop_pulse(d, "sh", 5);
+    expect_error(d, "", "readout_missing", "sh");
+}
+
 static void a_gate_needs_its_state(void **state) {
     (void)state;
     drive *d = drive_of((design){"two_phase"});
@@ -281,6 +290,7 @@ int main(void) {
         cmocka_unit_test(a_skipped_step_loses_its_row),
         cmocka_unit_test(an_undeclared_inverting_driver_fails),
         cmocka_unit_test(one_missing_read_out_is_a_dark_frame),
+        cmocka_unit_test(a_linear_sensor_may_be_exposed_for_longer_while_h1_runs),
         cmocka_unit_test(a_gate_needs_its_state),
         cmocka_unit_test(each_limit_holds_to_the_picosecond),
         cmocka_unit_test(skews_default_to_a_quarter),

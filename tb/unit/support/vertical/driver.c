@@ -87,6 +87,8 @@ static void frame(drive *d, bool last) {
         if (row && row == want->sub_row && !last) d->last_sub = d->now + SHUTTER;
         load_line(d, want->bin);
         read_line(d, false);
+        if (row && row == want->long_line) run(d, 50L * PIXEL, true);
+        if (row && row == want->long_line) run(d, CLEAR, false);
     }
     for (int line = 0; line < want->idle_lines; line++) {
         load_line(d, 1);

@@ -19,6 +19,7 @@ typedef struct {
     bool no_pblk, vd;
     int idle_lines; /* clocked after each frame's last row */
     int sub_row;    /* SUB pulses before this row, if not 0 */
+    int long_line;  /* H1 runs on for 50 clocks after this row, if not 0 */
     long skew;      /* V2 and H2 are late by this */
 } design;
 
