@@ -46,11 +46,19 @@ static bool any_clipped(const afe_trace_line *line, size_t from, size_t to) {
     return false;
 }
 
+/* A write in mid-pulse spreads its jump over two lines, which may then be level. The move back from them is the loop's.
+ */
+static bool follows_split_jump(const afe_trace_line *line, size_t from, size_t at) {
+    if (at != from + 2 || from == 0 || !line[from - 1].valid) return false;
+    const double jump = line[from + 1].mean - line[from - 1].mean, move = move_at(line, at, 1);
+    return jump * move < 0 && fabs(move) < fabs(jump);
+}
+
 static bool jumps_at(const afe_trace_lines *lines, size_t from, size_t at, size_t width) {
     const afe_trace_line *line = lines->line;
     if (at < from + 3 * width - 1 || at + width > lines->count) return false;
     const double move = move_at(line, at, width);
-    if (fabs(move) < SMALLEST_JUMP_LSB) return false;
+    if (fabs(move) < SMALLEST_JUMP_LSB || follows_split_jump(line, from, at)) return false;
     const double excess = fabs(move) - 1.5 * largest_move_before(line, from, at, width);
     if (excess < SMALLEST_JUMP_LSB) return false;
     /* A gain write changes the noise too, so the noisier side counts. */

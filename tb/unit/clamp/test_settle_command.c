@@ -65,6 +65,22 @@ static void recovers_a_boards_gain_through_noise_clipping_and_drift(void **state
     }
 }
 
+/* The write ends 3.3 us after it starts, and a line takes 8.96 us, so these times cover a whole CLPOB pulse. */
+static void a_gain_write_in_mid_pulse_is_one_step(void **state) {
+    (void)state;
+    for (int late_ns = 0; late_ns < 2400; late_ns += 100) {
+        const outcome *run = shell("afesim run --chip ad9944 --set analog=ideal --set sensor.columns.active=64 "
+                                   "--set sensor.rows.active=100 --set sensor.black=50mV -o step.csv "
+                                   "--set 'writes=[{at: %d ns, register: vga_gain, value: 256}]'",
+                                   448000 + late_ns);
+        assert_int_equal(run->status, 0);
+        json_t *result = settle("step.csv --chip ad9944", 0);
+        assert_near(number_at(result, "clamp.segment_count"), 2, 0);
+        assert_near(number_at(result, "clamp_gain"), 1.0 / 256, 0.02 / 256);
+        json_decref(result);
+    }
+}
+
 static void finds_the_level_and_the_step(void **state) {
     (void)state;
     capture((board){.gain = 1.0 / 256, .black = 200, .noise = 1, .step = -60, .lines = 400});
@@ -91,7 +107,7 @@ static void recovers_the_gain_from_every_chips_noisy_trace(void **state) {
     }
 }
 
-static void tells_the_ad9845bs_two_clamps_apart(void **state) {
+static void separates_the_ad9845bs_two_clamps(void **state) {
     (void)state;
     shell("afesim run --chip ad9845b --set params.clamp_gain=1/700 --set sensor.columns.active=16 -o codes.csv");
     assert_gain("codes.csv", 1.0 / 700);
@@ -236,12 +252,13 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(recovers_a_boards_gain_through_noise_clipping_and_drift),
         cmocka_unit_test(finds_the_level_and_the_step),
+        cmocka_unit_test(a_gain_write_in_mid_pulse_is_one_step),
         cmocka_unit_test(recovers_the_gain_from_every_chips_noisy_trace),
         cmocka_unit_test(advises_both_of_the_ad9845bs_gains_or_says_that_it_cannot),
         cmocka_unit_test(knows_the_ad9942s_fast_modes),
         cmocka_unit_test(black_that_stays_at_code_0_has_not_settled),
         cmocka_unit_test(agrees_with_the_run_that_wrote_the_trace),
-        cmocka_unit_test(tells_the_ad9845bs_two_clamps_apart),
+        cmocka_unit_test(separates_the_ad9845bs_two_clamps),
         cmocka_unit_test(a_plain_column_can_have_blanking_rows),
         cmocka_unit_test(noise_alone_gives_no_gain),
         cmocka_unit_test(a_window_that_takes_in_light_is_pointed_out),
