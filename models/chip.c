@@ -134,7 +134,7 @@ void afe_on_words(afe_chip *chip, afe_words_fn *listener, void *user, bool detai
     for (int i = 0; i < chip->channels; i++) afe_listen_to_path(&chip->channel[i]);
 }
 
-void afe_give_spots(afe_chip *chip) { chip->on.spots = true; }
+void afe_give_positions(afe_chip *chip) { chip->on.positions = true; }
 
 void afe_on_violation(afe_chip *chip, afe_violation_fn *listener, void *user) {
     chip->findings.listener = listener;

@@ -102,7 +102,7 @@ struct afe_chip {
         afe_clamp_line_fn *clamp_line;
         afe_change_fn *change; /* the watch's, while a window is open */
         void *words_user, *write_user, *clamp_line_user;
-        bool detail, spots;
+        bool detail, positions;
     } on;
 
     afe_watch watch; /* with the windows that have not yet closed */

@@ -31,7 +31,7 @@ static void on_words(void *user, size_t first, size_t count) {
                        .dout = path->dout + first,
                        .flags = path->word_flags + first};
     const size_t pixel = first - path->latency;
-    if (chip->on.detail || chip->on.spots) words.spot = path->position + pixel;
+    if (chip->on.detail || chip->on.positions) words.spot = path->position + pixel;
     if (chip->on.detail) {
         words.sample_time = path->sample_time + pixel;
         words.cds = path->cds + pixel;

@@ -54,7 +54,7 @@ typedef struct {
 void afe_watch_changes(afe_chip *chip, const afe_watch *watch);
 
 /* Words come with `spot` even if their listener asked for no detail. */
-void afe_give_spots(afe_chip *chip);
+void afe_give_positions(afe_chip *chip);
 
 /* The violations that the listener has had so far, or would have had. */
 typedef struct {

@@ -1,4 +1,5 @@
-/* A monitor holds one group of rules. It is told of a channel's events and can read its state, but changes nothing. */
+/* A monitor holds one group of rules. It is notified of a channel's events and can read its state, but changes nothing.
+ */
 #ifndef AFE_CHECKS_MONITOR_H
 #define AFE_CHECKS_MONITOR_H
 

@@ -6,7 +6,7 @@
 
 #include "models/chips/pins.h"
 
-/* The order in which an engineer should mend things: a finding may follow from one of an earlier stage. */
+/* The order in which an engineer should fix things: a finding may follow from one of an earlier stage. */
 typedef enum {
     AFE_STAGE_INPUTS, /* the trace, and the pins' levels */
     AFE_STAGE_SERIAL,

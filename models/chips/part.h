@@ -1,4 +1,4 @@
-/* What a part's table holds. Everything that tells one chip from another is here; no stage asks for a name. */
+/* What a part's table holds. Everything that distinguishes one chip from another is here; no stage asks for a name. */
 #ifndef AFE_CHIPS_PART_H
 #define AFE_CHIPS_PART_H
 
@@ -183,7 +183,7 @@ typedef struct {
     const afe_field *fields;
     const afe_param *params;
     const afe_limit *limits;
-    uint32_t foreign_frame; /* what drivers for a similar part are known to send, and what to tell their authors */
+    uint32_t foreign_frame; /* what drivers for a similar part are known to send, and the advice for their authors */
     const char *foreign_cause;
 } afe_family;
 

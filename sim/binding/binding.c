@@ -93,7 +93,7 @@ static bool has_own_signal(const afe_binder *b, int channel) {
     return false;
 }
 
-/* Beside sl_a and sl_b, a plain sck serves both channels. */
+/* Beside sl_a and sl_b, an sck without a suffix serves both channels. */
 static bool share_unsuffixed(afe_binder *b) {
     if (!has_own_signal(b, 0) || !has_own_signal(b, 1)) return true;
     for (int pin = 0; pin < AFE_PIN_COUNT; pin++) {

@@ -48,7 +48,7 @@ static void resolve(char *folder, const char *base, const char *relative) {
 static bool find_folders(folders *at, afe_fault *fault) {
     char program[PATH_MAX];
     if (!realpath("/proc/self/exe", program))
-        return afe_fail(fault, "cannot tell where the program is: /proc/self/exe: %s", strerror(errno));
+        return afe_fail(fault, "cannot locate the program: /proc/self/exe: %s", strerror(errno));
     *strrchr(program, '/') = '\0';
     resolve(at->hdl, program, "share/afesim/hdl");
     const bool installed = !at->hdl[0];

@@ -33,7 +33,7 @@ struct afe_framer {
     bool no_memory;
     /* By position. */
     size_t width, height;
-    uint32_t last_spot;
+    uint32_t last_position;
     int64_t picture_row;
     /* By count. */
     afe_line_count count;
@@ -116,7 +116,7 @@ static void place_run(afe_framer *self, uint32_t spot, const uint16_t *code, siz
 
 static void take_spots(afe_framer *self, const afe_words *words) {
     for (size_t i = 0; i < words->count; i++) {
-        const uint32_t spot = words->spot[i], last = self->last_spot;
+        const uint32_t spot = words->spot[i], last = self->last_position;
         /* The same position again is a held sample, converted while SHP and SHD rest. */
         if (!AFE_SPOT_KNOWN(spot) || spot == last) continue;
         const size_t row = AFE_SPOT_ROW(spot);
@@ -129,7 +129,7 @@ static void take_spots(afe_framer *self, const afe_words *words) {
             place_run(self, spot, words->code + i, length);
             i += length - 1;
         }
-        self->last_spot = words->spot[i];
+        self->last_position = words->spot[i];
         self->filling.end = words->time[i];
     }
 }
@@ -145,7 +145,7 @@ static size_t sensor_height(const afe_export *export) {
                                                   : layout->rows.active);
 }
 
-static bool size_by_spot(afe_framer *self) {
+static bool size_by_sensor(afe_framer *self) {
     self->width = sensor_width(&self->owner->export);
     self->height = sensor_height(&self->owner->export);
     self->filling.capacity = self->kept.capacity = self->width * self->height + 1;
@@ -256,12 +256,12 @@ static bool size_by_count(afe_framer *self) {
 
 bool afe_pictures_start(afe_picture_export *pictures, afe_fault *fault) {
     afe_export *export = &pictures->export;
-    const bool by_spot = afe_places_by_spot(export);
+    const bool by_sensor = afe_places_by_sensor(export);
     export->listener.words = afe_pictures_take;
-    export->listener.wants_spots = by_spot;
+    export->listener.wants_positions = by_sensor;
     export->release = afe_pictures_release;
     const size_t most = MOST_SENSOR_PIXELS / (size_t) export->run->part->family->channels;
-    if (by_spot && sensor_width(export) * sensor_height(export) > most)
+    if (by_sensor && sensor_width(export) * sensor_height(export) > most)
         return pictures->optional || afe_fail(fault,
                                               "%s: a frame of %zu x %zu pixels is beyond a picture's limit of %zu; a "
                                               ".csv or .npy table has no limit",
@@ -272,7 +272,7 @@ bool afe_pictures_start(afe_picture_export *pictures, afe_fault *fault) {
         if (!self) return afe_fail_memory(fault);
         self->owner = pictures;
         self->channel = channel;
-        if (!(by_spot ? size_by_spot(self) : size_by_count(self))) return afe_fail_memory(fault);
+        if (!(by_sensor ? size_by_sensor(self) : size_by_count(self))) return afe_fail_memory(fault);
     }
     return true;
 }

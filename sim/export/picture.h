@@ -28,7 +28,7 @@ typedef struct {
     size_t count;
 } afe_picture_export;
 
-/* Sets the listener's `words` and `wants_spots`, and the export's `release`, to these. */
+/* Sets the listener's `words` and `wants_positions`, and the export's `release`, to these. */
 bool afe_pictures_start(afe_picture_export *pictures, afe_fault *fault);
 void afe_pictures_take(afe_listener *listener, const afe_words *words);
 void afe_pictures_release(afe_export *export);

@@ -2,7 +2,7 @@
 
 static const afe_place nowhere = {-1, -1};
 
-bool afe_places_by_spot(const afe_export *export) {
+bool afe_places_by_sensor(const afe_export *export) {
     return export->run->layout && !export->settings.width && export->settings.lines == AFE_LINES_AUTO;
 }
 
@@ -19,7 +19,7 @@ afe_place afe_count_word(afe_line_count *count, const afe_export_settings *setti
 }
 
 afe_place afe_place_of(const afe_export *export, afe_line_count *count, const afe_words *words, size_t index) {
-    if (afe_places_by_spot(export)) {
+    if (afe_places_by_sensor(export)) {
         const uint32_t spot = words->spot[index];
         return AFE_SPOT_KNOWN(spot) ? (afe_place){AFE_SPOT_ROW(spot), AFE_SPOT_COLUMN(spot)} : nowhere;
     }

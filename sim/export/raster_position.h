@@ -16,7 +16,7 @@ typedef struct {
 } afe_line_count;
 
 /* Whether the export uses the sensor model's positions. It does not if `width` or `lines` is given. */
-bool afe_places_by_spot(const afe_export *export);
+bool afe_places_by_sensor(const afe_export *export);
 
 /* Counts one word. Unless there is a width, a line starts after each run of words that have the flag `mark`. */
 afe_place afe_count_word(afe_line_count *count, const afe_export_settings *settings, unsigned mark, unsigned flags);

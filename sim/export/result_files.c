@@ -37,7 +37,7 @@ static void describe_check(const json_t *result, const char *id, const json_t *c
     }
 }
 
-static void describe_plain(afe_junit_case *test, const char *group, const char *name, bool passed, const char *text) {
+static void describe_outcome(afe_junit_case *test, const char *group, const char *name, bool passed, const char *text) {
     test->group = group;
     test->outcome = passed ? AFE_CASE_PASSED : AFE_CASE_FAILED;
     snprintf(test->name, sizeof test->name, "%s", name);
@@ -59,11 +59,11 @@ static void describe_run_case(const void *user, size_t index, afe_junit_case *te
     }
     item = json_array_get(json_object_get(result, "expectations"), index - json_array_size(waivers));
     if (item)
-        describe_plain(test, "expect", afe_json_text_at(item, "name"), json_is_true(json_object_get(item, "passed")),
-                       afe_json_text_at(item, "message"));
+        describe_outcome(test, "expect", afe_json_text_at(item, "name"), json_is_true(json_object_get(item, "passed")),
+                         afe_json_text_at(item, "message"));
     else
-        describe_plain(test, NULL, "verdict", strcmp(afe_json_text_at(result, "verdict"), "pass") == 0,
-                       afe_json_text_at(result, "reason"));
+        describe_outcome(test, NULL, "verdict", strcmp(afe_json_text_at(result, "verdict"), "pass") == 0,
+                         afe_json_text_at(result, "reason"));
 }
 
 void afe_junit_result(FILE *to, const json_t *result) {

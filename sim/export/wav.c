@@ -66,7 +66,7 @@ static void start_file(wav *self, bool is_float, double rate) {
                            .rate = (int)lround(rate),
                            .channels = afe_export_channels(export),
                            .is_float = is_float,
-                           .plain_limit = AFE_WAV_BYTES_MAX};
+                           .riff_limit = AFE_WAV_BYTES_MAX};
 }
 
 static bool finish_file(wav *self, afe_fault *fault) {

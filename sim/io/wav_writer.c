@@ -59,7 +59,7 @@ static bool change_to_rf64(afe_wav *wav, afe_fault *fault) {
 bool afe_wav_write(afe_wav *wav, const void *samples, size_t count, afe_fault *fault) {
     const int64_t bytes = wav->bytes + (int64_t)(count * (wav->is_float ? sizeof(float) : sizeof(int16_t)));
     if (!wav->sound && !open_sound(wav, SF_FORMAT_WAV, fault)) return false;
-    if (wav->bytes <= wav->plain_limit && bytes > wav->plain_limit && !change_to_rf64(wav, fault)) return false;
+    if (wav->bytes <= wav->riff_limit && bytes > wav->riff_limit && !change_to_rf64(wav, fault)) return false;
     wav->bytes = bytes;
     if (wav->is_float)
         sf_write_float(wav->sound, samples, (sf_count_t)count);

@@ -14,8 +14,8 @@
 typedef struct {
     FILE *to; /* open for reading too; it keeps any write error */
     int rate, channels;
-    bool is_float;       /* the samples are floats, not int16_t */
-    int64_t plain_limit; /* the most bytes of samples in a file that is not RF64 */
+    bool is_float;      /* the samples are floats, not int16_t */
+    int64_t riff_limit; /* the most bytes of samples in a file that is not RF64 */
 
     SNDFILE *sound;
     int64_t bytes;

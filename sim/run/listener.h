@@ -46,8 +46,8 @@ struct afe_listener {
     /* An analysis adds to `result`. An export comes later, and sees it whole, with the verdict. */
     bool (*finish)(afe_listener *listener, json_t *result, afe_fault *fault);
     void (*destroy)(afe_listener *listener);
-    bool wants_detail; /* see afe_words */
-    bool wants_spots;  /* of that detail, only `spot` */
+    bool wants_detail;    /* see afe_words */
+    bool wants_positions; /* of that detail, only `spot` */
 };
 
 enum { AFE_MAX_LISTENERS = 40 };

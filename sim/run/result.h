@@ -25,7 +25,7 @@ int64_t afe_check_open_findings(const json_t *check);
 bool afe_check_fails(const json_t *check);
 int64_t afe_waived_findings(const json_t *result);
 
-/* The ids of the checks with violations, in the order in which to mend them: errors first, and a cause before what
+/* The ids of the checks with violations, in the order in which to fix them: errors first, and a cause before what
  * follows from it. `ids` has room for AFE_MAX_CHECKS. Returns how many. */
 size_t afe_findings_in_order(const json_t *result, const char **ids);
 

@@ -95,7 +95,7 @@ static bool start_listening(afe_session *session, afe_listener *extra, afe_fault
         detail |= (*listener)->wants_detail;
         every_violation |= (*listener)->violation && !(*listener)->change;
         if ((*listener)->words || detail) afe_on_words(chip, on_words, session, detail);
-        if ((*listener)->wants_spots) afe_give_spots(chip);
+        if ((*listener)->wants_positions) afe_give_positions(chip);
         if ((*listener)->violation) afe_on_violation(chip, on_violation, session);
         if ((*listener)->damage) afe_on_damage(chip, on_damage, session);
         if ((*listener)->clamp_line) afe_on_clamp_line(chip, on_clamp_line, session);

@@ -25,16 +25,17 @@ static bool is_blank(const char *text) { return !text[strspn(text, " ")]; }
 
 /* For a range that was written as 100-199, 100:199 or 100 to 199. Returns false. */
 static bool suggest_range(const char *text, afe_fault *fault) {
-    static const char *const marks[] = {" to ", "-", "\u2013", ":"};
-    for (size_t i = 0; *text && i < AFE_COUNT(marks); i++) {
-        const char *mark = strstr(text + 1, marks[i]);
-        if (!mark) continue;
-        const char *high = mark + strlen(marks[i]);
+    static const char *const separators[] = {" to ", "-", "\u2013", ":"};
+    for (size_t i = 0; *text && i < AFE_COUNT(separators); i++) {
+        const char *separator = strstr(text + 1, separators[i]);
+        if (!separator) continue;
+        const char *high = separator + strlen(separators[i]);
         double number = 0;
         high += strspn(high, " ");
-        if (!afe_scan_number(text, &number) || !afe_scan_number(high, &number) || afe_lower(mark[-1]) == 'e') continue;
-        while (mark[-1] == ' ') mark--;
-        return afe_fail(fault, "'%.80s' is not a range: write %.*s..%.40s", text, (int)(mark - text), text, high);
+        if (!afe_scan_number(text, &number) || !afe_scan_number(high, &number) || afe_lower(separator[-1]) == 'e')
+            continue;
+        while (separator[-1] == ' ') separator--;
+        return afe_fail(fault, "'%.80s' is not a range: write %.*s..%.40s", text, (int)(separator - text), text, high);
     }
     return false;
 }

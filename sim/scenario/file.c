@@ -7,7 +7,7 @@
 
 /* Text pasted from a web page or a word processor is indented with no-break spaces, which YAML takes for letters.
  * Between quotes they stay, so that any file can be named. */
-static void mend_spaces(char *text) {
+static void normalize_spaces(char *text) {
     char *to = text, quote = 0;
     for (const char *from = text; *from; from++) {
         if (*from == '\n' || *from == quote)
@@ -29,7 +29,7 @@ bool afe_scenario_load(afe_scenario *scenario, const char *path, afe_fault *faul
     const afe_key_place place = {.origin = strcmp(path, "-") == 0 ? "standard input" : path, .is_file = true};
     scenario->source++;
     const bool is_text = strlen(text) == size;
-    mend_spaces(text);
+    normalize_spaces(text);
     const bool ok = is_text ? afe_entries_from_yaml(scenario, "", text, &place, fault)
                             : afe_fail(fault, "%s: this is not a scenario, which is YAML text", path);
     free(text);

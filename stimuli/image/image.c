@@ -125,7 +125,7 @@ static bool pnm_number(pnm_input *input, const char *what, size_t least, size_t 
 
 static uint16_t stretched(size_t value, size_t white) { return (uint16_t)((value * WHITE + white / 2) / white); }
 
-static bool pnm_plain(pnm_input *input, size_t white, afe_image *image) {
+static bool pnm_ascii(pnm_input *input, size_t white, afe_image *image) {
     for (size_t i = 0, value = 0; i < sample_count(image); i++) {
         if (!pnm_number(input, "a pixel", 0, white, &value)) return false;
         image->sample[i] = stretched(value, white);
@@ -183,7 +183,7 @@ static bool read_pnm(afe_stream *stream, bool raw, afe_image *image, afe_fault *
     return pnm_number(&input, "the width", 1, SIDE_MAX, &image->width) &&
            pnm_number(&input, "the height", 1, SIDE_MAX, &image->height) &&
            pnm_number(&input, "the maximum value", 1, WHITE, &white) &&
-           allocate(image, afe_stream_name(stream), fault) && (raw ? pnm_raw : pnm_plain)(&input, white, image) &&
+           allocate(image, afe_stream_name(stream), fault) && (raw ? pnm_raw : pnm_ascii)(&input, white, image) &&
            pnm_end(&input, image);
 }
 

@@ -194,7 +194,7 @@ static bool belongs_to_last(char last, const char *word) {
 }
 
 /* Returns the separator after the cell, or the line's end. `end` is the end of its text. */
-static char *plain_cell(char *at, char separator, char **end) {
+static char *unquoted_cell(char *at, char separator, char **end) {
     for (*end = at; *at && (*at != separator || separator == ' ');) {
         if (*at > ' ' || blank_length(at) == 0) {
             *end = ++at;
@@ -233,7 +233,7 @@ size_t afe_split(char *line, char separator, char **cell, size_t room) {
         if (separator == ' ' && !*start && count > 0) break;
         start += start[0] == '=' && start[1] == '"'; /* a spreadsheet's way to keep text */
         char *next = *start == '"' || *start == '\'' ? quoted_cell(start, separator, &end) : NULL;
-        if (!next) next = plain_cell(start, separator, &end);
+        if (!next) next = unquoted_cell(start, separator, &end);
         more = *next != '\0';
         line = next + 1;
         *end = '\0';

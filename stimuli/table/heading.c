@@ -13,19 +13,19 @@ static bool is_letter(char c) { return afe_lower(c) >= 'a' && afe_lower(c) <= 'z
 static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 bool afe_is_one_of(const char *text, size_t length, const char *words) {
-    char plain[32];
+    char folded[32];
     size_t count = 0;
-    for (size_t i = 0; i < length && count < sizeof plain; i++) {
+    for (size_t i = 0; i < length && count < sizeof folded; i++) {
         /* The no-break space, and the spaces, dashes and quotes of word processors. */
         const size_t mark = strncmp(text + i, "\u00A0", 2) == 0 ? 2 : strncmp(text + i, "\xE2\x80", 2) == 0 ? 3 : 0;
         if (mark)
             i += mark - 1;
         else if (is_letter(text[i]) || is_digit(text[i]) || (unsigned char)text[i] >= 0x80)
-            plain[count++] = (char)afe_lower(text[i]);
+            folded[count++] = (char)afe_lower(text[i]);
     }
     while (*words) {
         const size_t size = strcspn(words, "|");
-        if (size == count && memcmp(words, plain, count) == 0) return true;
+        if (size == count && memcmp(words, folded, count) == 0) return true;
         words += size + (words[size] == '|');
     }
     return false;

@@ -78,11 +78,12 @@ char afe_cell_unknown(const char *cell) {
     return some_bits && strpbrk(cell, decimal_digits) && afe_cell_kind_of(cell) == AFE_CELL_TEXT ? 'x' : 0;
 }
 
-/* Takes exactly `count` digits, and then one of `marks` unless that is NULL. */
-static bool take_field(const char **at, size_t count, const char *marks, int64_t *value) {
-    if (strspn(*at, decimal_digits) < count || (marks && (!(*at)[count] || !strchr(marks, (*at)[count])))) return false;
+/* Takes exactly `count` digits, and then one of `separators` unless that is NULL. */
+static bool take_field(const char **at, size_t count, const char *separators, int64_t *value) {
+    if (strspn(*at, decimal_digits) < count || (separators && (!(*at)[count] || !strchr(separators, (*at)[count]))))
+        return false;
     for (*value = 0; count > 0; count--) *value = *value * 10 + (*(*at)++ - '0');
-    *at += marks != NULL;
+    *at += separators != NULL;
     return true;
 }
 

@@ -94,7 +94,7 @@ static size_t put_character(afe_decoder *decoder, uint32_t code, char *into) {
 }
 
 /* How many of the next PLAIN_RUN bytes need no decoding. The first loop is vectorised. */
-static size_t plain_bytes(const unsigned char *at) {
+static size_t ascii_bytes(const unsigned char *at) {
     unsigned char special = 0;
     for (size_t i = 0; i < PLAIN_RUN; i++) special |= (unsigned char)(at[i] | (at[i] == '\r' ? 0xFF : 0));
     if (special < 0x80) return PLAIN_RUN;
@@ -109,11 +109,11 @@ size_t afe_decode(afe_decoder *decoder, const char *from, size_t *size, bool las
     size_t used = 0, written = 0;
     while (end - used >= needed && room - written >= AFE_CHARACTER_MAX) {
         if (decoder->width == 1 && !decoder->after_cr && end - used >= PLAIN_RUN && room - written >= PLAIN_RUN) {
-            const size_t plain = plain_bytes(bytes + used);
+            const size_t ascii = ascii_bytes(bytes + used);
             memcpy(into + written, bytes + used, PLAIN_RUN);
-            used += plain;
-            written += plain;
-            if (plain > 0) continue;
+            used += ascii;
+            written += ascii;
+            if (ascii > 0) continue;
         }
         uint32_t code = 0;
         used += decoder->width == 1 ? narrow_character(decoder, bytes + used, end - used, &code)

@@ -125,11 +125,11 @@ static inline bool afe_vcd_is_stamp(afe_vcd_word word) {
 
 /* A 0 or 1 on a net that has no `watch`. */
 static inline void afe_vcd_set_bit(afe_vcd_pins *pins, afe_vcd_net *net, int bit) {
-    const afe_pins fed = net->pins;
+    const afe_pins driven = net->pins;
     net->changes++;
-    pins->which |= fed;
-    pins->high ^= (pins->high ^ pins->inverted ^ -(afe_pins)bit) & fed;
-    pins->unknown &= ~fed;
+    pins->which |= driven;
+    pins->high ^= (pins->high ^ pins->inverted ^ -(afe_pins)bit) & driven;
+    pins->unknown &= ~driven;
 }
 
 /* Ends an instant: writes a moment if any pin changed, and returns where the next one goes. */

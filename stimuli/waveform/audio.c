@@ -26,9 +26,11 @@ typedef struct {
 } audio;
 
 bool afe_is_audio(const char *start, size_t size) {
-    static const char *const marks[] = {"RIFF", "RIFX", "RF64", "riff", "FORM", ".snd", "dns.", "caff", "fLaC", "OggS"};
-    for (size_t i = 0; size >= 4 && i < AFE_COUNT(marks); i++)
-        if (memcmp(start, marks[i], 4) == 0) return size < 64 || memchr(start, '\0', 64); /* else a title: "FORMAT" */
+    static const char *const signatures[] = {"RIFF", "RIFX", "RF64", "riff", "FORM",
+                                             ".snd", "dns.", "caff", "fLaC", "OggS"};
+    for (size_t i = 0; size >= 4 && i < AFE_COUNT(signatures); i++)
+        if (memcmp(start, signatures[i], 4) == 0)
+            return size < 64 || memchr(start, '\0', 64); /* else a title: "FORMAT" */
     return false;
 }
 

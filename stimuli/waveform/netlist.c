@@ -124,8 +124,8 @@ static bool add_source(afe_samples *samples, const cursor *list, const afe_pwl_w
     reader->source[samples->count] = (source){.cursor = *list};
     const char *own = name[0].text, *node = name[1].text, *digits = node + (afe_lower(*node) == 'n');
     const bool numbered = !digits[strspn(digits, "0123456789")];
-    const char *plain_name = afe_lower(own[1]) >= 'a' && afe_lower(own[1]) <= 'z' ? own + 1 : own;
-    return afe_samples_add(samples, numbered ? plain_name : node, own, afe_lower(*own) == 'v' ? "V" : "A", fault);
+    const char *bare_name = afe_lower(own[1]) >= 'a' && afe_lower(own[1]) <= 'z' ? own + 1 : own;
+    return afe_samples_add(samples, numbered ? bare_name : node, own, afe_lower(*own) == 'v' ? "V" : "A", fault);
 }
 
 static bool find_sources(afe_samples *samples, cursor *from, afe_fault *fault) {

@@ -68,7 +68,7 @@ afe_shown afe_show_unit(int exponent, const char *base) {
 
 /* ---- The column ---- */
 
-/* Timestamps that are too coarse to tell most rows apart are only a log's. */
+/* Timestamps that are too coarse to distinguish most rows are a logger's, not sample times. */
 static bool has_timestamps(const afe_table *table, size_t column) {
     const afe_grid *grid = &table->grid;
     size_t rows = 0, changes = 0;

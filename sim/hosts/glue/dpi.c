@@ -46,7 +46,7 @@ void afe_dpi_plusarg(void *design_, const char *text) {
     design->plusargs[design->plusarg_count++] = (plusarg){afe_hdl_need(strdup(text)), false};
 }
 
-/* The search cannot tell "seed=1" from the start of "seed=12", so that counts as had. */
+/* The search cannot distinguish "seed=1" from the start of "seed=12", so a prefix counts as already seen. */
 static bool simulator_has(dpi_design *design, const char *text) {
     bool has = false;
     for (plusarg *each = design->plusargs; each < design->plusargs + design->plusarg_count; each++) {

@@ -82,7 +82,7 @@ static bool is_shared(const afe_instance *chip, const char *path) {
     return false;
 }
 
-/* A program that moves each result away before its next simulation keeps the plain name. */
+/* A program that moves each result away before its next simulation keeps the name unchanged. */
 static bool is_claimed(const char *path) {
     const json_t *claim = json_object_get(claimed, full_path(path).text);
     return claim && (json_is_true(claim) || access(path, F_OK) == 0);

@@ -12,18 +12,17 @@
 void afe_report_damage(afe_listener *listener, int channel, afe_range rows, afe_range columns) {
     afe_run_report *report = (afe_run_report *)listener;
     const afe_sensor_settings *layout = report->pictures.export.run->layout;
-    afe_marks *marks = &report->damage[channel].marks;
+    afe_damage_map *map = &report->damage[channel].map;
     if (!layout) return;
-    if (!rows.to && marks->any) memset(marks, 0, sizeof *marks);
+    if (!rows.to && map->any) memset(map, 0, sizeof *map);
     const int64_t width = layout->columns.active, left = layout->columns.dummy + layout->columns.black_before;
     const int64_t cell = (width > layout->rows.active ? width : layout->rows.active) / AFE_MARK_CELLS + 1;
     const int64_t from = columns.from > left ? columns.from - left : 0;
     const int64_t to = columns.to - left < width ? columns.to - left : width;
-    marks->cell = (size_t)cell;
+    map->cell = (size_t)cell;
     for (int64_t row = rows.from; row < rows.to && from < to; row++) {
         const int64_t y = afe_sensor_picture_row(layout, row);
-        for (int64_t x = from / cell; y >= 0 && x <= (to - 1) / cell; x++)
-            marks->any = marks->marked[y / cell][x] = true;
+        for (int64_t x = from / cell; y >= 0 && x <= (to - 1) / cell; x++) map->any = map->marked[y / cell][x] = true;
     }
 }
 
@@ -69,7 +68,7 @@ static const afe_picture *picture_of(const afe_picture_export *pictures, int cha
 
 static bool write_pair(const afe_run_report *report, int channel, const afe_picture *scene, afe_fault *fault) {
     FILE *to = report->to;
-    const afe_marks *marks = &report->damage[channel].marks;
+    const afe_damage_map *map = &report->damage[channel].map;
     const afe_picture *came = picture_of(&report->pictures, channel);
     const char *suffix = afe_channel_suffix(report, channel);
     unsigned brightest = 0;
@@ -78,13 +77,12 @@ static bool write_pair(const afe_run_report *report, int channel, const afe_pict
     const unsigned codes = 1U << report->part->bits, white = brightest < codes / 16 ? codes / 16 : brightest;
     const bool bayer = report->pictures.export.run->layout->bayer;
     fputs("<figure>", to);
-    if (came &&
-        !afe_thumbnail_write(
-            to, &(afe_thumbnail){came, "The picture that came", bayer, 0, white, marks->any ? marks : NULL}, fault))
+    if (came && !afe_thumbnail_write(
+                    to, &(afe_thumbnail){came, "The picture that came", bayer, 0, white, map->any ? map : NULL}, fault))
         return false;
     if (came)
         fprintf(to, "<figcaption>What came%s: frame %s.%s", suffix, afe_html_count(came->frame).text,
-                marks->any ? " Red marks the pixels that were lost or damaged in any frame." : "");
+                map->any ? " Red marks the pixels that were lost or damaged in any frame." : "");
     else
         fprintf(to, "<figcaption>There is no picture%s to show.", suffix);
     fputs("</figcaption></figure>\n<figure>", to);
@@ -112,12 +110,13 @@ static bool loses_picture(const afe_run_report *report) {
 
 bool afe_section_damage(const afe_run_report *report, afe_fault *fault) {
     const afe_export *export = &report->pictures.export;
-    const bool marked = report->damage[0].marks.any || report->damage[1].marks.any;
-    if (!afe_places_by_spot(export) || export->settings.whole_raster || !(marked || loses_picture(report))) return true;
+    const bool marked = report->damage[0].map.any || report->damage[1].map.any;
+    if (!afe_places_by_sensor(export) || export->settings.whole_raster || !(marked || loses_picture(report)))
+        return true;
     bool begun = false;
     for (int channel = 0; channel < AFE_MAX_CHANNELS; channel++) {
         if (!report->pictures.framer[channel] || !export->run->sensor[channel]) continue;
-        if (marked && !report->damage[channel].marks.any) continue;
+        if (marked && !report->damage[channel].map.any) continue;
         if (!begun)
             afe_page_section(report->to, "damage", marked ? "Lost and damaged pixels" : "The picture and the scene");
         begun = true;

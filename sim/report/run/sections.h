@@ -10,7 +10,7 @@ typedef enum { AFE_OTHER_PIXELS, AFE_CLAMPED_PIXELS, AFE_PIXEL_KINDS } afe_pixel
 typedef uint64_t afe_histogram[1 << 16];
 
 typedef struct {
-    afe_marks marks;
+    afe_damage_map map;
     double level, gain; /* in LSB and LSB a volt, at the first fault or else at the end */
 } afe_channel_damage;
 

@@ -34,7 +34,7 @@ static void write_base64(void *user, const uint8_t *bytes, size_t size) {
     }
 }
 
-static size_t planes_of(const afe_thumbnail *thumbnail) { return thumbnail->bayer || thumbnail->marks ? 3 : 1; }
+static size_t planes_of(const afe_thumbnail *thumbnail) { return thumbnail->bayer || thumbnail->map ? 3 : 1; }
 
 /* Returns how many rows there were. */
 static size_t add_rows(const encoder *self, size_t first) {
@@ -62,7 +62,7 @@ static uint8_t shade(const afe_thumbnail *thumbnail, uint64_t sum, size_t count)
 static void fill_row(void *user, size_t row, uint8_t *bytes) {
     const encoder *self = user;
     const afe_thumbnail *thumbnail = self->thumbnail;
-    const afe_marks *marks = thumbnail->marks;
+    const afe_damage_map *map = thumbnail->map;
     const size_t width = thumbnail->picture->width, rows = add_rows(self, row * self->bin),
                  planes = planes_of(thumbnail);
     for (size_t left = 0; left < width; left += self->bin, bytes += planes) {
@@ -81,7 +81,7 @@ static void fill_row(void *user, size_t row, uint8_t *bytes) {
             bytes[0] = bytes[planes / 2] = bytes[planes - 1] =
                 shade(thumbnail, sum[0] + sum[1] + sum[2], rows * columns);
         }
-        if (!marks || !marks->marked[row * self->bin / marks->cell][left / marks->cell]) continue;
+        if (!map || !map->marked[row * self->bin / map->cell][left / map->cell]) continue;
         bytes[0] = (uint8_t)(bytes[0] / 2 + 128);
         bytes[1] /= 3;
         bytes[2] /= 3;

@@ -4,21 +4,21 @@
 
 #include "sim/export/picture.h"
 
-/* A picture's marks are squares of `cell` pixels a side, so that even one lost pixel of a large frame can be seen. */
+/* Damage is marked in squares of `cell` pixels a side, so that even one lost pixel of a large frame can be seen. */
 enum { AFE_MARK_CELLS = 128 };
 
 typedef struct {
     size_t cell;
     bool any;
     bool marked[AFE_MARK_CELLS][AFE_MARK_CELLS];
-} afe_marks;
+} afe_damage_map;
 
 typedef struct {
     const afe_picture *picture;
     const char *description;
     bool bayer;
-    unsigned black, white;  /* codes */
-    const afe_marks *marks; /* drawn in red; may be NULL */
+    unsigned black, white;     /* codes */
+    const afe_damage_map *map; /* drawn in red; may be NULL */
 } afe_thumbnail;
 
 /* How many pixels a side become one. */

@@ -14,7 +14,7 @@ typedef struct {
     double largest; /* signal so far; negative before the first */
     afe_time largest_at;
     int64_t valid_words;
-    uint32_t bright_spot; /* a brightly lit pixel of the sensor model; 0 once it has come, or if there is none */
+    uint32_t bright_pixel; /* a brightly lit pixel of the sensor model; 0 once it has come, or if there is none */
     afe_time bright_at;
 } channel_moments;
 
@@ -50,24 +50,24 @@ static void watch_signal(afe_scope *self, const afe_words *words) {
     }
 }
 
-static void watch_bright_spot(channel_moments *channel, const afe_words *words) {
-    for (size_t i = 0; i < words->count && channel->bright_spot; i++) {
-        if (AFE_SPOT_ROW(words->spot[i]) != AFE_SPOT_ROW(channel->bright_spot) ||
-            AFE_SPOT_COLUMN(words->spot[i]) < AFE_SPOT_COLUMN(channel->bright_spot) ||
+static void watch_bright_pixel(channel_moments *channel, const afe_words *words) {
+    for (size_t i = 0; i < words->count && channel->bright_pixel; i++) {
+        if (AFE_SPOT_ROW(words->spot[i]) != AFE_SPOT_ROW(channel->bright_pixel) ||
+            AFE_SPOT_COLUMN(words->spot[i]) < AFE_SPOT_COLUMN(channel->bright_pixel) ||
             words->flags[i] & AFE_WORD_INVALID)
             continue;
         channel->bright_at = words->sample_time[i];
-        channel->bright_spot = 0;
+        channel->bright_pixel = 0;
     }
 }
 
 void afe_scope_words(afe_scope *self, const afe_words *words) {
     const afe_words wanted = afe_export_window(self->export, words);
     watch_signal(self, &wanted);
-    watch_bright_spot(&self->channel[words->channel], &wanted);
+    watch_bright_pixel(&self->channel[words->channel], &wanted);
 }
 
-static bool find_bright_spot(const afe_run_context *run, int channel, uint32_t *spot) {
+static bool find_bright_pixel(const afe_run_context *run, int channel, uint32_t *spot) {
     const afe_sensor_settings *layout = run->layout;
     const int64_t left = layout->columns.dummy + layout->columns.black_before, rows = afe_sensor_active_lines(layout);
     double *light = calloc((size_t)layout->columns.active + 1, sizeof *light), brightest = 0;
@@ -182,7 +182,7 @@ afe_scope *afe_scope_create(const afe_export *export, afe_fault *fault) {
     bool ok = true;
     for (int i = 0; i < AFE_MAX_CHANNELS && ok; i++) {
         self->channel[i].largest = -1;
-        ok = !export->run->sensor[i] || find_bright_spot(export->run, i, &self->channel[i].bright_spot) ||
+        ok = !export->run->sensor[i] || find_bright_pixel(export->run, i, &self->channel[i].bright_pixel) ||
              afe_fail_memory(fault);
     }
     self->recorder = ok ? afe_recorder_create(export, fault) : NULL;

@@ -195,7 +195,7 @@ static void expect_time_order(void *user, const afe_change *change) {
     *latest = change->time;
 }
 
-TEST(changes_are_heard_in_time_order_and_listening_changes_no_word) {
+TEST(changes_arrive_in_time_order_and_listening_changes_no_word) {
     EACH_PART(part) {
         rig *twins[2];
         afe_time latest = 0;
@@ -224,7 +224,7 @@ int main(void) {
         CHIP_TEST(a_check_can_be_lowered_switched_off_or_started_late),
         CHIP_TEST(a_limit_can_be_moved),
         CHIP_TEST(a_check_that_was_never_exercised_shows_it),
-        CHIP_TEST(changes_are_heard_in_time_order_and_listening_changes_no_word),
+        CHIP_TEST(changes_arrive_in_time_order_and_listening_changes_no_word),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

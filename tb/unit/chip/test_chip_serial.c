@@ -2,11 +2,11 @@
 #include "tb/unit/support/rig/rig.h"
 
 /* A register that takes effect when SL rises, and in which 0x25 is a plain value. */
-static unsigned plain_address(const sheet *part) { return part == AD9942 ? 0x64 : CLAMP_LEVEL; }
-static double plain_value(rig *r) {
+static unsigned scratch_address(const sheet *part) { return part == AD9942 ? 0x64 : CLAMP_LEVEL; }
+static double scratch_value(rig *r) {
     return setting(r, r->part == AD9942 ? "registers.doutphase" : "registers.clamp_level");
 }
-static double plain_default(const sheet *part) { return part == AD9942 ? 0 : 128; }
+static double scratch_default(const sheet *part) { return part == AD9942 ? 0 : 128; }
 
 TEST(a_write_is_address_then_data_lsb_first) {
     /* clang-format off */
@@ -20,13 +20,13 @@ TEST(a_write_is_address_then_data_lsb_first) {
         rig *r = rig_open(part, "");
         const afe_time load = rig_frame(r, frames[part - SHEETS]);
         rig_run_to(r, load - 1);
-        expect_equal(r, plain_value(r), plain_default(part));
+        expect_equal(r, scratch_value(r), scratch_default(part));
         rig_run_to(r, load + 1);
-        expect_equal(r, plain_value(r), 0x25);
+        expect_equal(r, scratch_value(r), 0x25);
         rig_end(r);
         expect_equal(r, r->write_count, 1);
         expect_equal(r, r->writes[0].time, load);
-        expect_equal(r, r->writes[0].address, plain_address(part));
+        expect_equal(r, r->writes[0].address, scratch_address(part));
         expect_equal(r, r->writes[0].value, 0x25);
         expect_equal(r, r->writes[0].applied, true);
         expect_equal(r, r->writes[0].deferred, false);
@@ -59,9 +59,9 @@ TEST(a_frame_cut_anywhere_changes_nothing) {
         for (int clocks = 1; clocks < whole; clocks++) {
             if (clocks == part->header_bits) continue;
             rig *r = rig_open(part, "");
-            rig_frame_of(r, 0x25U << part->header_bits | plain_address(part) << part->address_shift, clocks);
+            rig_frame_of(r, 0x25U << part->header_bits | scratch_address(part) << part->address_shift, clocks);
             rig_end(r);
-            expect_equal(r, plain_value(r), plain_default(part));
+            expect_equal(r, scratch_value(r), scratch_default(part));
             expect_violations(r, "serial_length=1");
             expect_equal(r, check_of(r, "serial_length")->severity, AFE_ERROR);
         }
@@ -149,7 +149,7 @@ TEST(each_serial_limit_passes_at_its_value_and_fails_1_fs_under) {
             for (afe_time by = 0; by <= 1; by++) {
                 rig *r = rig_open(part, "");
                 limits[i].shorten(&r->serial, by);
-                rig_write(r, plain_address(part), 0x25);
+                rig_write(r, scratch_address(part), 0x25);
                 rig_end(r);
                 expect_violations(r, by ? limits[i].id : "");
                 const afe_check *check = check_of(r, limits[i].id);

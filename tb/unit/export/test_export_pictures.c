@@ -34,7 +34,7 @@ static void pixels_are_in_place_at_any_latency(void **state) {
     }
 }
 
-static void codes_fill_sixteen_bits_unless_told(void **state) {
+static void codes_fill_sixteen_bits_by_default(void **state) {
     (void)state;
     succeed("afesim run camera.yaml --chip ad9943 -o full.png --set 'outputs=[{file: raw.png, scale: none}]'");
     expect_scene("full.png", 32 << 6, 268 << 6);
@@ -111,7 +111,7 @@ static int leave(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pixels_are_in_place_at_any_latency),
-        cmocka_unit_test(codes_fill_sixteen_bits_unless_told),
+        cmocka_unit_test(codes_fill_sixteen_bits_by_default),
         cmocka_unit_test(the_raster_has_the_black_and_blanked_pixels),
         cmocka_unit_test(a_frame_by_number_or_the_last_whole_one),
         cmocka_unit_test(each_channel_has_a_file),

@@ -9,12 +9,12 @@ static bool same_word(const camera_word *a, const camera_word *b) {
            a->flags == b->flags;
 }
 
-static void compare_words(const camera *fast, const camera *plain, const char *how) {
+static void compare_words(const camera *fast, const camera *reference, const char *how) {
     for (int channel = 0; channel < 2; channel++) {
-        if (fast->words[channel] != plain->words[channel])
+        if (fast->words[channel] != reference->words[channel])
             fail_msg("%s %s: the number of words differs", settings, how);
-        for (size_t i = 0; i < plain->words[channel]; i++) {
-            const camera_word *a = &fast->word[channel][i], *b = &plain->word[channel][i];
+        for (size_t i = 0; i < reference->words[channel]; i++) {
+            const camera_word *a = &fast->word[channel][i], *b = &reference->word[channel][i];
             if (!same_word(a, b))
                 fail_msg("%s %s: channel %d, word %zu is %d (cds %.17g, spot %x), not %d (cds %.17g, spot %x)",
                          settings, how, channel, i, a->code, a->cds, a->spot, b->code, b->cds, b->spot);
@@ -22,9 +22,9 @@ static void compare_words(const camera *fast, const camera *plain, const char *h
     }
 }
 
-static void compare_checks(const camera *fast, const camera *plain, const char *how) {
-    for (size_t i = 0; afe_check_at(plain->chip, i); i++) {
-        const afe_check *a = afe_check_at(fast->chip, i), *b = afe_check_at(plain->chip, i);
+static void compare_checks(const camera *fast, const camera *reference, const char *how) {
+    for (size_t i = 0; afe_check_at(reference->chip, i); i++) {
+        const afe_check *a = afe_check_at(fast->chip, i), *b = afe_check_at(reference->chip, i);
         if (a->evaluated != b->evaluated || a->violations != b->violations ||
             (a->worst != b->worst && !(isnan(a->worst) && isnan(b->worst))))
             fail_msg("%s %s: %s has %lld of %lld, worst %g, not %lld of %lld, worst %g", settings, how, a->id,
@@ -39,21 +39,21 @@ static void random_scenarios_are_the_same_on_every_path(void **state) {
     const char *asked = getenv("AFESIM_SCENARIOS");
     const uint32_t scenarios = asked ? (uint32_t)strtoul(asked, NULL, 10) : 250;
     for (uint32_t seed = 1; seed <= scenarios; seed++) {
-        camera plain, fast;
+        camera reference, fast;
         make_scenario(seed);
-        camera_open(&plain, "%s block=1 vector=portable", settings);
-        camera_run(&plain, false);
-        assert_true(plain.words[0] > 100);
+        camera_open(&reference, "%s block=1 vector=portable", settings);
+        camera_run(&reference, false);
+        assert_true(reference.words[0] > 100);
         for (size_t path = 0; path < AFE_COUNT(paths); path++) {
             char how[64];
             snprintf(how, sizeof how, "block=%u vector=%s", one_in(2) ? 512 : 1 + below(511), paths[path]);
             camera_open(&fast, "%s %s", settings, how);
             camera_run(&fast, true);
-            compare_words(&fast, &plain, how);
-            compare_checks(&fast, &plain, how);
+            compare_words(&fast, &reference, how);
+            compare_checks(&fast, &reference, how);
             camera_close(&fast);
         }
-        camera_close(&plain);
+        camera_close(&reference);
     }
 }
 
@@ -124,15 +124,15 @@ static void long_runs_with_jitter_are_the_same_too(void **state) {
                                         "timing.jitter=200ps checks.limit.sample_window=4ns",
                                         "timing.jitter=100ps checks.limit.tS2=30ns sensor.clocking=four_phase"};
     for (size_t i = 0; i < AFE_COUNT(cases); i++) {
-        camera plain, fast;
+        camera reference, fast;
         snprintf(settings, sizeof settings, "chip=ad9944 timing.pixel_clock=24MHz timing.duration=6ms %s", cases[i]);
-        camera_open(&plain, "%s", settings);
+        camera_open(&reference, "%s", settings);
         camera_open(&fast, "%s", settings);
-        camera_run(&plain, false);
+        camera_run(&reference, false);
         camera_run(&fast, true);
-        compare_words(&fast, &plain, "");
-        compare_checks(&fast, &plain, "");
-        camera_close(&plain);
+        compare_words(&fast, &reference, "");
+        compare_checks(&fast, &reference, "");
+        camera_close(&reference);
         camera_close(&fast);
     }
 }

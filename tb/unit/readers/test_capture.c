@@ -93,15 +93,15 @@ static void a_capture_longer_than_the_look_ahead_loses_no_edge(void **state) {
     (void)state;
     char *text = NULL, *expected = NULL;
     size_t sizes[2];
-    FILE *table = open_memstream(&text, &sizes[0]), *told = open_memstream(&expected, &sizes[1]);
+    FILE *table = open_memstream(&text, &sizes[0]), *wanted = open_memstream(&expected, &sizes[1]);
     fputs("time_ns,shp\n", table);
-    fputs("0 shp=0", told);
+    fputs("0 shp=0", wanted);
     for (int row = 0; row < 100000; row++) {
         fprintf(table, "%d,%s\n", row, row / 8 % 2 ? "3.3" : "0");
-        if (row && row % 8 == 0) fprintf(told, "|%d.5 shp=%d", row - 1, row / 8 % 2);
+        if (row && row % 8 == 0) fprintf(wanted, "|%d.5 shp=%d", row - 1, row / 8 % 2);
     }
     fclose(table);
-    fclose(told);
+    fclose(wanted);
     assert_true(strcmp(play(text, "")->changes, expected) == 0);
     free(text);
     free(expected);

@@ -248,7 +248,7 @@ static void a_random_dump_reads_back_as_written(void **state) {
     static const char *const gaps[] = {"\n", "\n", "\n", " ", "\r\n", "\n\n\t"};
     char *text = NULL, *expected = NULL;
     size_t sizes[2];
-    FILE *dump = open_memstream(&text, &sizes[0]), *told = open_memstream(&expected, &sizes[1]);
+    FILE *dump = open_memstream(&text, &sizes[0]), *wanted = open_memstream(&expected, &sizes[1]);
     fputs("$timescale 1ns $end $var reg 4 !! a $end $var real 1 % b $end $var reg 1 12345678 c $end\n", dump);
     for (size_t pin = 0; pin < AFE_COUNT(names); pin++)
         fprintf(dump, "$var wire 1 %s %s $end\n", codes[pin], names[pin]);
@@ -259,18 +259,18 @@ static void a_random_dump_reads_back_as_written(void **state) {
         time += 1 + draw(&seed, 1 + (uint32_t)instant * 100);
         fprintf(dump, "#%llu%s", time, gaps[draw(&seed, AFE_COUNT(gaps))]);
         const uint32_t changed = draw(&seed, 16);
-        if (changed) fprintf(told, "%s%llu", ftell(told) ? "|" : "", time);
+        if (changed) fprintf(wanted, "%s%llu", ftell(wanted) ? "|" : "", time);
         for (size_t pin = 0; pin < AFE_COUNT(names); pin++) {
             if (!draw(&seed, 4)) fprintf(dump, "%s\n", unused[draw(&seed, AFE_COUNT(unused))]);
             if (!(changed >> pin & 1)) continue;
             const char level = "01010101xz"[draw(&seed, 10)];
             fprintf(dump, "%c%s%s", level, codes[pin], gaps[draw(&seed, AFE_COUNT(gaps))]);
-            fprintf(told, " %s=%c", names[pin], level);
+            fprintf(wanted, " %s=%c", names[pin], level);
         }
     }
     fputc('\n', dump);
     fclose(dump);
-    fclose(told);
+    fclose(wanted);
     assert_true(strcmp(play(text, "")->changes, expected) == 0);
     free(text);
     free(expected);

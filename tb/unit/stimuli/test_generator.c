@@ -89,7 +89,7 @@ static uint64_t violations_with(const char *keys, size_t words) {
     return violations;
 }
 
-static void it_follows_the_polarities_unless_told_not_to(void **state) {
+static void it_follows_the_polarities_unless_inverted(void **state) {
     (void)state;
     assert_int_equal(violations_with("chip=ad9944 registers.control=0xF", 600), 0);
     assert_int_equal(violations_with("chip=ad9845b registers.control=0x70 registers.operation=0x80", 600), 0);
@@ -203,7 +203,7 @@ int main(void) {
         cmocka_unit_test(the_clocks_have_their_edges),
         cmocka_unit_test(the_windows_cover_their_columns),
         cmocka_unit_test(jitter_has_its_rms),
-        cmocka_unit_test(it_follows_the_polarities_unless_told_not_to),
+        cmocka_unit_test(it_follows_the_polarities_unless_inverted),
         cmocka_unit_test(a_run_is_as_long_as_asked_or_needed),
         cmocka_unit_test(writes_go_in_time_order_and_a_field_keeps_its_neighbours),
         cmocka_unit_test(a_raw_frame_is_sent_as_it_is),

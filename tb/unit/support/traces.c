@@ -18,7 +18,7 @@ const char *spelt(const char *format, ...) {
 
 static void add_note(void *to, const char *text) { fprintf(to, "%s\n", text); }
 
-static void tell_moment(const afe_part *part, const afe_moment *moment, FILE *to) {
+static void print_moment(const afe_part *part, const afe_moment *moment, FILE *to) {
     fprintf(to, "%s%s", ftell(to) ? "|" : "", afe_show_number(afe_nanoseconds(moment->time), 15).text);
     if (moment->kind == AFE_MOMENT_GAP) fputs(" gap", to);
     if (moment->kind == AFE_MOMENT_INPUT)
@@ -29,7 +29,7 @@ static void tell_moment(const afe_part *part, const afe_moment *moment, FILE *to
     }
 }
 
-static void tell_bindings(const afe_binding *binding, FILE *to) {
+static void print_bindings(const afe_binding *binding, FILE *to) {
     json_t *bindings = afe_binding_json(binding), *signal = NULL;
     const char *pin = NULL;
     json_object_foreach(bindings, pin, signal) {
@@ -38,7 +38,7 @@ static void tell_bindings(const afe_binding *binding, FILE *to) {
     json_decref(bindings);
 }
 
-static bool tell_changes(afe_trace *trace, const afe_binding *binding, FILE *to, afe_fault *fault) {
+static bool print_changes(afe_trace *trace, const afe_binding *binding, FILE *to, afe_fault *fault) {
     if (!afe_trace_start(trace, binding->tap, binding->taps, fault)) return false;
     for (bool more = true; more;) {
         const afe_moment *moments = NULL;
@@ -48,7 +48,7 @@ static bool tell_changes(afe_trace *trace, const afe_binding *binding, FILE *to,
             if (unlike) afe_binding_explain_copy(binding, unlike, fault);
             return false;
         }
-        for (size_t i = 0; i < count; i++) tell_moment(binding->rules.part, &moments[i], to);
+        for (size_t i = 0; i < count; i++) print_moment(binding->rules.part, &moments[i], to);
     }
     return true;
 }
@@ -63,8 +63,8 @@ static FILE *start_afresh(char **text, size_t *size) {
 const played *play_on(const char *chip, const char *text, const char *settings) {
     size_t size[4];
     FILE *changes = start_afresh(&last.changes, &size[0]), *bindings = start_afresh(&last.bindings, &size[1]);
-    FILE *told = start_afresh(&last.notes, &size[2]), *cause = start_afresh(&last.fault, &size[3]);
-    const afe_notes notes = {add_note, told};
+    FILE *warnings = start_afresh(&last.notes, &size[2]), *cause = start_afresh(&last.fault, &size[3]);
+    const afe_notes notes = {add_note, warnings};
     afe_fault fault = {0};
     afe_replay_settings taken;
     afe_scenario *scenario = afe_scenario_create();
@@ -80,15 +80,15 @@ const played *play_on(const char *chip, const char *text, const char *settings) 
                                      .invert = taken.invert,
                                      .notes = &notes};
     afe_binding *binding = trace ? afe_bind(&rules, &fault) : NULL;
-    if (binding) tell_bindings(binding, bindings);
-    if (!binding || !tell_changes(trace, binding, changes, &fault)) fputs(fault.text, cause);
+    if (binding) print_bindings(binding, bindings);
+    if (!binding || !print_changes(trace, binding, changes, &fault)) fputs(fault.text, cause);
 
     free(binding);
     afe_trace_close(trace);
     afe_scenario_destroy(scenario);
     fclose(changes);
     fclose(bindings);
-    fclose(told);
+    fclose(warnings);
     fclose(cause);
     return &last;
 }

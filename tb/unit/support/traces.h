@@ -1,4 +1,4 @@
-/* A trace read and bound as a run would, with no chip behind it, and told as text. */
+/* A trace read and bound as a run would, with no chip behind it, and printed as text. */
 #ifndef TB_TRACES_H
 #define TB_TRACES_H
 

@@ -16,7 +16,7 @@
 #include "afesim/afesim.h"
 #include "tb/unit/support/testing.h"
 
-/* ---- The data sheets' figures, typed in apart from the model's tables ---- */
+/* ---- The data sheets' figures, typed in independently of the model's tables ---- */
 
 typedef struct {
     const char *name;

@@ -1,5 +1,5 @@
-/* A timing generator for each family of sensors, written apart from the built-in one, as a list of edges that a test
- * may damage before it is replayed. Times are in nanoseconds. */
+/* A timing generator for each family of sensors, written independently of the built-in one, as a list of edges that a
+ * test may damage before it is replayed. Times are in nanoseconds. */
 #ifndef TB_VERTICAL_DRIVER_H
 #define TB_VERTICAL_DRIVER_H
 
