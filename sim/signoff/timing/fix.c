@@ -109,6 +109,14 @@ static void list_unmovable(const json_t *result, afe_chip *chip, const afe_chann
     }
 }
 
+/* The vertical phases, the gate and H2 have no margins, so no move is worked out for them. */
+static void list_unsolved(const json_t *result, afe_fault *list) {
+    static const char *const ids[] = {"v_step", "v_skew", "h_after_v", "sh_clear", "h_skew"};
+    for (size_t i = 0; i < AFE_COUNT(ids); i++)
+        if (has_open_findings(json_object_get(json_object_get(result, "checks"), ids[i])))
+            afe_fault_append(list, "%s%s", *list->text ? ", " : "", ids[i]);
+}
+
 /* ---- Saying it ---- */
 
 typedef struct {
@@ -158,7 +166,7 @@ static void add_move(advice *said, const afe_channel_timing *both, int channel, 
     }
 }
 
-static void compose(const advice *said, bool solved, const char *unmovable, afe_fault *sentence) {
+static void compose(const advice *said, bool solved, const char *unmovable, const char *unsolved, afe_fault *sentence) {
     if (*unmovable)
         afe_fault_append(sentence, "No delay clears %s, since the pulses themselves must change", unmovable);
     if (!solved)
@@ -167,10 +175,15 @@ static void compose(const advice *said, bool solved, const char *unmovable, afe_
                          *unmovable ? "; and the" : "No delay clears the timing findings: the");
     else if (said->steps)
         afe_fault_append(sentence, "%s",
-                         *unmovable ? "; for the other timing findings, " : "To clear every timing finding, ");
+                         *unmovable  ? "; for the other timing findings, "
+                         : *unsolved ? "For the chip's timing findings, "
+                                     : "To clear every timing finding, ");
     for (size_t i = 0; solved && i < said->steps; i++)
         afe_fault_append(sentence, "%s%s", !i ? "" : i + 1 < said->steps ? ", " : " and ", said->step[i]);
     if (*sentence->text) afe_fault_append(sentence, ".");
+    if (*unsolved)
+        afe_fault_append(sentence, "%sNo move is worked out for the sensor's %s; each message names the pins.",
+                         *sentence->text ? " " : "", unsolved);
 }
 
 /* The margins of waived findings ask for no move, and get no worse. */
@@ -203,10 +216,11 @@ bool afe_add_fix(json_t *result, afe_chip *chip, afe_channel_timing *channel) {
     for (int i = 0; i < channels; i++)
         for (int pin = 0; pin < AFE_MOVABLE; pin++)
             if (channel[i].moves.move[pin]) add_move(said, channel, i, pin);
-    afe_fault unmovable = {0}, sentence = {0};
+    afe_fault unmovable = {0}, unsolved = {0}, sentence = {0};
     list_unmovable(result, chip, channel, &unmovable);
-    compose(said, solved, unmovable.text, &sentence);
-    const bool complete = solved && !*unmovable.text;
+    list_unsolved(result, &unsolved);
+    compose(said, solved, unmovable.text, unsolved.text, &sentence);
+    const bool complete = solved && !*unmovable.text && !*unsolved.text;
     bool ok = said->ok && said->fix && afe_json_put(result, "fix", complete ? json_incref(said->fix) : json_null());
     if (afe_has_timing_core(afe_part_of(chip)))
         ok &= afe_json_put(result, "fix_positions", complete ? json_incref(said->positions) : json_null());

@@ -1,5 +1,6 @@
 #include "sim/signoff/timing/margins.h"
 
+#include <math.h>
 #include <string.h>
 
 typedef struct {
@@ -124,6 +125,18 @@ static void add_window(const collector *c, size_t rule) {
     }
 }
 
+/* These hold H1 and RG to the sensor's other clocks. Which side the worst figure was on is not kept, so both get it. */
+static void add_sensor_limit(const collector *c, const afe_rule_state *row) {
+    const uint32_t h1 = AFE_PIN(AFE_H1), pins = is_check(row, "sh_clear") ? h1 | AFE_PIN(AFE_RG) : h1;
+    const bool skew = is_check(row, "h_skew"), one_sided = is_check(row, "h_after_v");
+    if ((!skew && !one_sided && pins == h1) || !row->on || !row->evaluated || row->tally->check.violations) return;
+    const afe_time most = isnan(row->tally->check.limit) ? c->measures->pixel.period / 4 : row->limit;
+    const afe_time value = skew ? most - afe_from_seconds(row->highest / 1e9) : row->worst - row->limit;
+    if (value < 0) return;
+    add(c->margins, (afe_margin){row->rule->id, value, pins, 0, false, 0});
+    if (!one_sided) add(c->margins, (afe_margin){row->rule->id, value, 0, pins, false, 0});
+}
+
 void afe_collect_margins(afe_margins *margins, afe_chip *chip, const afe_timing_measures *measures) {
     collector c = {.margins = margins, .chip = chip, .measures = measures};
     c.row = afe_rules_of(chip, measures->view->channel, &c.rows);
@@ -135,6 +148,7 @@ void afe_collect_margins(afe_margins *margins, afe_chip *chip, const afe_timing_
         if (row->on && row->rule->from != row->rule->to) add_interval(&c, row);
         if (was_measured(row) && (is_check(row, "capture_setup") || is_check(row, "capture_hold")))
             add_capture(&c, row);
+        add_sensor_limit(&c, row);
     }
     for (size_t rule = 0; rule < AFE_WINDOW_RULES; rule++) add_window(&c, rule);
 }

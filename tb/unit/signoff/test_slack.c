@@ -201,6 +201,19 @@ static void there_is_no_fix_where_no_delay_helps(void **state) {
     assert_true(json_is_null(member(result, "fix")));
 }
 
+#define FOUR_PHASE "--chip ad9944 --set sensor.clocking=four_phase --set 'sensor.limits.h_skew=1 ns'" SMALL_SENSOR
+
+static void a_sensors_own_limits_bound_the_slack_and_have_no_fix(void **state) {
+    (void)state;
+    json_t *result = run_result(0, FOUR_PHASE);
+    assert_near(number_at(result, "slack.h1.later_ns"), 1, 1e-9);
+    assert_string_equal(text_at(result, "slack.h1.earlier_check"), "h_skew");
+    run_result(0, FOUR_PHASE "--set board.delay.h1=0.99ns");
+    result = run_result(1, FOUR_PHASE "--set board.delay.h1=1.01ns");
+    assert_true(json_is_null(member(result, "fix")));
+    assert_contains(text_at(result, "advice"), "h_skew");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_slack_holds_10_ps_inside_and_not_outside),
@@ -208,6 +221,7 @@ int main(void) {
         cmocka_unit_test(the_fix_of_the_ad9942_is_positions_that_pass),
         cmocka_unit_test(slack_follows_from_the_limits),
         cmocka_unit_test(the_fix_clears_every_finding_and_not_only_the_first),
+        cmocka_unit_test(a_sensors_own_limits_bound_the_slack_and_have_no_fix),
         cmocka_unit_test(there_is_no_fix_where_no_delay_helps),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
