@@ -86,7 +86,8 @@ static afe_range columns_left(const afe_blanked *usual, afe_range window) {
     return window;
 }
 
-void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, afe_rule_state *cropped) {
+void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, afe_rule_state *cropped,
+                     afe_rule_state *lost) {
     afe_range rows = geometry->window_rows;
     int64_t blanked_rows = 0;
     for (int64_t row = rows.from; row < rows.to; row++) blanked_rows += afe_has_row(&crop->blanked_rows, (uint32_t)row);
@@ -113,6 +114,15 @@ void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, 
                     "PBLK blanks %" PRId64 " lit column%s inside every line, from column %" PRId64
                     ". If that is intended, set checks.severity.crop=off",
                     crop->usual.count, afe_plural(crop->usual.count), crop->usual.first);
+        return;
+    }
+    /* CLPOB cancels PBLK, and where blanking has less latency than the data, it does so for the lit pixel before it
+     * too. */
+    if (columns.to - columns.from == 1 && crop->usual.count > 1) {
+        afe_violate(lost, place, NAN,
+                    "PBLK blanks every lit column but %" PRId64 ": it is stuck, or has the wrong polarity. If that "
+                    "crop is intended, declare it with sensor.window",
+                    columns.from);
         return;
     }
     afe_violate(cropped, place, NAN,

@@ -260,7 +260,8 @@ static void packets_finish(afe_observer *o, const afe_time *time) {
     const packet_state *state = o->state;
     (void)time;
     if (afe_has_sensor(o->view) && state->false_starts == afe_scoring_of(o)->false_starts)
-        afe_crop_report(&state->crop, &o->view->sensor->geometry, afe_scored_rule(o, PACKETS_CROPPED));
+        afe_crop_report(&state->crop, &o->view->sensor->geometry, afe_scored_rule(o, PACKETS_CROPPED),
+                        afe_scored_rule(o, PACKET_LOST));
 }
 
 const afe_monitor afe_packets_monitor = {

@@ -54,14 +54,16 @@ AFE_INLINE uint32_t differences(const uint32_t *restrict position, uint32_t firs
 AFE_INLINE void positions_alike_loop(const uint32_t *restrict position, size_t most, size_t *restrict found) {
     const uint32_t first = *position, step = AFE_SPOT_LIT(first), mask = step ? UINT32_MAX : UINT32_C(1) << 30;
     uint32_t count = 0;
-    while (count + 8 * AFE_LANES <= most && !(differences(position + count, first + count * step, step, 8 * AFE_LANES) & mask))
+    while (count + 8 * AFE_LANES <= most &&
+           !(differences(position + count, first + count * step, step, 8 * AFE_LANES) & mask))
         count += 8 * AFE_LANES;
     while (count + AFE_LANES <= most && !(differences(position + count, first + count * step, step, AFE_LANES) & mask))
         count += AFE_LANES;
     while (count < most && !((position[count] ^ (first + count * step)) & mask)) count++;
     *found = count;
 }
-AFE_VECTORISE(positions_alike, (const uint32_t *restrict position, size_t most, size_t *restrict found), (position, most, found))
+AFE_VECTORISE(positions_alike, (const uint32_t *restrict position, size_t most, size_t *restrict found),
+              (position, most, found))
 
 static void close_row(afe_observer *o) {
     pixel_state *state = o->state;
@@ -118,8 +120,8 @@ static void take_lit(afe_observer *o, const word_run *run, uint32_t row, int64_t
     if (run->word_flags & AFE_WORD_FLOATING)
         afe_mark_damage(&o->rule[WORD_LOST], afe_just(row), (afe_range){column, column + run->count});
     for (int64_t i = 0; i < run->count && run->word_flags & AFE_WORD_FLOATING; i++)
-        afe_violate(afe_scored_rule(o, WORD_LOST), afe_at(afe_edge_time(path, run->pixel + (size_t)i), AFE_PORT_PINS), NAN,
-                    "row %u, column %" PRId64 ": a register has three-stated the data pins", row, column + i);
+        afe_violate(afe_scored_rule(o, WORD_LOST), afe_at(afe_edge_time(path, run->pixel + (size_t)i), AFE_PORT_PINS),
+                    NAN, "row %u, column %" PRId64 ": a register has three-stated the data pins", row, column + i);
     if (state->last_column + 1 >= o->view->sensor->geometry.window_columns.to) close_row(o);
 }
 
@@ -181,7 +183,8 @@ static void pixels_finish(afe_observer *o, const afe_time *time) {
     (void)time;
     if (!afe_has_sensor(o->view)) return;
     if (state->spacing.upset && state->odd.empty) report_empty(o);
-    afe_crop_report(&state->crop, &o->view->sensor->geometry, afe_scored_rule(o, WORDS_CROPPED));
+    afe_crop_report(&state->crop, &o->view->sensor->geometry, afe_scored_rule(o, WORDS_CROPPED),
+                    afe_scored_rule(o, WORD_LOST));
 }
 
 const afe_monitor afe_pixels_monitor = {

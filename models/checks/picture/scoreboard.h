@@ -85,7 +85,8 @@ typedef struct {
  */
 void afe_crop_row(afe_crop *crop, const afe_sensor_geometry *geometry, const afe_blanked *row, afe_rule_state *lost);
 
-/* At the end: the rest is a crop, which breaks `cropped`. */
-void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, afe_rule_state *cropped);
+/* At the end: the rest is a crop, which breaks `cropped`; one that leaves a single column breaks `lost`. */
+void afe_crop_report(const afe_crop *crop, const afe_sensor_geometry *geometry, afe_rule_state *cropped,
+                     afe_rule_state *lost);
 
 #endif

@@ -89,6 +89,12 @@ TEST(the_same_blanking_in_every_frame_is_a_crop) {
     expect_warning(d, WITH_SENSOR, "crop", "rows: 2..4}");
 }
 
+TEST(blanking_that_leaves_one_column_is_no_crop) {
+    const outcome *run = shell("afesim run --chip ms9945 --set sensor.rows.active=8 --set timing.invert=pblk");
+    assert_int_equal(run->status, 1);
+    assert_contains(run->out, "error pixel_integrity: PBLK blanks every lit column but 671");
+}
+
 TEST(other_blanking_loses_pixels) {
     expect_lost(pblk_over(9, 20, 23), "row 2, column 20: PBLK blanks 3 lit pixels");
     expect_lost(pblk_over(1, 20, 23), "row 1, column 20: PBLK blanks 3 lit pixels");
@@ -213,6 +219,7 @@ int main(void) {
         cmocka_unit_test(a_sample_on_the_slope_is_only_a_warning),
         cmocka_unit_test(steady_binning_is_no_fault),
         cmocka_unit_test(the_same_blanking_in_every_frame_is_a_crop),
+        cmocka_unit_test(blanking_that_leaves_one_column_is_no_crop),
         cmocka_unit_test(other_blanking_loses_pixels),
         cmocka_unit_test(it_pauses_in_standby_but_not_for_three_state),
         cmocka_unit_test(it_starts_with_the_first_vd),
