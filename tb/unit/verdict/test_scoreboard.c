@@ -231,5 +231,5 @@ int main(void) {
         cmocka_unit_test(a_frame_out_of_step_with_pblk_is_a_warning),
         cmocka_unit_test(clpob_belongs_on_shielded_pixels),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }
