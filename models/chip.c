@@ -67,6 +67,7 @@ const char *afe_error(const afe_chip *chip) { return chip->fault.text; }
 const afe_part *afe_part_of(const afe_chip *chip) { return chip->config.part; }
 double afe_param_value(const afe_chip *chip, afe_param_id id) { return chip->config.param[id]; }
 const afe_options *afe_options_of(const afe_chip *chip) { return &chip->config.options; }
+afe_time afe_acting_time(const afe_chip *chip) { return chip->moment; }
 afe_time afe_now(const afe_chip *chip) { return chip->now; }
 int64_t afe_word_count(const afe_chip *chip, int channel) { return chip->channel[channel].clocks.cycles; }
 afe_datapath *afe_datapath_of(afe_chip *chip, int channel) { return &chip->channel[channel].path; }

@@ -64,9 +64,7 @@ uint64_t afe_violations(const afe_chip *chip, afe_severity severity) {
 
 afe_violation_counts afe_violations_so_far(const afe_chip *chip, unsigned channel_bits) {
     const afe_findings *findings = &chip->findings;
-    const int last = findings->latest_channel;
-    const afe_tally *latest = findings->latest[channel_bits >> last & 1 ? last : !last];
-    afe_violation_counts counts = {.latest = latest ? latest->check.id : NULL};
+    afe_violation_counts counts = {0, 0};
     for (const afe_tally *tally = findings->tally; tally < findings->tally + findings->count; tally++)
         for (const afe_message_kind *kind = tally->message_kind; kind < tally->message_kind + tally->message_kinds;
              kind++)

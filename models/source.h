@@ -59,7 +59,6 @@ void afe_give_positions(afe_chip *chip);
 /* The violations that the listener has had so far, or would have had. */
 typedef struct {
     uint64_t warnings, errors;
-    const char *latest; /* its check, or NULL */
 } afe_violation_counts;
 
 afe_violation_counts afe_violations_so_far(const afe_chip *chip, unsigned channel_bits);
@@ -105,6 +104,9 @@ bool afe_any_pixel_clock_ran(const afe_chip *chip);
 
 /* When waiting writes last took effect; 0 if they never did. */
 afe_time afe_last_update(const afe_chip *chip, int channel);
+
+/* For a listener: the time of what the chip is doing. */
+afe_time afe_acting_time(const afe_chip *chip);
 
 /* The latest time given, and the words that have left so far. */
 afe_time afe_now(const afe_chip *chip);

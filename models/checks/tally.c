@@ -66,6 +66,19 @@ static bool is_excused(const afe_findings *findings, const afe_tally *tally, afe
     return false;
 }
 
+static afe_time time_of_span(afe_span place) { return place.since < place.time ? place.time : place.since; }
+
+/* Some are found a block late, so the order is by time, then by channel and rule, and not by when they were found. */
+static bool comes_before(const afe_tally *tally, size_t index, afe_time time, const afe_rule_state *rule) {
+    const afe_rule_state *other = tally->message_kind[tally->kind_of_first[index]].rule;
+    if (time != tally->first[index].time) return time < tally->first[index].time;
+    return rule->channel != other->channel ? rule->channel < other->channel : rule < other;
+}
+
+static bool is_among_first(const afe_tally *tally, afe_time time, const afe_rule_state *rule) {
+    return tally->check.kept < AFE_KEPT || comes_before(tally, AFE_KEPT - 1, time, rule);
+}
+
 /* Counts it. NULL if nobody will read its message. */
 static afe_message_kind *count_violation(afe_rule_state *state, afe_span place, const char *format) {
     if (!state->on) return NULL;
@@ -81,10 +94,10 @@ static afe_message_kind *count_violation(afe_rule_state *state, afe_span place, 
     kind->count++;
     kind->provisional = state->provisional;
     kind->pins |= (afe_pins)place.pins << state->channel * AFE_CHANNEL_B;
-    if (!state->provisional) findings->latest[findings->latest_channel = state->channel] = tally;
     if (state->periodic && findings->recents++ < AFE_MAX_RECENT)
         findings->recent[findings->recents - 1] = (afe_recent){tally, kind};
-    return kind->count == 1 || wants_message(findings, tally) ? kind : NULL;
+    return kind->count == 1 || is_listened_to(findings) || is_among_first(tally, time_of_span(place), state) ? kind
+                                                                                                             : NULL;
 }
 
 static void keep_violation(afe_violation *to, char *message, const afe_violation *violation) {
@@ -92,10 +105,9 @@ static void keep_violation(afe_violation *to, char *message, const afe_violation
     to->message = memcpy(message, violation->message, AFE_MESSAGE_SIZE);
 }
 
-/* In time order, although some are found late. */
 static void keep_among_first(afe_tally *tally, const afe_message_kind *kind, const afe_violation *violation) {
-    size_t at = tally->check.kept++;
-    for (; at && tally->first[at - 1].time > violation->time; at--) {
+    size_t at = tally->check.kept < AFE_KEPT ? tally->check.kept++ : AFE_KEPT - 1;
+    for (; at && comes_before(tally, at - 1, violation->time, kind->rule); at--) {
         keep_violation(&tally->first[at], tally->message[at], &tally->first[at - 1]);
         tally->kind_of_first[at] = tally->kind_of_first[at - 1];
     }
@@ -117,12 +129,12 @@ static void deliver_violation(const afe_rule_state *state, afe_message_kind *kin
                                      .severity = tally->check.severity,
                                      .channel = state->channel,
                                      .since = place.since < place.time ? place.since : place.time,
-                                     .time = place.since < place.time ? place.time : place.since,
+                                     .time = time_of_span(place),
                                      .pins = (afe_pins)place.pins << state->channel * AFE_CHANNEL_B,
                                      .measured = measured,
                                      .message = message};
     if (kind->count == 1) keep_violation(&kind->first, kind->message, &violation);
-    if (tally->check.kept < AFE_KEPT) keep_among_first(tally, kind, &violation);
+    if (is_among_first(tally, violation.time, state)) keep_among_first(tally, kind, &violation);
     if (is_listened_to(findings) && !state->provisional) findings->listener(findings->user, &violation);
 }
 

@@ -57,8 +57,6 @@ typedef struct {
     afe_time misplaced_until[AFE_MAX_CHANNELS]; /* see afe_withdraw_positions() */
     uint64_t withdrawn;                         /* by afe_withdraw_pins() */
     bool muted;                                 /* the listener does not want them at present */
-    const afe_tally *latest[AFE_MAX_CHANNELS];  /* that was violated */
-    int latest_channel;
     void (*damage_listener)(void *user, int channel, afe_range rows, afe_range columns);
     void *damage_user;
     afe_damage recent_damage[AFE_MAX_CHANNELS];

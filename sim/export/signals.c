@@ -41,7 +41,7 @@ typedef struct {
     afe_export export;
     afe_pins pins;   /* those in the file */
     unsigned inputs; /* the same */
-    bool declared, dumped;
+    bool dumped;
     afe_time time, stamp; /* of the instant being gathered, and the last in the file */
     values now, written;
     double sampled[AFE_INPUT_COUNT];
@@ -77,7 +77,7 @@ static bool is_chip_setting(const char *key) {
     return false;
 }
 
-/* What the pins do not show: the settings, and the registers that were in force from time 0. */
+/* What the pins do not show: the settings, and the registers that are in force as the window opens. */
 static void write_replay_options(const afe_run_context *run, FILE *to) {
     fprintf(to, "replay with: --chip %s", run->part->name);
     const char *key = NULL, *value = NULL;
@@ -114,7 +114,6 @@ static void write_header(vcd *self) {
     const afe_part *part = export->run->part;
     const afe_pins internal = afe_all_channels(part, part->family->internal);
     afe_dump *dump = self->dump;
-    self->declared = true;
     begin_dump(self);
     dump->scope(dump, part->name);
     for (afe_input input = 0; input <= AFE_AUX2IN; input++)
@@ -223,6 +222,7 @@ static void move_to(vcd *self, afe_time next) {
         write_values(self, self->time, false);
     } else if (!self->dumped && next > settings->from) {
         self->dumped = true;
+        write_header(self);
         write_stamp(self, settings->from);
         self->dump->initial_values(self->dump, true);
         write_values(self, settings->from, true);
@@ -234,7 +234,6 @@ static void move_to(vcd *self, afe_time next) {
 }
 
 static void advance(vcd *self, afe_time time) {
-    if (!self->declared) write_header(self);
     if (self->check && self->check_time <= time) {
         if (self->check_time > self->time) move_to(self, self->check_time);
         self->now.marker = true;
@@ -282,10 +281,15 @@ static void take_change(afe_listener *listener, const afe_change *change) {
 
 static void take_violation(afe_listener *listener, const afe_violation *violation) {
     vcd *self = (vcd *)listener;
-    if (!afe_export_has_channel(&self->export, violation->channel)) return;
+    const afe_time now = afe_acting_time(self->export.run->chip);
+    if (!afe_export_has_channel(&self->export, violation->channel) || now > self->export.settings.to) return;
+    self->count[violation->severity == AFE_ERROR]++;
+    if (now < self->export.settings.from) { /* before the window they are only counted */
+        memcpy(self->now.count, self->count, sizeof self->count);
+        return;
+    }
     self->check = violation->check;
     self->check_time = violation->time;
-    self->count[violation->severity == AFE_ERROR]++;
 }
 
 static void resume(afe_listener *listener, const afe_run_context *run, afe_time time) {
@@ -295,7 +299,6 @@ static void resume(afe_listener *listener, const afe_run_context *run, afe_time 
     const afe_violation_counts before = afe_violations_so_far(run->chip, channels);
     if (time > self->export.settings.from) return;
     self->check = NULL;
-    self->now.check = before.latest;
     self->now.count[0] = self->count[0] = (uint32_t)before.warnings;
     self->now.count[1] = self->count[1] = (uint32_t)before.errors;
 }

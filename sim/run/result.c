@@ -34,6 +34,14 @@ static const char *grade_of(const afe_part *part, const afe_check *check) {
     return set ? "set" : afe_part_grade(part, source->grade);
 }
 
+/* The commonest, and of those the earliest. */
+static bool comes_first(const afe_message_kind *kind, const json_t *other) {
+    const uint64_t count = (uint64_t)afe_json_count_at(other, "count");
+    const double time = afe_nanoseconds(kind->first.time), other_time = afe_json_number_at(other, "time_ns");
+    if (kind->count != count) return kind->count > count;
+    return time != other_time ? time < other_time : strcmp(kind->message, afe_json_text_at(other, "message")) < 0;
+}
+
 static json_t *messages_json(const afe_part *part, const afe_tally *tally) {
     json_t *messages = json_array();
     bool ok = messages != NULL;
@@ -42,7 +50,7 @@ static json_t *messages_json(const afe_part *part, const afe_tally *tally) {
         if (!kind->count) continue;
         json_t *json = violation_json(part, &kind->first);
         size_t at = json_array_size(messages);
-        while (at && (uint64_t)afe_json_count_at(json_array_get(messages, at - 1), "count") < kind->count) at--;
+        while (at && comes_first(kind, json_array_get(messages, at - 1))) at--;
         ok = afe_json_put(json, "count", count_json(kind->count));
         ok &= json_array_insert_new(messages, at, json) == 0;
     }

@@ -82,13 +82,14 @@ static const uint32_t *positions_under(const afe_datapath *path, const afe_windo
     return path->position + (rule->pin == AFE_PBLK ? (ptrdiff_t)path->pblk_latency - (ptrdiff_t)path->latency : 0);
 }
 
-AFE_INLINE bool is_forbidden(const afe_timing_measures *measures, const afe_window_rule *rule, ptrdiff_t index) {
+AFE_INLINE bool is_forbidden(const afe_timing_measures *measures, const afe_window_edge *edge,
+                             const afe_window_rule *rule, ptrdiff_t index) {
     const afe_view *view = measures->view;
     const afe_sensor_geometry *geometry = &view->sensor->geometry;
     const uint32_t position = positions_under(view->path, rule)[index];
     if (rule->forbidden == AFE_EMPTY_PIXELS) return view->path->flags[index] & AFE_RECORD_NO_CHARGE;
     if (rule->pin == AFE_PBLK && view->path->flags[index] & (AFE_WORD_CLAMPED | AFE_RECORD_CLPDM)) return false;
-    const bool lit = !measures->pixel.misses_charge
+    const bool lit = !edge->misses_charge
                          ? AFE_SPOT_LIT(position)
                          : AFE_SPOT_KNOWN(position) && afe_in_range(geometry->lit_columns, AFE_SPOT_COLUMN(position)) &&
                                afe_in_range(geometry->lit_rows, AFE_SPOT_ROW(position) % geometry->field_lines);
@@ -115,11 +116,11 @@ static void measure_margin(const afe_timing_measures *measures, const afe_window
                            const afe_window_rule *rule, afe_window_margin *worst) {
     const afe_datapath *path = measures->view->path;
     const ptrdiff_t inside = (ptrdiff_t)(edge->cycle - path->first_cycle) - edge->ends;
-    if (!measures->pixel.misses_charge && is_clear(path, rule, inside, edge->ends)) return;
-    const bool covered = is_forbidden(measures, rule, inside);
+    if (!edge->misses_charge && is_clear(path, rule, inside, edge->ends)) return;
+    const bool covered = is_forbidden(measures, edge, rule, inside);
     const ptrdiff_t step = covered == edge->ends ? -1 : 1;
     ptrdiff_t at = step;
-    while (at * step <= AFE_WINDOW_REACH && is_forbidden(measures, rule, inside + at) == covered) at += step;
+    while (at * step <= AFE_WINDOW_REACH && is_forbidden(measures, edge, rule, inside + at) == covered) at += step;
     worst->too_deep |= covered && at * step > AFE_WINDOW_REACH;
     if (at * step > AFE_WINDOW_REACH) return;
     /* An edge of DATACLK at the window's own instant reads the level from before. */
@@ -160,7 +161,8 @@ static void on_windows(afe_observer *o, const afe_edge *edge) {
     for (; pins && measures->waiting < AFE_WAITING_EDGES; pins &= pins - 1) {
         const afe_pin pin = __builtin_ctz(pins);
         const bool ends = edge->active & AFE_PIN(pin);
-        measures->edge[measures->waiting++] = (afe_window_edge){edge->time, edge->clocks->cycles, pin, ends};
+        measures->edge[measures->waiting++] =
+            (afe_window_edge){edge->time, edge->clocks->cycles, pin, ends, measures->pixel.misses_charge};
     }
 }
 

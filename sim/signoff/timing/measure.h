@@ -39,13 +39,14 @@ typedef struct {
     int64_t cycle;
     afe_pin pin;
     bool ends;
+    bool misses_charge; /* as the pixel period was then */
 } afe_window_edge;
 
 typedef struct {
     const afe_view *view;
     const afe_sensor *sensor; /* may be NULL */
     afe_pixel_period pixel;
-    bool has_windows; /* a period has been measured at an edge of one */
+    bool has_windows;                              /* a period has been measured at an edge of one */
     int64_t next_cycle;                            /* at which to measure the period again */
     afe_window_margin margin[AFE_WINDOW_RULES][2]; /* at the start and at the end */
     size_t waiting;                                /* for the pixels after them */

@@ -19,12 +19,6 @@ static int run_into(const char *folder, unsigned from, unsigned to, const char *
         ->status;
 }
 
-static json_t *result_in(const char *folder) {
-    json_t *result = parse_json(shell("cat %s/result.json", folder)->out);
-    json_object_del(result, "outputs");
-    return result;
-}
-
 static void random_scenarios_give_the_same_result_and_exports(void **state) {
     (void)state;
     const char *asked = getenv("AFESIM_SCENARIOS");
@@ -37,15 +31,11 @@ static void random_scenarios_give_the_same_result_and_exports(void **state) {
         assert_in_range(status, 0, 1);
         assert_int_equal(run_into("slow", from, to, "- {file: /dev/null, format: vcd}\n"), status);
         failing += status;
-        json_t *fast = result_in("fast"), *slow = result_in("slow"), *value = NULL;
-        const char *name = NULL;
-        json_object_foreach(slow, name, value) {
-            if (!json_equal(value, json_object_get(fast, name))) fail_msg("%s: `%s` differs", settings, name);
-        }
-        json_decref(fast);
-        json_decref(slow);
         const outcome *compared =
-            shell("for file in words.csv picture.png window.vcd later.vcd ccd.wav; do cmp fast/$file slow/$file; done; "
+            shell("sed -i '/\"outputs\"/,/]/d' */result.json; "
+                  "for file in result.json words.csv picture.png window.vcd later.vcd ccd.wav; do diff fast/$file "
+                  "slow/$file | "
+                  "head -n 8; done; "
                   "for run in fast slow; do sed '/id=\"record\"/,$d' $run/report.html | cksum; done | uniq | sed 1d");
         if (*compared->out || *compared->err)
             fail_msg("%s, %u to %u ns: %s%s", settings, from, to, compared->out, compared->err);
