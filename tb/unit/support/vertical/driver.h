@@ -39,7 +39,7 @@ typedef struct {
 } drive;
 
 /* It lasts until the next call. */
-drive *drive_of(design design);
+drive *drive_of(design want);
 
 /* The pin's nth edge, counted from 0; its first level is not one. NULL past the last. */
 edge *edge_of(drive *drive, const char *pin, size_t n);
