@@ -102,7 +102,8 @@ static void levels_converted(afe_observer *o, const afe_records *records) {
         return;
     }
     /* With less gain than this, the input's own limit of 1 V comes first. */
-    if (settings->pxga && fmax(fmax(gain[0], gain[1]), fmax(gain[2], gain[3])) > LARGEST_PXGA_OUTPUT) check_pxga(o, records);
+    if (settings->pxga && fmax(fmax(gain[0], gain[1]), fmax(gain[2], gain[3])) > LARGEST_PXGA_OUTPUT)
+        check_pxga(o, records);
     if (settings->loop_on) check_black(o, records);
 }
 

@@ -77,7 +77,9 @@ static void add_to_clpob(afe_observer *o, size_t index, int64_t count) {
 /* Unlit neighbours with the same flags are judged together. */
 static size_t records_alike(const afe_datapath *path, size_t index, size_t end) {
     const uint32_t *position = path->position + index;
-    const size_t most = AFE_SPOT_LIT(*position) || *position == position[-1] ? 1 : afe_flags_alike(path->flags + index, end - index, UINT8_MAX);
+    const size_t most = AFE_SPOT_LIT(*position) || *position == position[-1]
+                            ? 1
+                            : afe_flags_alike(path->flags + index, end - index, UINT8_MAX);
     size_t count = 1;
     while (count < most && position[count] == *position + count) count++;
     return count;

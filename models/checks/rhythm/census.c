@@ -8,7 +8,8 @@ enum {
 };
 
 /* `own` are the flags of the words' pixels. */
-static void add_to_census(afe_census *census, const afe_path_settings *settings, uint8_t word, uint8_t own, int64_t count) {
+static void add_to_census(afe_census *census, const afe_path_settings *settings, uint8_t word, uint8_t own,
+                          int64_t count) {
     if (word & (AFE_WORD_INVALID | AFE_WORD_FLOATING)) return;
     const bool pblk = word & AFE_WORD_BLANKED || own & AFE_RECORD_PBLK;
     const int64_t usable = pblk || own & AFE_RECORD_STALE ? 0 : count, clamped = own & AFE_WORD_CLAMPED ? count : 0;
