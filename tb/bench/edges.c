@@ -35,7 +35,7 @@ static void drive(afe_chip *chip, long pixels) {
         afe_drive(chip, time += gap[1], AFE_SHP, AFE_HIGH);
         afe_drive(chip, time += gap[2], AFE_DATACLK, AFE_LOW);
         afe_drive(chip, time += gap[3], AFE_SHD, AFE_LOW);
-        afe_drive_input(chip, time, AFE_CCDIN, 1.45 - (double)(pixel & 255) * 0.0005);
+        afe_drive_input(chip, time, AFE_CCDIN, column > 960 ? 1.48 : 1.45 - (double)(pixel & 255) * 0.0005);
         afe_drive(chip, time += gap[4], AFE_SHD, AFE_HIGH);
         afe_drive(chip, time += gap[5], AFE_DATACLK, AFE_HIGH);
         time += gap[6];
@@ -54,6 +54,8 @@ int main(int argc, char **argv) {
     afe_finish(chip);
     const bool checked = afe_check_named(chip, "tS2")->evaluated == (uint64_t)pixels - 2;
     const uint64_t violations = afe_violations(chip, AFE_ERROR) + afe_violations(chip, AFE_WARNING);
+    for (size_t i = 0; afe_check_at(chip, i); i++)
+        if (afe_check_at(chip, i)->kept) puts(afe_check_violation(afe_check_at(chip, i), 0)->message);
     printf("%llu, %llu violations\n", (unsigned long long)sum, (unsigned long long)violations);
     afe_destroy(chip);
     return !checked || violations;

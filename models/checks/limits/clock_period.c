@@ -23,18 +23,21 @@ static const afe_rule period_rules[] = {
 };
 
 /* The level that this edge of DATACLK ends. */
-static afe_rule_state *dataclk_level(const afe_observer *o, const afe_edge *edge) {
-    return &o->rule[(edge->active ^ o->view->mode->active_low) & AFE_PIN(AFE_DATACLK) ? DATACLK_HIGH : DATACLK_LOW];
+AFE_INLINE void check_dataclk_level(afe_observer *o, const afe_edge *edge, afe_time since) {
+    if ((edge->active ^ o->view->mode->active_low) & AFE_PIN(AFE_DATACLK))
+        afe_check_interval(&o->rule[DATACLK_HIGH], since, edge->time);
+    else
+        afe_check_interval(&o->rule[DATACLK_LOW], since, edge->time);
 }
 
 static void period_dataclk_edge(afe_observer *o, const afe_edge *edge) {
     if (!edge->checked) return;
     afe_check_interval(&o->rule[DATACLK_PERIOD], edge->clocks->dataclk_edge, edge->time);
-    afe_check_interval(dataclk_level(o, edge), edge->clocks->dataclk_return, edge->time);
+    check_dataclk_level(o, edge, edge->clocks->dataclk_return);
 }
 
 static void period_dataclk_return(afe_observer *o, const afe_edge *edge) {
-    if (edge->checked) afe_check_interval(dataclk_level(o, edge), edge->clocks->dataclk_edge, edge->time);
+    if (edge->checked) check_dataclk_level(o, edge, edge->clocks->dataclk_edge);
 }
 
 static void period_shp_edge(afe_observer *o, const afe_edge *edge) {
