@@ -46,8 +46,14 @@ static bool is_readout_gap(afe_line_marker *marker, const stretch *s) {
     return true;
 }
 
+/* A line with the usual number of clocks may last a little longer or less, as with a spread-spectrum clock. */
+static int64_t tolerance_of(const afe_line_marker *marker, const stretch *s) {
+    const int64_t wander = s->tolerance && s->clocks == marker->line_clocks ? s->value / 100 : 0;
+    return wander > s->tolerance ? wander : s->tolerance;
+}
+
 static void judge_stretch(afe_observer *o, afe_line_marker *marker, const stretch *s, const char *what) {
-    const afe_cadence_news news = afe_cadence_step(&marker->cadence, s->value, s->tolerance);
+    const afe_cadence_news news = afe_cadence_step(&marker->cadence, s->value, tolerance_of(marker, s));
     if (!marker->cadence.upset) {
         marker->line = s->span.time - s->span.since;
         marker->line_clocks = s->clocks;
@@ -80,7 +86,7 @@ static void judge_outer_line(afe_observer *o, afe_lines *lines, const stretch *s
     int64_t *before = &lines->outer_line[!lines->vd_came];
     const bool paused = s->clocks / LONGEST_ODD_LINE >= lines->hd.line_clocks;
     if (*before && !paused && afe_is_judged(o->view, AFE_DATACLK) &&
-        afe_breaks(&o->rule[LINE_LENGTH], llabs(s->value - *before) > s->tolerance))
+        afe_breaks(&o->rule[LINE_LENGTH], llabs(s->value - *before) > tolerance_of(&lines->hd, s)))
         afe_violate(&o->rule[LINE_LENGTH], s->span, NAN, "by HD, a frame's %s line is %s than in the frame before",
                     lines->vd_came ? "last" : "first", s->value > *before ? "longer" : "shorter");
     *before = paused && lines->hd.line_clocks ? 0 : s->value;

@@ -118,6 +118,20 @@ TEST(a_clamp_in_use_must_get_its_pulses) {
     expect_nothing(with_settings(stuck(ad9944(), AFE_CLPOB, AFE_HIGH, 0), "registers.clamp_disable=1"), BARE);
 }
 
+/* The period swings by 0.4 % either way, so lines of 400 clocks differ by up to 3 periods. */
+TEST(a_spread_spectrum_clock_keeps_its_lines) {
+    design_plan plan = usual_plan("ad9944");
+    plan.period = 50;
+    plan.lit += 320;
+    design *d = design_open(plan);
+    const double radian = 300 * (double)d->period;
+    for (afe_pin pin = 0; pin < AFE_PIN_COUNT; pin++)
+        for (pin_change *change = d->change[pin]; change < d->change[pin] + d->changes[pin]; change++)
+            change->time += llround(0.004 * radian * sin((double)change->time / radian));
+    d->end += llround(0.004 * radian);
+    expect_nothing(d, BARE);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_dropped_or_extra_pulse_is_a_warning),
@@ -125,6 +139,7 @@ int main(void) {
         cmocka_unit_test(everything_stopping_is_a_warning_only_in_mid_line),
         cmocka_unit_test(cli_or_hd_stopping_is_a_warning),
         cmocka_unit_test(a_line_or_frame_of_another_length_is_a_warning),
+        cmocka_unit_test(a_spread_spectrum_clock_keeps_its_lines),
         cmocka_unit_test(without_vd_one_blanking_of_each_frame_may_be_longer),
         cmocka_unit_test(dataclk_pausing_is_one_warning_and_a_few_missing_edges_are_errors),
         cmocka_unit_test(shd_inside_shps_pulse_pixel_after_pixel_is_an_error),
