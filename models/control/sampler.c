@@ -23,26 +23,35 @@ AFE_INLINE double higher(double a, double b) { return a > b ? a : b; }
 
 AFE_INLINE void subtract_run_loop(const double *restrict reference, const double *restrict data, double *restrict cds,
                                   size_t groups, extremes *restrict found) {
-    double low_reference = INFINITY, high_reference = -INFINITY, low_cds = INFINITY, high_cds = -INFINITY;
-#ifndef __clang__ /* which cannot do this while NaN is honoured */
-#pragma omp simd reduction(min : low_reference, low_cds) reduction(max : high_reference, high_cds)
-#endif
-    for (size_t i = 0; i < groups * AFE_LANES; i++) {
-        const double level = reference[i], signal = level - data[i];
-        cds[i] = signal;
-        low_reference = lower(low_reference, level);
-        high_reference = higher(high_reference, level);
-        low_cds = lower(low_cds, signal);
-        high_cds = higher(high_cds, signal);
+    enum { WIDTH = 8 }; /* running extremes of each kind, so that none waits for the one before */
+    double low_reference[WIDTH], high_reference[WIDTH], low_cds[WIDTH], high_cds[WIDTH];
+    for (size_t k = 0; k < WIDTH; k++) {
+        low_reference[k] = low_cds[k] = INFINITY;
+        high_reference[k] = high_cds[k] = -INFINITY;
     }
-    *found = (extremes){low_reference, high_reference, low_cds, high_cds};
+    for (size_t i = 0; i < groups * AFE_LANES; i += WIDTH)
+#pragma omp simd
+        for (size_t k = 0; k < WIDTH; k++) {
+            const double level = reference[i + k], signal = level - data[i + k];
+            cds[i + k] = signal;
+            low_reference[k] = lower(low_reference[k], level);
+            high_reference[k] = higher(high_reference[k], level);
+            low_cds[k] = lower(low_cds[k], signal);
+            high_cds[k] = higher(high_cds[k], signal);
+        }
+    extremes all = {INFINITY, -INFINITY, INFINITY, -INFINITY};
+    for (size_t k = 0; k < WIDTH; k++)
+        all = (extremes){lower(all.low_reference, low_reference[k]), higher(all.high_reference, high_reference[k]),
+                         lower(all.low_cds, low_cds[k]), higher(all.high_cds, high_cds[k])};
+    *found = all;
 }
 AFE_VECTORISE(subtract_run,
               (const double *restrict reference, const double *restrict data, double *restrict cds, size_t groups,
                extremes *restrict found),
               (reference, data, cds, groups, found))
 
-AFE_INLINE void restore_run_loop(afe_dc_restore *restore, const double *reference, size_t count, const afe_time *pulse, afe_time last_pulse) {
+AFE_INLINE void restore_run_loop(afe_dc_restore *restore, const double *reference, size_t count, const afe_time *pulse,
+                                 afe_time last_pulse) {
     if (!pulse) {
         afe_restore_run(restore, reference, count, afe_restore_share(restore, last_pulse));
         return;
@@ -51,7 +60,9 @@ AFE_INLINE void restore_run_loop(afe_dc_restore *restore, const double *referenc
     for (size_t i = 0; i < count; i++) afe_restore_charge(&copy, reference[i], afe_restore_share(&copy, pulse[i]));
     *restore = copy;
 }
-AFE_VECTORISE(restore_run, (afe_dc_restore *restore, const double *reference, size_t count, const afe_time *pulse, afe_time last_pulse),
+AFE_VECTORISE(restore_run,
+              (afe_dc_restore * restore, const double *reference, size_t count, const afe_time *pulse,
+               afe_time last_pulse),
               (restore, reference, count, pulse, last_pulse))
 
 /* v_cap stays between where it is and where the references pull it. If no rail is within reach of that, it cancels. */

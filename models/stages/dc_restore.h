@@ -49,7 +49,7 @@ AFE_INLINE void afe_restore_charge(afe_dc_restore *restore, double input, double
 
 /* The same for many pulses, during which the diodes do not conduct. */
 AFE_INLINE void afe_restore_run(afe_dc_restore *restore, const double *input, size_t count, double share) {
-    enum { SIDE_BY_SIDE = 4, GROUP = AFE_RESTORE_GROUP, ROUND = SIDE_BY_SIDE * GROUP };
+    enum { SIDE_BY_SIDE = 4, GROUP = AFE_RESTORE_GROUP, HALF = SIDE_BY_SIDE * GROUP, ROUND = 2 * HALF };
     typedef double groups __attribute__((vector_size(SIDE_BY_SIDE * sizeof(double))));
     afe_dc_restore copy = *restore; /* which the compiler can keep in registers */
     size_t i = 0;
@@ -58,13 +58,15 @@ AFE_INLINE void afe_restore_run(afe_dc_restore *restore, const double *input, si
     double decay = 1;
     for (int k = 0; k < GROUP; k++) decay *= keep;
     for (; i + ROUND <= count; i += ROUND) {
-        groups added = {0};
-        for (size_t k = 0; k < GROUP; k++) {
-            const double *at = input + i + k;
-            const groups charge = share * ((groups){at[0], at[GROUP], at[ROUND / 2], at[ROUND - GROUP]} - copy.level);
-            added = k ? added * keep + charge : charge;
-        }
-        for (int group = 0; group < SIDE_BY_SIDE; group++) afe_restore_rebase(&copy, copy.v_cap * decay + added[group]);
+        groups added[2] = {{0}, {0}};
+        for (size_t k = 0; k < GROUP; k++)
+            for (size_t half = 0; half < 2; half++) {
+                const double *at = input + i + half * HALF + k;
+                const groups charge = share * ((groups){at[0], at[GROUP], at[HALF / 2], at[HALF - GROUP]} - copy.level);
+                added[half] = k ? added[half] * keep + charge : charge;
+            }
+        for (int group = 0; group < 2 * SIDE_BY_SIDE; group++)
+            afe_restore_rebase(&copy, copy.v_cap * decay + added[group / SIDE_BY_SIDE][group % SIDE_BY_SIDE]);
     }
     for (; i + GROUP <= count; i += GROUP) {
         double added = share * (input[i] - copy.level);
