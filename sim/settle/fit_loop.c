@@ -21,12 +21,19 @@ typedef struct {
     const afe_trace_lines *lines;
     const afe_loop_facts *facts;
     size_t from, to;
-    size_t steady_from; /* the first line after any fast mode */
+    size_t steady_from; /* the first line after any fast mode or split line */
     double reference;   /* the level, or a first guess at it */
     afe_decay decay;
 } segment;
 
 static bool is_linear(const afe_trace_line *line) { return 2 * line->unclipped >= line->pixels; }
+
+/* Codes that go on in the direction of a jump show that a write came in the middle of its first line. */
+static bool starts_with_split_line(const segment *of) {
+    const afe_trace_line *first = of->lines->line + of->from;
+    if (of->from == 0 || !first[-1].valid || of->to - of->from < 2) return false;
+    return (first[0].mean - first[-1].mean) * (first[1].mean - first[0].mean) > 0;
+}
 
 /* Moves on to the next stretch of valid lines; false at the end. */
 static bool next_segment(segment *next) {
@@ -39,6 +46,7 @@ static bool next_segment(segment *next) {
     next->steady_from = next->from;
     for (double pixels = 0; pixels < next->facts->fast_pixels && next->steady_from < next->to;)
         pixels += line[next->steady_from++].pixels;
+    if (next->steady_from < next->to && starts_with_split_line(next)) next->steady_from++;
 
     afe_decay_reset(&next->decay);
     const afe_trace_line *origin = NULL;

@@ -66,19 +66,25 @@ static void recovers_a_boards_gain_through_noise_clipping_and_drift(void **state
 }
 
 /* The write ends 3.3 us after it starts, and a line takes 8.96 us, so these times cover a whole CLPOB pulse. */
-static void a_gain_write_in_mid_pulse_is_one_step(void **state) {
-    (void)state;
+static void assert_one_step(const char *settings, const char *write) {
     for (int late_ns = 0; late_ns < 2400; late_ns += 100) {
         const outcome *run = shell("afesim run --chip ad9944 --set analog=ideal --set sensor.columns.active=64 "
-                                   "--set sensor.rows.active=100 --set sensor.black=50mV -o step.csv "
-                                   "--set 'writes=[{at: %d ns, register: vga_gain, value: 256}]'",
-                                   448000 + late_ns);
+                                   "--set sensor.rows.active=100 --set sensor.black=50mV -o step.csv %s "
+                                   "--set 'writes=[{at: %d ns, %s}]'",
+                                   settings, 448000 + late_ns, write);
         assert_int_equal(run->status, 0);
         json_t *result = settle("step.csv --chip ad9944", 0);
         assert_near(number_at(result, "clamp.segment_count"), 2, 0);
         assert_near(number_at(result, "clamp_gain"), 1.0 / 256, 0.02 / 256);
         json_decref(result);
     }
+}
+
+static void a_write_in_mid_pulse_is_one_step(void **state) {
+    (void)state;
+    assert_one_step("", "register: vga_gain, value: 256");
+    assert_one_step("--set registers.vga_gain=200", "register: vga_gain, value: 0"); /* black is clipped at 0 */
+    assert_one_step("", "register: clamp_level, value: 200");
 }
 
 static void finds_the_level_and_the_step(void **state) {
@@ -252,7 +258,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(recovers_a_boards_gain_through_noise_clipping_and_drift),
         cmocka_unit_test(finds_the_level_and_the_step),
-        cmocka_unit_test(a_gain_write_in_mid_pulse_is_one_step),
+        cmocka_unit_test(a_write_in_mid_pulse_is_one_step),
         cmocka_unit_test(recovers_the_gain_from_every_chips_noisy_trace),
         cmocka_unit_test(advises_both_of_the_ad9845bs_gains_or_says_that_it_cannot),
         cmocka_unit_test(knows_the_ad9942s_fast_modes),
