@@ -46,7 +46,7 @@ static bool add_field(afe_samples *samples, const char *name, const char **at, a
     take_quoted(at, type, sizeof type);
     const bool known = strlen(type) == 3 && strchr("<>|", type[0]) && strchr("uif", type[1]) &&
                        strchr(type[1] == 'f' ? "48" : "1248", type[2]);
-    if (!known || samples->count == FIELDS_MAX) return refuse(samples, "holds other things than plain numbers", fault);
+    if (!known || samples->count == FIELDS_MAX) return refuse(samples, "holds data that is not numeric", fault);
     const size_t size = (size_t)(type[2] - '0');
     reader->field[samples->count] = (field){reader->record_size, size, type[1], type[0] == '>'};
     reader->record_size += size;
