@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { WORDS_BEFORE_TRIGGER = 4, ROWS_SEARCHED = 8, PERIODS_AROUND = 40 };
+enum { WORDS_BEFORE_TRIGGER = 4, ROWS_SEARCHED = 8, PERIODS_AROUND = 40, LONGEST_DRAWN = 500 /* times that */ };
 
 /* A serial frame's length is not known beforehand. */
 static const afe_time before_serial = 2 * AFE_MS, after_serial = 500 * AFE_US;
@@ -134,13 +134,16 @@ static afe_time periods_around(const afe_run_context *run, int channel) {
     return words > PERIODS_AROUND ? afe_now(run->chip) / words * PERIODS_AROUND : afe_now(run->chip);
 }
 
-static void add_trigger(afe_scope *self, const trigger *one) {
+static void add_trigger(afe_scope *self, trigger one) {
+    const bool serial = afe_pins_of(one.channel, one.pins) & AFE_SERIAL_PINS;
+    const afe_time around = periods_around(self->export->run, one.channel);
+    /* Of an interval of many lines, no edge could be seen. Its end is drawn. */
+    if (!serial && (one.time - one.since) / LONGEST_DRAWN > around) one.since = one.time;
     size_t at = self->triggers++;
-    for (; at && self->trigger[at - 1].time > one->time; at--) self->trigger[at] = self->trigger[at - 1];
-    self->trigger[at] = *one;
-    const bool serial = afe_pins_of(one->channel, one->pins) & AFE_SERIAL_PINS;
-    const afe_time share = (one->time - one->since) / 5, around = periods_around(self->export->run, one->channel);
-    add_window(self, one->since, one->time, share + (serial ? before_serial : around),
+    for (; at && self->trigger[at - 1].time > one.time; at--) self->trigger[at] = self->trigger[at - 1];
+    self->trigger[at] = one;
+    const afe_time share = (one.time - one.since) / 5;
+    add_window(self, one.since, one.time, share + (serial ? before_serial : around),
                share + (serial ? after_serial : around));
 }
 
@@ -148,12 +151,12 @@ static void plan_second_run(afe_scope *self) {
     const afe_run_context *run = self->export->run;
     for (size_t i = 0; afe_check_at(run->chip, i); i++) {
         const afe_violation *first = afe_check_violation(afe_check_at(run->chip, i), 0);
-        if (first && afe_can_draw(first, afe_now(run->chip))) add_trigger(self, first);
+        if (first && afe_can_draw(first, afe_now(run->chip))) add_trigger(self, *first);
     }
     const bool violated = self->triggers > 0;
     for (int i = 0; i < AFE_MAX_CHANNELS; i++) {
         const afe_time largest = self->channel[i].largest_at, bright = self->channel[i].bright_at;
-        if (largest) add_trigger(self, &(trigger){.channel = i, .since = largest, .time = largest});
+        if (largest) add_trigger(self, (trigger){.channel = i, .since = largest, .time = largest});
         if (bright && violated) add_window(self, bright, bright, periods_around(run, i), periods_around(run, i));
     }
 }
