@@ -33,15 +33,28 @@ static afe_time first_violation(const afe_check *check, int channel) {
     return 0;
 }
 
+/* Which PxGA gain each site of the mosaic gets, as the latest pixels show it. */
+static void follow_colours(afe_channel_damage *damage, const afe_datapath *path, const afe_sensor_settings *layout) {
+    for (size_t i = path->ready - 2; i < path->ready; i++) {
+        const int64_t row = afe_sensor_picture_row(layout, AFE_SPOT_ROW(path->position[i]));
+        const int64_t column =
+            AFE_SPOT_COLUMN(path->position[i]) + layout->columns.dummy + layout->columns.black_before;
+        if (row >= 0 && AFE_SPOT_KNOWN(path->position[i]) &&
+            AFE_SPOT_COLUMN(path->position[i]) < afe_sensor_line_clocks(layout) - layout->columns.blanking)
+            damage->colour[row % 2][column % 2] = path->colour[i];
+    }
+}
+
 void afe_follow_damage(afe_run_report *report, int channel) {
-    afe_chip *chip = report->pictures.export.run->chip;
+    const afe_run_context *run = report->pictures.export.run;
+    const afe_datapath *path = afe_datapath_of(run->chip, channel);
     afe_channel_damage *damage = &report->damage[channel];
     const afe_time fault = first_violation(report->integrity, channel);
+    if (path->has_colours && run->layout) follow_colours(damage, path, run->layout);
     if (fault && fault == report->pictures.fault[channel]) return;
-    const afe_path_settings *settings = &afe_datapath_of(chip, channel)->latest;
     report->pictures.fault[channel] = fault;
-    damage->level = settings->level;
-    damage->gain = settings->gain[0];
+    damage->level = path->latest.level;
+    memcpy(damage->gain, path->latest.gain, sizeof damage->gain);
 }
 
 static bool draw_scene(const afe_run_report *report, int channel, const afe_picture *shape, uint16_t *code) {
@@ -51,7 +64,7 @@ static bool draw_scene(const afe_run_report *report, int channel, const afe_pict
     for (size_t y = 0; y < shape->height && volts; y++) {
         afe_sensor_scene(report->pictures.export.run->sensor[channel], (int64_t)y, volts);
         for (size_t x = 0; x < shape->width; x++) {
-            const double ideal = damage->level + damage->gain * volts[x];
+            const double ideal = damage->level + damage->gain[damage->colour[y % 2][x % 2]] * volts[x];
             *code++ = (uint16_t)(ideal < 0 ? 0 : ideal < most ? ideal : most);
         }
     }

@@ -2,6 +2,7 @@
 #ifndef AFE_REPORT_RUN_SECTIONS_H
 #define AFE_REPORT_RUN_SECTIONS_H
 
+#include "models/stages/gain.h"
 #include "sim/report/run/thumbnail.h"
 #include "sim/report/scope/scope.h"
 
@@ -11,7 +12,8 @@ typedef uint64_t afe_histogram[1 << 16];
 
 typedef struct {
     afe_damage_map map;
-    double level, gain; /* in LSB and LSB a volt, at the first fault or else at the end */
+    double level, gain[AFE_COLOURS]; /* in LSB and LSB a volt, at the first fault or else at the end */
+    uint32_t colour[2][2];           /* of even and odd rows and columns */
 } afe_channel_damage;
 
 typedef struct {
