@@ -160,20 +160,32 @@ static void follow_window(afe_observer *o, const afe_edge *edge, afe_line_marker
     mark_line(o, marker, edge->time);
 }
 
+static void lose_step(afe_line_marker *marker) {
+    marker->timed = marker->cadence.upset = false;
+    marker->cadence.repeats = 0;
+}
+
+/* Vertical blanking lasts whole lines. Where it begins and ends between two horizontal pulses, it cuts those lines. */
+static bool is_whole_lines(const afe_line_marker *marker, afe_time length) {
+    if (!marker || !marker->line_clocks || 2 * length < marker->line) return false;
+    const afe_time half_period = marker->line / marker->line_clocks / 2;
+    return (length + half_period) % marker->line <= 2 * half_period;
+}
+
 static void lines_windows(afe_observer *o, const afe_edge *edge) {
     afe_lines *lines = o->state;
     const bool pblk_begins = edge->edges & ~edge->active & AFE_PIN(AFE_PBLK);
     if (pblk_begins && lines->pblk.timed && !afe_has_timing_core(o->view->config->part)) {
         const stretch s = stretch_until(o, &lines->pblk, edge->time, AFE_PBLK);
-        if (s.clocks) judge_stretch(o, &lines->unblanked, &s, "PBLK leaves a line unblanked for");
+        if (s.clocks && !lines->after_whole_lines)
+            judge_stretch(o, &lines->unblanked, &s, "PBLK leaves a line unblanked for");
+    }
+    if (edge->edges & edge->active & AFE_PIN(AFE_PBLK)) {
+        lines->after_whole_lines = is_whole_lines(afe_best_marker(lines), edge->time - lines->pblk.start);
+        if (lines->after_whole_lines) lose_step(&lines->unblanked);
     }
     follow_window(o, edge, &lines->pblk, AFE_PBLK);
     follow_window(o, edge, &lines->clpob, AFE_CLPOB);
-}
-
-static void lose_step(afe_line_marker *marker) {
-    marker->timed = marker->cadence.upset = false;
-    marker->cadence.repeats = 0;
 }
 
 static void lines_restart(afe_observer *o, const afe_span *span) {

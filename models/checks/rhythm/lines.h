@@ -24,6 +24,7 @@ typedef struct {
 typedef struct {
     afe_line_marker hd, pblk, clpob;
     afe_line_marker unblanked; /* only for its cadence: how long PBLK is inactive */
+    bool after_whole_lines;    /* PBLK's latest pulse was vertical blanking */
     bool vd_came;              /* since HD's latest edge, or the one before */
     bool vd_came_before;
     uint32_t pulsed, left_reset; /* of HD and VD: a pulse has begun; an edge came before that */

@@ -118,6 +118,12 @@ TEST(a_clamp_in_use_must_get_its_pulses) {
     expect_nothing(with_settings(stuck(ad9944(), AFE_CLPOB, AFE_HIGH, 0), "registers.clamp_disable=1"), BARE);
 }
 
+TEST(vertical_blanking_may_begin_between_two_horizontal_pulses) {
+    const outcome *run =
+        shell("afesim run --chip ad9944 --set timing.frames=3 --set 'timing.pblk={start: 730, width: 50}'");
+    assert_contains(run->out, "\nPASS\n");
+}
+
 /* The period swings by 0.4 % either way, so lines of 400 clocks differ by up to 3 periods. */
 TEST(a_spread_spectrum_clock_keeps_its_lines) {
     design_plan plan = usual_plan("ad9944");
@@ -140,11 +146,12 @@ int main(void) {
         cmocka_unit_test(cli_or_hd_stopping_is_a_warning),
         cmocka_unit_test(a_line_or_frame_of_another_length_is_a_warning),
         cmocka_unit_test(a_spread_spectrum_clock_keeps_its_lines),
+        cmocka_unit_test(vertical_blanking_may_begin_between_two_horizontal_pulses),
         cmocka_unit_test(without_vd_one_blanking_of_each_frame_may_be_longer),
         cmocka_unit_test(dataclk_pausing_is_one_warning_and_a_few_missing_edges_are_errors),
         cmocka_unit_test(shd_inside_shps_pulse_pixel_after_pixel_is_an_error),
         cmocka_unit_test(a_window_must_mark_a_part_of_each_line),
         cmocka_unit_test(a_clamp_in_use_must_get_its_pulses),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }
