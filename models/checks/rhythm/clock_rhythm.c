@@ -107,7 +107,7 @@ static void rhythm_windows(afe_observer *o, const afe_edge *edge) {
     state->line_shd_count = edge->clocks->shd_count;
     state->line_cycles = edge->clocks->cycles;
     if (edge->active & AFE_PIN(AFE_PBLK) || !samples || !lines->pblk.timed || lines->unblanked.cadence.upset ||
-        !afe_is_judged(o->view, AFE_SHD))
+        lines->after_whole_lines || !afe_is_judged(o->view, AFE_SHD))
         return;
     const afe_cadence_news news = afe_cadence_step(&state->line_samples, samples, 0);
     if (news == AFE_UPSET_BEGINS) {
