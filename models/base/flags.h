@@ -27,7 +27,9 @@ AFE_INLINE size_t afe_flags_equal(const uint8_t *flags, size_t most, uint8_t mas
         memcpy(&eight, flags + count, sizeof eight);
         const uint64_t differs = (eight ^ values) & masks;
         if (!differs) continue;
-        count += (size_t)(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? __builtin_ctzll(differs) : __builtin_clzll(differs)) / 8;
+        count +=
+            (size_t)(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? __builtin_ctzll(differs) : __builtin_clzll(differs)) /
+            8;
         break;
     }
     return count < most ? count : most;

@@ -137,8 +137,8 @@ static int64_t channel_repeats(const afe_channel *channel, const afe_snapshot *b
 
 int64_t afe_prove_period(afe_chip *chip, const afe_snapshot *before, afe_period period, afe_period_steps *steps) {
     afe_reach_sensors(chip);
-    if (finds_new_rules(&chip->periodic) || !afe_findings_can_repeat(&chip->findings) || !queue_repeats(&chip->queue, before, period) ||
-        !state_repeats(&chip->periodic, before, period, steps))
+    if (finds_new_rules(&chip->periodic) || !afe_findings_can_repeat(&chip->findings) ||
+        !queue_repeats(&chip->queue, before, period) || !state_repeats(&chip->periodic, before, period, steps))
         return 0;
     int64_t most = (chip->queue.timer - 1 - chip->now) / period.length;
     for (int i = 0; i < chip->channels; i++) most = afe_least(most, channel_repeats(&chip->channel[i], before, period));

@@ -131,7 +131,8 @@ void afe_path_begin_settings(afe_datapath *path, const afe_path_settings *settin
 AFE_INLINE afe_time afe_edge_time(const afe_datapath *path, size_t index) {
     for (size_t i = 0; i < path->evens; i++)
         if (index >= path->even[i].first && index < path->even[i].end)
-            return path->edge_times[path->even[i].first - 1] + (afe_time)(index + 1 - path->even[i].first) * path->even[i].period;
+            return path->edge_times[path->even[i].first - 1] +
+                   (afe_time)(index + 1 - path->even[i].first) * path->even[i].period;
     return path->edge_times[index];
 }
 

@@ -234,9 +234,11 @@ static int64_t draw_periods(afe_generator *generator) {
         (queue->count && queue->step[queue->count - 1].offset >= generator->clock * plan->period + cut))
         return 0;
     if (afe_jitter_draw(&generator->jitter, plan, generator->clock, periods + 1) <= room) return periods;
-    size_t fits = 0;
-    while (fits < (size_t)(periods + 1) * plan->edges && abs(generator->jitter.moved[fits]) <= room) fits++;
-    return fits < plan->edges ? 0 : (int64_t)(fits / plan->edges) - 1;
+    const int32_t *moved = generator->jitter.moved;
+    for (int64_t period = 0; period <= periods; period++)
+        for (size_t i = 0; i < plan->edges; i++)
+            if (abs(*moved++) > room) return period ? period - 1 : 0;
+    return periods;
 }
 
 static void repeat_jittered(afe_generator *generator) {

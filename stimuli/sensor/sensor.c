@@ -56,8 +56,8 @@ afe_sensor *afe_sensor_create(const afe_sensor_settings *settings, const afe_opt
                                        .from = settings->dc_level,
                                        .level = settings->dc_level,
                                        .black = black_at(settings, 0),
-.left_of_short = 1,
- .black_stepped = AFE_NEVER};
+                                       .left_of_short = 1,
+                                       .black_stepped = AFE_NEVER};
     afe_sensor_enter_line(sensor, &sensor->state);
     const bool own_scene = channel && settings->scene_b;
     if (!afe_scene_open(&sensor->scene, &sensor->settings, own_scene ? settings->scene_b : settings->scene, fault))
@@ -176,7 +176,8 @@ static void begin(const afe_sensor *sensor, afe_sensor_state *state, afe_time ti
         state->short_level = time - state->since;
         state->left_of_short = afe_sensor_step_left(sensor, state->short_level);
     }
-    state->from = afe_on_slope(state->from, state->level, time - state->since < sensor->settling ? state->left_of_short : 0);
+    state->from =
+        afe_on_slope(state->from, state->level, time - state->since < sensor->settling ? state->left_of_short : 0);
     state->level = level;
     state->since = time;
     state->phase = phase;

@@ -230,13 +230,13 @@ void afe_recorder_prefer_light(afe_recorder *self, const afe_violation *violatio
         afe_recorder_trigger(self, violation);
 }
 
-void afe_recorder_trigger_signal(afe_recorder *self, int index, afe_time time) {
-    afe_shot *shot = &self->shot[index];
-    shot->channel = index;
+void afe_recorder_trigger_signal(afe_recorder *self, int channel, afe_time time) {
+    afe_shot *shot = &self->shot[channel];
+    shot->channel = channel;
     shot->since = shot->until = time;
     shot->wanted = PIXEL_CLOCKS;
     shot->wanted_if_moving = LINE_PULSES;
-    arm(self, shot, time, time, afe_from_seconds(pixels_around_signal * afe_seconds(pixel_period(self, index))));
+    arm(self, shot, time, time, afe_from_seconds(pixels_around_signal * afe_seconds(pixel_period(self, channel))));
 }
 
 /* ---- Listening ---- */
