@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <zlib.h>
 
+enum { MOST_NOISE_PACKED = 1 << 20 }; /* pixels */
+
 static void on_error(png_structp png, png_const_charp message) {
     afe_fault_set(png_get_error_ptr(png), "cannot make a PNG: %s", message);
     png_longjmp(png, 1);
@@ -23,8 +25,12 @@ static bool encode(png_structp png, png_infop info, const afe_png *image, uint8_
     png_set_write_fn(png, (void *)image, on_bytes, on_flush);
     /* Searching for repeats takes several times as long, and finds little but runs; in noise, not even those. */
     png_set_compression_strategy(png, image->noisy ? Z_HUFFMAN_ONLY : Z_RLE);
+    /* Packing only halves noise, and for a large frame it takes longer than simulating it. */
+    const bool stored = image->noisy && image->width * image->height > MOST_NOISE_PACKED;
+    if (stored) png_set_compression_level(png, Z_NO_COMPRESSION);
+    png_set_compression_buffer_size(png, (size_t)1 << 16);
     /* Trying all five filters on each row costs as much as the packing, and gains little on noise. */
-    png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_SUB);
+    png_set_filter(png, PNG_FILTER_TYPE_BASE, stored ? PNG_FILTER_NONE : PNG_FILTER_SUB);
     png_set_IHDR(png, info, (png_uint_32)image->width, (png_uint_32)image->height, image->depth,
                  image->colour ? PNG_COLOR_TYPE_RGB : PNG_COLOR_TYPE_GRAY, PNG_INTERLACE_NONE,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);

@@ -33,15 +33,17 @@ static afe_time first_violation(const afe_check *check, int channel) {
     return 0;
 }
 
-/* Which PxGA gain each site of the mosaic gets, as the latest pixels show it. */
-static void follow_colours(afe_channel_damage *damage, const afe_datapath *path, const afe_sensor_settings *layout) {
-    for (size_t i = path->ready - 2; i < path->ready; i++) {
-        const int64_t row = afe_sensor_picture_row(layout, AFE_SPOT_ROW(path->position[i]));
-        const int64_t column =
-            AFE_SPOT_COLUMN(path->position[i]) + layout->columns.dummy + layout->columns.black_before;
-        if (row >= 0 && AFE_SPOT_KNOWN(path->position[i]) &&
-            AFE_SPOT_COLUMN(path->position[i]) < afe_sensor_line_clocks(layout) - layout->columns.blanking)
-            damage->colour[row % 2][column % 2] = path->colour[i];
+void afe_follow_colours(afe_run_report *report, const afe_words *words) {
+    const afe_run_context *run = report->pictures.export.run;
+    const afe_datapath *path = afe_datapath_of(run->chip, words->channel);
+    if (!path->has_colours || !run->layout || !words->spot) return;
+    const uint32_t *colour = path->colour + (words->cycle - path->first_cycle) - path->latency;
+    const uint32_t left = (uint32_t)(run->layout->columns.dummy + run->layout->columns.black_before);
+    for (size_t i = 0; i < words->count; i++) {
+        const uint32_t x = AFE_SPOT_COLUMN(words->spot[i]) - left;
+        if (x > 1 || !AFE_SPOT_KNOWN(words->spot[i])) continue;
+        const int64_t y = afe_sensor_picture_row(run->layout, AFE_SPOT_ROW(words->spot[i]));
+        if (y >= 0) report->damage[words->channel].colour[y % 2][x] = colour[i];
     }
 }
 
@@ -50,7 +52,6 @@ void afe_follow_damage(afe_run_report *report, int channel) {
     const afe_datapath *path = afe_datapath_of(run->chip, channel);
     afe_channel_damage *damage = &report->damage[channel];
     const afe_time fault = first_violation(report->integrity, channel);
-    if (path->has_colours && run->layout) follow_colours(damage, path, run->layout);
     if (fault && fault == report->pictures.fault[channel]) return;
     report->pictures.fault[channel] = fault;
     damage->level = path->latest.level;

@@ -162,6 +162,7 @@ static bool finish(afe_listener *listener, json_t *result, afe_fault *fault) {
 static void take_words(afe_listener *listener, const afe_words *words) {
     afe_run_report *report = (afe_run_report *)listener;
     afe_follow_damage(report, words->channel);
+    afe_follow_colours(report, words);
     afe_pictures_take(listener, words);
     if (report->scope) afe_scope_words(report->scope, words);
     const afe_words wanted = afe_export_window(&report->pictures.export, words);

@@ -33,9 +33,10 @@ static inline const char *afe_channel_suffix(const afe_run_report *report, int c
     return report->part->family->channels == 1 ? "" : channel ? ", channel B" : ", channel A";
 }
 
-/* damage.c. The second is called with each block of words. */
+/* damage.c. The last two are called with each block of words. */
 void afe_report_damage(afe_listener *listener, int channel, afe_range rows, afe_range columns);
 void afe_follow_damage(afe_run_report *report, int channel);
+void afe_follow_colours(afe_run_report *report, const afe_words *words); /* each site's PxGA gain */
 
 bool afe_section_damage(const afe_run_report *report, afe_fault *fault);
 void afe_section_violations(const afe_run_report *report);
