@@ -62,6 +62,18 @@ static bool finds_new_rules(afe_periodic_state *state) {
     return any;
 }
 
+/* Most parts are a word or two, for which a call costs more than the work. */
+AFE_INLINE void copy_short(unsigned char *to, const unsigned char *from, size_t size) {
+    if (size == sizeof(uint64_t))
+        memcpy(to, from, sizeof(uint64_t));
+    else
+        memcpy(to, from, size);
+}
+
+AFE_INLINE bool differs(const unsigned char *a, const unsigned char *b, size_t size) {
+    return (size == sizeof(uint64_t) ? memcmp(a, b, sizeof(uint64_t)) : memcmp(a, b, size)) != 0;
+}
+
 bool afe_take_snapshot(afe_chip *chip, afe_snapshot *to) {
     const afe_periodic_state *state = &chip->periodic;
     if (!state->figures) find_periodic_state(chip);
@@ -73,7 +85,7 @@ bool afe_take_snapshot(afe_chip *chip, afe_snapshot *to) {
     for (unsigned i = 0; i < to->events; i++) to->event[i] = *afe_queue_at(&chip->queue, chip->queue.first + i);
     for (size_t i = 0, end = state->in_use; i < end; i++) to->figure[i] = *state->figure[i];
     for (size_t i = 0, at = 0; i < state->parts; at += state->part[i++].size)
-        memcpy(to->steady + at, state->part[i].start, state->part[i].size);
+        copy_short(to->steady + at, state->part[i].start, state->part[i].size);
     for (int i = 0; i < chip->channels; i++) {
         to->channel[i].cycles = chip->channel[i].clocks.cycles;
         to->channel[i].references = chip->channel[i].sampler.times.references;
@@ -100,7 +112,7 @@ static bool state_repeats(const afe_periodic_state *state, const afe_snapshot *b
     }
     steps->count = count;
     for (size_t i = 0, at = 0; i < state->parts; at += state->part[i++].size)
-        if (memcmp(before->steady + at, state->part[i].start, state->part[i].size) != 0) return false;
+        if (differs(before->steady + at, state->part[i].start, state->part[i].size)) return false;
     return true;
 }
 

@@ -234,36 +234,46 @@ static afe_window clpob_of(const afe_timing_plan *plan, int64_t line) {
                                                                                         : plan->clpob;
 }
 
-static afe_pins windows_and_syncs(const afe_timing_plan *plan, int64_t line, int64_t column) {
-    const int64_t row = line % plan->field_lines, to_end = plan->line_clocks - column;
-    const bool blank = row >= plan->first_blank_line;
+/* What the windows and VD do in one line. */
+typedef struct {
+    afe_window clpob;
+    bool blank, vd_high, vd_pulses;
+} line_plan;
+
+static line_plan plan_of_line(const afe_timing_plan *plan, int64_t line) {
+    const int64_t row = line % plan->field_lines;
     /* A timing core needs the same edge of VD in every field, so there it stays a pulse. */
-    const bool vd = plan->layout.interlaced && !afe_has_timing_core(plan->part)
-                        ? line / plan->field_lines % 2
-                        : (row + 1 + plan->vertical.lines_after_vd) % plan->field_lines || to_end > plan->vd_width;
-    return (covers(clpob_of(plan, line), column) ? AFE_BIT(AFE_CLPOB) : 0) |
-           (!blank && covers(plan->clpdm, column) ? AFE_BIT(AFE_CLPDM) : 0) |
-           ((blank && !plan->video) || covers(plan->pblk, column) ? AFE_BIT(AFE_PBLK) : 0) |
+    const bool by_level = plan->layout.interlaced && !afe_has_timing_core(plan->part);
+    return (line_plan){clpob_of(plan, line), row >= plan->first_blank_line, !by_level || line / plan->field_lines % 2,
+                       !by_level && (row + 1 + plan->vertical.lines_after_vd) % plan->field_lines == 0};
+}
+
+AFE_INLINE afe_pins windows_and_syncs(const afe_timing_plan *plan, const line_plan *line, int64_t column) {
+    const int64_t to_end = plan->line_clocks - column;
+    const bool vd = line->vd_high && (!line->vd_pulses || to_end > plan->vd_width);
+    return (covers(line->clpob, column) ? AFE_BIT(AFE_CLPOB) : 0) |
+           (!line->blank && covers(plan->clpdm, column) ? AFE_BIT(AFE_CLPDM) : 0) |
+           ((line->blank && !plan->video) || covers(plan->pblk, column) ? AFE_BIT(AFE_PBLK) : 0) |
            (to_end > plan->hd_width ? AFE_BIT(AFE_HD) : 0) | (vd ? AFE_BIT(AFE_VD) : 0);
 }
 
 afe_pins afe_plan_levels(const afe_timing_plan *plan, int64_t line, int64_t column) {
     int64_t until = 0;
-    return windows_and_syncs(plan, line, column) |
+    const line_plan own = plan_of_line(plan, line);
+    return windows_and_syncs(plan, &own, column) |
            (plan->vertical.pins ? afe_vertical_levels(&plan->vertical, line, column, &until) : 0);
 }
 
 int64_t afe_plan_next_change(const afe_timing_plan *plan, int64_t line, int64_t column) {
-    const afe_window windows[] = {clpob_of(plan, line),
-                                  plan->clpdm,
-                                  plan->pblk,
-                                  {plan->line_clocks - plan->hd_width, plan->hd_width - plan->vd_width}};
-    const afe_pins levels = windows_and_syncs(plan, line, column);
+    const line_plan own = plan_of_line(plan, line);
+    const afe_window windows[] = {
+        own.clpob, plan->clpdm, plan->pblk, {plan->line_clocks - plan->hd_width, plan->hd_width - plan->vd_width}};
+    const afe_pins levels = windows_and_syncs(plan, &own, column);
     int64_t next = plan->line_clocks;
     if (plan->vertical.pins) afe_vertical_levels(&plan->vertical, line, column, &next);
     for (size_t i = 0; i < 2 * AFE_COUNT(windows); i++) {
         const int64_t at = windows[i / 2].start + (i % 2 ? windows[i / 2].width : 0);
-        if (at > column && at < next && (windows_and_syncs(plan, line, at) ^ levels) & plan->pins) next = at;
+        if (at > column && at < next && (windows_and_syncs(plan, &own, at) ^ levels) & plan->pins) next = at;
     }
     return next;
 }
