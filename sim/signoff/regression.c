@@ -277,8 +277,8 @@ bool afe_regression_add(json_t *regression, const json_t *result, const char *fi
 void afe_regression_label(const json_t *regression, const char *name, const char *file, afe_fault *label) {
     const json_t *runs = json_object_get(regression, "runs");
     size_t namesakes = 0;
-    for (size_t i = 0; i < json_array_size(runs); i++) namesakes += is_text(json_array_get(runs, i), "name", name);
     afe_fault_set(label, "%.200s", name);
+    for (size_t i = 0; i < json_array_size(runs); i++) namesakes += is_text(json_array_get(runs, i), "name", name);
     if (namesakes > 1) afe_fault_append(label, " (%.300s)", file);
 }
 

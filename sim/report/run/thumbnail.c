@@ -53,9 +53,8 @@ static size_t add_rows(const encoder *self, size_t first) {
 static uint8_t shade(const afe_thumbnail *thumbnail, uint64_t sum, size_t count) {
     const double code = (double)sum / (double)(count ? count : 1);
     const double share = (code - thumbnail->black) / (thumbnail->white - thumbnail->black);
-    return share <= 0   ? 0
-           : share >= 1 ? UINT8_MAX
-                        : (uint8_t)(UINT8_MAX * share + 0.5); /* NOLINT(bugprone-incorrect-roundings) */
+    const double limited = share < 0 ? 0 : share < 1 ? share : 1;
+    return (uint8_t)(UINT8_MAX * limited + 0.5); /* NOLINT(bugprone-incorrect-roundings): lround() is slow */
 }
 
 /* Each pixel is the mean of a bin; in colour, of its red, green and blue sites (RGGB). */
