@@ -47,8 +47,9 @@ static void on_clamp_line(void *user, const afe_clamp_line *line) {
 
 void afe_listen_to_path(afe_channel *channel) {
     const afe_chip *chip = channel->chip;
-    channel->path.listener =
-        (afe_path_listener){channel, on_converted, on_words, on_clamp_line, chip->on.change != NULL, chip->on.detail};
+    channel->path.listener = (afe_path_listener){
+        channel,        on_converted, on_words, on_clamp_line, chip->on.change != NULL, chip->on.words != NULL,
+        chip->on.detail};
 }
 
 AFE_NOINLINE void afe_flush(afe_chip *chip) {

@@ -4,6 +4,8 @@
  * only `latency` edges later, so even clamped pixels are converted that many at a time. */
 #include "models/stages/datapath.h"
 
+#include <string.h>
+
 typedef struct {
     const afe_path_settings *settings;
     const afe_adc *adc;
@@ -71,8 +73,21 @@ AFE_INLINE void convert_run_loop(const pixel_run *r, uint32_t *restrict conversi
 }
 AFE_VECTORISE(convert_run, (const pixel_run *r, uint32_t *restrict conversion), (r, conversion))
 
+/* A code that feeds no clamp matters only to whoever listens to the words, or later reads the latest from the pins. */
+static size_t codes_not_wanted(const afe_datapath *path, size_t index, size_t count) {
+    const size_t latest = AFE_HISTORY + path->latency;
+    if (path->listener.every_code || index + latest >= path->ready) return 0;
+    return index + count + latest <= path->ready ? count : path->ready - latest - index;
+}
+
 static void convert_records(afe_datapath *path, size_t index, size_t count, bool feedback) {
-    const size_t groups = afe_groups(count);
+    const size_t omitted = feedback ? 0 : codes_not_wanted(path, index, count), from = index + omitted;
+    const size_t groups = afe_groups(count - omitted);
+    const uint32_t no_code = (uint32_t)(path->converting.output.flags & AFE_WORD_INVALID) << AFE_CODE_BITS;
+    if (no_code)
+        for (size_t i = index; i < from; i++) path->conversion[i] = no_code;
+    else
+        memset(path->conversion + index, 0, omitted * sizeof *path->conversion);
     if (feedback) {
         afe_path_feed_back(path, index, count);
     } else {
@@ -81,17 +96,18 @@ static void convert_records(afe_datapath *path, size_t index, size_t count, bool
         path->offset[index] = path->converting.ccd ? path->input_clamp.value : 0;
         for (size_t i = index; i < index + kept; i++) path->correction[i] = correction;
     }
-    const uint64_t cycle = (uint64_t)(path->first_cycle + (int64_t)index);
+    const uint64_t cycle = (uint64_t)(path->first_cycle + (int64_t)from);
     const pixel_run these = {.settings = &path->converting,
                              .adc = &path->adc,
-                             .cds = path->cds + index,
-                             .colour = path->converting.coloured ? path->colour + index : NULL,
+                             .cds = path->cds + from,
+                             .colour = path->converting.coloured ? path->colour + from : NULL,
                              .offset = path->offset + index,
                              .correction = path->correction + index,
                              .feedback = feedback,
-                             .gaussian = path->ideal ? NULL : afe_noise_at(&path->noise, cycle, groups * AFE_LANES),
+                             .gaussian =
+                                 path->ideal || !groups ? NULL : afe_noise_at(&path->noise, cycle, groups * AFE_LANES),
                              .groups = groups};
-    convert_run(path->vector, &these, path->conversion + index);
+    if (groups) convert_run(path->vector, &these, path->conversion + from);
     path->converted += count;
 }
 

@@ -66,6 +66,7 @@ typedef struct {
     void (*words)(void *user, size_t first, size_t count); /* a word left at each */
     void (*clamp_line)(void *user, const afe_clamp_line *line);
     bool every_pixel;      /* convert all pixel by pixel, and at once */
+    bool every_code;       /* somebody listens to the words */
     bool every_correction; /* keep `correction` for every record */
 } afe_path_listener;
 

@@ -43,7 +43,24 @@ static void random_scenarios_give_the_same_result_and_exports(void **state) {
     assert_in_range(failing, scenarios / 10, scenarios - scenarios / 10);
 }
 
+/* With no listener for words, most codes are never worked out. */
+static void so_do_runs_that_export_no_words(void **state) {
+    (void)state;
+    for (uint32_t seed = 1; seed <= 28; seed++) {
+        make_scenario(seed);
+        const unsigned from = 20000 + below(40000);
+        add(" sensor.columns.active=900 export.from=%uns export.to=%uns", from, from + 1000);
+        const outcome *compared = shell("run() { afesim run $(printf -- '--set %%s ' %s) -o $1.vcd $2 --json - | sed "
+                                        "'/\"outputs\"/,/]/d' >$1.json; }; "
+                                        "run without; run with '-o with.csv'; grep -q verdict with.json && cmp "
+                                        "with.json without.json && cmp with.vcd without.vcd",
+                                        settings);
+        if (compared->status) fail_msg("%s: %s", settings, compared->out);
+    }
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(random_scenarios_give_the_same_result_and_exports)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(so_do_runs_that_export_no_words),
+                                       cmocka_unit_test(random_scenarios_give_the_same_result_and_exports)};
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }
