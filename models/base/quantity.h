@@ -37,4 +37,6 @@ static inline double afe_seconds(afe_time time) { return (double)time / (double)
 static inline double afe_nanoseconds(afe_time time) { return (double)time / (double)AFE_NS; }
 afe_time afe_from_seconds(double seconds); /* rounded, and limited to +-AFE_TIME_MAX */
 
+static inline const char *afe_plural(int64_t count) { return count == 1 ? "" : "s"; }
+
 #endif

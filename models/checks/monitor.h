@@ -3,6 +3,7 @@
 #ifndef AFE_CHECKS_MONITOR_H
 #define AFE_CHECKS_MONITOR_H
 
+#include "models/base/quantity.h"
 #include "models/checks/tally.h"
 #include "models/control/analog_input.h"
 #include "models/control/core/timing_core.h"
@@ -140,7 +141,5 @@ static inline bool afe_was_blanked(const afe_edge *edge) {
 static inline afe_pin_label afe_label(const afe_observer *o, afe_pin pin) {
     return afe_pin_label_of(o->view->config->part, o->view->channel, pin);
 }
-
-static inline const char *afe_plural(int64_t count) { return count == 1 ? "" : "s"; }
 
 #endif

@@ -11,8 +11,6 @@
 
 enum { AFE_COPIES_MAX = 64 }; /* of one net, each under an identifier code of its own */
 
-#define AFE_SERIAL_PINS (AFE_BIT(AFE_SL) | AFE_BIT(AFE_SCK) | AFE_BIT(AFE_SDATA))
-
 typedef struct {
     const afe_part *part;
     const afe_trace *trace;

@@ -24,8 +24,6 @@ afe_shown afe_html_figure(double value, const char *unit);
 afe_shown afe_html_count(int64_t count); /* in groups of three digits */
 afe_shown afe_html_time(double nanoseconds);
 
-static inline const char *afe_plural(int64_t count) { return count == 1 ? "" : "s"; }
-
 bool afe_html_is(const json_t *object, const char *name, const char *text);
 
 /* The style's classes for an outcome. */

@@ -2,13 +2,11 @@
  * frames, goes through a queue, a step at a time. */
 #include "models/base/aligned.h"
 #include "models/base/quantity.h"
+#include "models/chips/pins.h"
 #include "stimuli/generator/jitter.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-#define WINDOW_PINS (AFE_BIT(AFE_CLPOB) | AFE_BIT(AFE_CLPDM) | AFE_BIT(AFE_PBLK))
-#define SYNC_PINS (AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD))
 
 enum { PERIOD_STEPS = 16, BURST_STEPS = 256, UNCHECKED_CLI_RISES = 3, FEWEST_JITTERED = 6 };
 
@@ -115,7 +113,7 @@ static afe_pins lead_in_levels(const afe_generator *generator, int64_t clock, in
     const afe_pins levels = afe_plan_levels(plan, line, column);
     const bool blanking = line % plan->field_lines >= plan->first_blank_line;
     *until = clock - column + afe_plan_next_change(plan, line, column);
-    return (levels & ~WINDOW_PINS) | AFE_BIT(AFE_PBLK) | (blanking ? 0 : AFE_BIT(AFE_HBLK));
+    return (levels & ~(afe_pins)AFE_WINDOW_PINS) | AFE_BIT(AFE_PBLK) | (blanking ? 0 : AFE_BIT(AFE_HBLK));
 }
 
 /* The levels in a period, and the next period in which they may differ. */
@@ -126,11 +124,12 @@ static afe_pins levels_at(const afe_generator *generator, int64_t clock, int64_t
     if (clock < generator->lead_in) { /* as at the end of a frame */
         *until = clock + 1;
         const int64_t pulse = generator->lead_in - clock <= plan->hd_width ? plan->line_clocks - 1 : 0;
-        return afe_plan_levels(plan, last_line, pulse) & SYNC_PINS;
+        return afe_plan_levels(plan, last_line, pulse) & AFE_SYNC_PINS;
     }
     if (clock >= generator->lines_end) {
         *until = generator->end;
-        return (afe_plan_levels(plan, last_line, plan->line_clocks - 1) & ~WINDOW_PINS) | AFE_BIT(AFE_PBLK);
+        return (afe_plan_levels(plan, last_line, plan->line_clocks - 1) & ~(afe_pins)AFE_WINDOW_PINS) |
+               AFE_BIT(AFE_PBLK);
     }
     const int64_t line = (clock - generator->lead_in) / plan->line_clocks,
                   column = (clock - generator->lead_in) % plan->line_clocks;
@@ -157,7 +156,7 @@ static void add_levels(step_list *list, const afe_timing_plan *plan, afe_time ti
 
 /* Every pin's first value. The clocks are as they will be at the end of each period. */
 static void add_idle(step_list *list, const afe_timing_plan *plan) {
-    add_levels(list, plan, 0, AFE_SERIAL_PINS | AFE_BIT(AFE_STBY) | WINDOW_PINS, AFE_BIT(AFE_SL));
+    add_levels(list, plan, 0, AFE_SERIAL_PINS | AFE_BIT(AFE_STBY) | AFE_WINDOW_PINS, AFE_BIT(AFE_SL));
     for (size_t i = 0; i < plan->edges; i++)
         add_step(list, (afe_step){0, plan->edge[i].step.which, plan->edge[i].step.high});
 }
@@ -175,8 +174,8 @@ static int64_t add_period(afe_generator *generator, step_list *list, afe_time st
     const bool jittered = generator->jitter.rms && generator->clock;
     if (jittered) afe_jitter_draw(&generator->jitter, plan, generator->clock, 1);
     if (!generator->clock) add_idle(list, plan);
-    add_levels(list, plan, start, SYNC_PINS | AFE_VERTICAL_PINS, levels);
-    add_levels(list, plan, start + plan->window_offset, WINDOW_PINS, levels);
+    add_levels(list, plan, start, AFE_SYNC_PINS | AFE_VERTICAL_PINS, levels);
+    add_levels(list, plan, start + plan->window_offset, AFE_WINDOW_PINS, levels);
     for (size_t i = 0; i < plan->edges && clocked; i++) {
         const afe_step *step = &plan->edge[i].step;
         const afe_time time = start + step->offset + (jittered ? generator->jitter.moved[i] * AFE_PS : 0);

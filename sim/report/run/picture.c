@@ -30,11 +30,9 @@ static bool write_image(const afe_run_report *report, const afe_picture *picture
     return true;
 }
 
-static size_t binned(size_t pixels, size_t bin) { return (pixels + bin - 1) / bin; }
-
 /* Where several pixels share a point, it shows the least and the greatest. */
 static void write_profile(const afe_run_report *report, const afe_picture *picture) {
-    const size_t row = picture->height / 2, step = binned(picture->width, PROFILE_POINTS);
+    const size_t row = picture->height / 2, step = afe_bins_for(picture->width, PROFILE_POINTS);
     const uint16_t *code = picture->code + row * picture->width;
     char title[64];
     snprintf(title, sizeof title, "Row %zu%s", row, afe_channel_suffix(report, picture->channel));

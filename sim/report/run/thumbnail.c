@@ -87,12 +87,11 @@ static void fill_row(void *user, size_t row, uint8_t *bytes) {
     }
 }
 
-static size_t binned(size_t pixels, size_t bin) { return (pixels + bin - 1) / bin; }
-
 size_t afe_thumbnail_bin(const afe_thumbnail *thumbnail) {
     const size_t step = thumbnail->bayer ? 2 : 1;
     for (size_t bin = step;; bin += step) {
-        const size_t width = binned(thumbnail->picture->width, bin), height = binned(thumbnail->picture->height, bin);
+        const size_t width = afe_bins_for(thumbnail->picture->width, bin),
+                     height = afe_bins_for(thumbnail->picture->height, bin);
         if (width * height * planes_of(thumbnail) <= MOST_SAMPLES && width <= LONGEST_SIDE && height <= LONGEST_SIDE)
             return bin;
     }
@@ -103,8 +102,8 @@ bool afe_thumbnail_write(FILE *to, const afe_thumbnail *thumbnail, afe_fault *fa
     encoder self = {thumbnail, afe_thumbnail_bin(thumbnail), calloc(2 * picture->width, sizeof(uint32_t)), to, 0, 0};
     if (!self.column_sum) return afe_fail_memory(fault);
     const double scale = fmin((double)AFE_HALF_WIDTH / (double)picture->width, 480 / (double)picture->height);
-    const afe_png image = {binned(picture->width, self.bin),
-                           binned(picture->height, self.bin),
+    const afe_png image = {afe_bins_for(picture->width, self.bin),
+                           afe_bins_for(picture->height, self.bin),
                            8,
                            planes_of(thumbnail) > 1,
                            fill_row,

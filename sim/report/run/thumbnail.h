@@ -21,6 +21,8 @@ typedef struct {
     const afe_damage_map *map; /* drawn in red; may be NULL */
 } afe_thumbnail;
 
+static inline size_t afe_bins_for(size_t pixels, size_t bin) { return (pixels + bin - 1) / bin; }
+
 /* How many pixels a side become one. */
 size_t afe_thumbnail_bin(const afe_thumbnail *thumbnail);
 
