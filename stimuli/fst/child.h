@@ -17,7 +17,8 @@ typedef struct {
     long cpu_seconds; /* the most that one buffer may take */
 } afe_child_job;
 
-/* NULL, with errno, on failure. */
+/* NULL, with errno, on failure. The job may use malloc() and stdio, whose locks the C library resets in a fork.
+ * AddressSanitizer's allocator does not, so with it no other thread may be running. */
 afe_child *afe_child_start(const afe_child_job *job);
 void afe_child_stop(afe_child *child);
 

@@ -190,8 +190,13 @@ static void damage_ends_only_the_decoder(void **state) {
 static void a_sweep_reads_it_in_several_threads(void **state) {
     (void)state;
     write_fixture((fixture){0});
+#ifdef __SANITIZE_ADDRESS__
+    const int threads = 1; /* see afe_child_start() */
+#else
+    const int threads = 4;
+#endif
     json_t *sweep =
-        parse_json(succeed("afesim sweep --chip ad9944 --timing t.fst --vary seed=1..12 -j 4 --json -")->out);
+        parse_json(succeed("afesim sweep --chip ad9944 --timing t.fst --vary seed=1..12 -j %d --json -", threads)->out);
     assert_int_equal(json_array_size(member(sweep, "points")), 12);
     json_decref(sweep);
 }
