@@ -88,7 +88,8 @@ list(FILTER library_sources EXCLUDE REGEX "^sim/(cli|hosts/glue)/")
 add_library(afesim_objects OBJECT ${PROJECT_BINARY_DIR}/models.c ${library_sources})
 target_link_libraries(afesim_objects PUBLIC afesim_options)
 # Packing neighbouring fields into vectors makes the per-edge code wait for its own stores.
-target_compile_options(afesim_objects PRIVATE ${AFESIM_WARNINGS} -fno-tree-slp-vectorize)
+target_compile_options(afesim_objects PRIVATE ${AFESIM_WARNINGS} -fno-tree-slp-vectorize
+                       $<$<C_COMPILER_ID:GNU>:-fno-partial-inlining>)
 add_library(afesim_static STATIC $<TARGET_OBJECTS:afesim_objects>)
 add_library(afesim_shared SHARED $<TARGET_OBJECTS:afesim_objects>)
 target_link_libraries(afesim_static PUBLIC afesim_options)

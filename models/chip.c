@@ -9,7 +9,6 @@ static bool create_channel(afe_chip *chip, int index) {
     afe_channel *channel = &chip->channel[index];
     channel->chip = chip;
     channel->index = index;
-    channel->ccd = &chip->analog[index ? AFE_CCDIN_B : AFE_CCDIN];
     channel->bus.level = AFE_X;
     channel->sequencer.h = AFE_COUNTER_END; /* stopped, until the first HD */
     channel->view = (afe_view){.channel = index,

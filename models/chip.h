@@ -24,7 +24,6 @@ typedef struct {
     afe_pixel_clocks clocks;
     afe_steering steering;
     afe_sampler sampler;
-    afe_analog *ccd; /* its CCDIN */
     afe_sensor_port sensor;
     afe_bus bus;
     afe_monitors monitors;
@@ -93,6 +92,7 @@ struct afe_chip {
     bool started, finished, checking;
     bool bus_read;     /* the user reads the data pins */
     bool bus_followed; /* for that, or for the change listener */
+    afe_time dataclk_to_output[2];
     double crosstalk;
     afe_analog analog[AFE_INPUT_COUNT];
 
@@ -163,7 +163,7 @@ void afe_timer_expires(afe_chip *chip, afe_time time);
 void afe_begin_checks(afe_chip *chip);
 
 /* pixel_edges.c, core_edges.c and serial_edges.c: what each group of pins does */
-void afe_pixel_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges);
+void afe_pixel_edges(afe_chip *chip, afe_time time, uint32_t active, uint32_t edges);
 void afe_window_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges);
 void afe_restart_pins(afe_channel *channel, afe_time time, uint32_t pins);
 void afe_cli_edge(afe_channel *channel, const afe_pin_change *at);
@@ -181,8 +181,8 @@ typedef struct {
     afe_period period;
 } afe_block;
 
-void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse);
-void afe_take_data(afe_channel *channel, afe_time time);
+void afe_take_reference(afe_chip *chip, int index, afe_time time, afe_time pulse);
+void afe_take_data(afe_chip *chip, int index, afe_time time);
 void afe_take_aux(afe_channel *channel, afe_time time, afe_input input);
 /* The samples of repeated periods. It may write on to a multiple of AFE_LANES. */
 void afe_take_block(afe_channel *channel, const afe_block *block, double *cds, uint32_t *position);

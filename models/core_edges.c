@@ -16,7 +16,11 @@ void afe_core_configure(afe_channel *channel, afe_time time) {
 }
 
 static afe_edge core_edge(const afe_channel *channel, afe_time time, bool checked) {
-    return (afe_edge){.time = time, .active = channel->core.windows, .checked = checked, .clocks = &channel->clocks};
+    return (afe_edge){.time = time,
+                      .active = channel->core.windows,
+                      .checked = checked,
+                      .clocks = &channel->clocks,
+                      .mode = &channel->mode};
 }
 
 static void cli_rise(afe_channel *channel, afe_time time) {
@@ -60,7 +64,7 @@ void afe_core_sync(afe_channel *channel, const afe_pin_change *at) {
 static void core_shp(afe_channel *channel, const afe_event *event) {
     const bool bypassed = channel->registers.role[AFE_R_RESTORE_BYPASS] && event->data & AFE_PERIOD_PBLK;
     const double share = bypassed ? 0 : channel->chip->config.param[AFE_P_RESTORE_SHARE];
-    afe_take_reference(channel, event->time, (afe_time)(share * (double)channel->core.period));
+    afe_take_reference(channel->chip, channel->index, event->time, (afe_time)(share * (double)channel->core.period));
     channel->core.shp_edge = event->time;
     channel->core.referenced = true;
 }
@@ -68,7 +72,7 @@ static void core_shp(afe_channel *channel, const afe_event *event) {
 static void core_shd(afe_channel *channel, const afe_event *event) {
     const afe_edge edge = core_edge(channel, event->time, event->data & AFE_PERIOD_CHECKED);
     afe_notify_core_shd(&channel->monitors, &edge);
-    afe_take_data(channel, event->time);
+    afe_take_data(channel->chip, channel->index, event->time);
 }
 
 static void core_word(afe_channel *channel, const afe_event *event) {

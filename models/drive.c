@@ -36,7 +36,7 @@ AFE_INLINE void act(afe_chip *chip, int index, afe_levels before, instant now) {
     const uint32_t active =
         (((afe_pins_of(index, before.high) ^ mode->active_low) & known) | now.was_active) & ~now.was_idle;
     if (changed & AFE_SENSOR_PINS) afe_clock_sensor(channel, chip->now);
-    afe_pixel_edges(channel, chip->now, active, edges & (mode->in_use | now.was_active | now.was_idle));
+    if (!index) afe_pixel_edges(chip, chip->now, active, edges & (mode->in_use | now.was_active | now.was_idle));
     if (changed & ~(edges & AFE_PIXEL_RATE_CLOCKS & ~AFE_PIN(AFE_CLI))) act_on_other_pins(channel, before, active);
 }
 
@@ -51,39 +51,58 @@ AFE_INLINE void commit(afe_chip *chip, afe_levels after, instant now) {
     if (afe_pins_of(1, now.changed)) act(chip, 1, before, now);
 }
 
-static AFE_NOINLINE void run_event(afe_chip *chip, afe_event event) {
+/* What is due at a time comes before the pins' changes at that time, and so sees everything as it was. */
+AFE_INLINE void run_event(afe_chip *chip, afe_event_kind kind) {
+    const afe_event event = afe_queue_take(&chip->queue);
     afe_channel *channel = &chip->channel[event.channel];
-    if (event.kind == AFE_E_POSITION)
-        afe_core_position(channel, &event);
-    else if (event.kind == AFE_E_AUX)
+    chip->moment = event.time;
+    if (kind == AFE_E_REFERENCE)
+        afe_take_reference(chip, 0, event.time, event.span);
+    else if (kind == AFE_E_DATA)
+        afe_take_data(chip, 0, event.time);
+    else if (kind == AFE_E_POSITION)
+        afe_core_position(channel, AFE_COPY(&event));
+    else if (kind == AFE_E_AUX)
         afe_take_aux(channel, event.time, (afe_input)event.data);
     else
         afe_output_event(channel, &event);
 }
 
-/* What is due at a time comes before the pins' changes at that time, and so sees everything as it was. */
-static AFE_FLATTEN afe_status run_due(afe_chip *chip) {
-    do {
-        const afe_time time = chip->moment = chip->queue.due;
-        if (AFE_UNLIKELY(chip->queue.timer == time)) {
-            afe_timer_expires(chip, time);
-            continue;
-        }
-        const afe_event *event = afe_queue_take(&chip->queue);
-        if (event->kind == AFE_E_REFERENCE)
-            afe_take_reference(&chip->channel[0], time, event->span);
-        else if (event->kind == AFE_E_DATA)
-            afe_take_data(&chip->channel[0], time);
+static afe_status run_reference(afe_chip *chip), run_data(afe_chip *chip), run_other(afe_chip *chip);
+
+AFE_INLINE afe_status run_due(afe_chip *chip) {
+    const afe_event_queue *queue = &chip->queue;
+    if (queue->due > chip->now) return AFE_OK;
+    if (AFE_UNLIKELY(queue->timer == queue->due)) return run_other(chip);
+    return queue->first.kind == AFE_E_REFERENCE ? run_reference(chip)
+           : queue->first.kind == AFE_E_DATA    ? run_data(chip)
+                                                : run_other(chip);
+}
+
+static AFE_FLATTEN afe_status run_other(afe_chip *chip) {
+    while (chip->queue.due <= chip->now) {
+        if (AFE_UNLIKELY(chip->queue.timer == chip->queue.due))
+            afe_timer_expires(chip, chip->moment = chip->queue.due);
         else
-            run_event(chip, *event);
-    } while (AFE_UNLIKELY(chip->queue.due <= chip->now));
+            run_event(chip, chip->queue.first.kind);
+    }
     return AFE_OK;
+}
+
+static AFE_FLATTEN afe_status run_reference(afe_chip *chip) {
+    run_event(chip, AFE_E_REFERENCE);
+    return AFE_UNLIKELY(chip->queue.due <= chip->now) ? run_other(chip) : AFE_OK;
+}
+
+static AFE_FLATTEN afe_status run_data(afe_chip *chip) {
+    run_event(chip, AFE_E_DATA);
+    return AFE_UNLIKELY(chip->queue.due <= chip->now) ? run_other(chip) : AFE_OK;
 }
 
 AFE_INLINE afe_status end_instant(afe_chip *chip, afe_time time, afe_levels after, instant now) {
     commit(chip, after, now);
     chip->now = time;
-    return chip->queue.due <= time ? run_due(chip) : AFE_OK;
+    return run_due(chip);
 }
 
 static AFE_FLATTEN afe_status end_any(afe_chip *chip, afe_time time, afe_levels after) {
@@ -232,14 +251,14 @@ static AFE_NOINLINE afe_status drive_level(afe_chip *chip, afe_time time, afe_pi
 
 afe_status afe_drive(afe_chip *chip, afe_time time, afe_pin pin, afe_level level) {
     const afe_pins waiting = chip->next.high;
-    const size_t index = (unsigned)pin;
+    const unsigned index = (unsigned)pin, high = (unsigned)level;
+    const uint32_t no_edge = ((uint32_t)waiting ^ (high - 1)) | (uint32_t)chip->unsettled;
     /* Anything but an edge that begins an instant. */
-    if (AFE_UNLIKELY(index >= AFE_PIN_COUNT || chip->unsettled >> index & 1 ||
-                     (waiting >> index & 1) + (size_t)(unsigned)level != 1 || time <= chip->now ||
-                     time > chip->horizon))
+    if (AFE_UNLIKELY(index >= AFE_PIN_COUNT) || AFE_UNLIKELY(high > AFE_HIGH) || AFE_UNLIKELY(no_edge >> index & 1) ||
+        AFE_UNLIKELY(time <= chip->now) || AFE_UNLIKELY(time > chip->horizon))
         return drive_level(chip, time, pin, level);
     chip->next.high = waiting ^ (afe_pins)1 << index;
-    return move_on(chip, time, waiting, 2 * index + (unsigned)level);
+    return move_on(chip, time, waiting, 2 * index + high);
 }
 
 static bool has_input(const afe_chip *chip, afe_input input) {
@@ -273,7 +292,7 @@ afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, doubl
     afe_analog *analog = &chip->analog[input];
     /* The input keeps one earlier value, for the samples that are due up to `time`. A window of changes that opens on
      * the way must not show the new value early. */
-    if (!is_usual(chip, time, 0) || AFE_UNLIKELY(analog->changed == chip->now || time >= chip->queue.timer))
+    if (!is_usual(chip, time, 0) || AFE_UNLIKELY(analog->changed >= chip->now || time >= chip->queue.timer))
         return advance_and_step(chip, time, input, volts);
     afe_analog_step(analog, time, volts);
     return time == chip->now ? AFE_OK : move_on(chip, time, chip->next.high, NO_EDGE);

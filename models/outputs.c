@@ -33,29 +33,28 @@ void afe_drive_own(afe_channel *channel, afe_time time, uint32_t pins, uint32_t 
     if ((driven_changes | high_changes) & AFE_SENSOR_PINS) afe_clock_sensor(channel, time);
 }
 
+AFE_INLINE void schedule_output(afe_channel *channel, afe_event event, afe_time past) {
+    event.channel = (uint8_t)channel->index;
+    if (AFE_UNLIKELY(event.time <= past))
+        afe_output_event(channel, AFE_COPY(&event));
+    else
+        afe_queue_add(&channel->chip->queue, event);
+}
+
 /* Of a word that reaches the pins at `time`. An event that is already past acts at once. */
-static void schedule_word(afe_channel *channel, afe_time time, afe_word word, afe_time past) {
-    afe_chip *chip = channel->chip;
-    const uint8_t index = (uint8_t)channel->index;
-    const afe_event events[] = {
-        {.time = time - chip->config.tOD + chip->config.tH, .kind = AFE_E_HOLD_END, .channel = index},
-        {.time = time,
-         .data = word.dout,
-         .detail = word.flags & AFE_WORD_INVALID ? AFE_X : AFE_HIGH,
-         .kind = AFE_E_WORD,
-         .channel = index}};
-    for (size_t i = chip->config.tH >= chip->config.tOD; i < AFE_COUNT(events); i++) {
-        if (AFE_UNLIKELY(events[i].time <= past))
-            afe_output_event(channel, &events[i]);
-        else
-            afe_queue_add(&chip->queue, events[i]);
-    }
+AFE_INLINE void schedule_word(afe_channel *channel, afe_time time, afe_word word, afe_time past) {
+    const afe_config *config = &channel->chip->config;
+    const afe_level level = word.flags & AFE_WORD_INVALID ? AFE_X : AFE_HIGH;
+    if (config->tH < config->tOD)
+        schedule_output(channel, (afe_event){.time = time - config->tOD + config->tH, .kind = AFE_E_HOLD_END}, past);
+    schedule_output(channel,
+                    (afe_event){.time = time, .data = word.dout, .detail = (uint16_t)level, .kind = AFE_E_WORD}, past);
 }
 
 AFE_NOINLINE void afe_show_word(afe_channel *channel, size_t index, afe_time edge) {
     const afe_word word = afe_path_word(&channel->path, index);
     channel->bus.shown = channel->path.first_cycle + (int64_t)index + 1;
-    schedule_word(channel, edge + channel->chip->config.tOD, word, -1);
+    schedule_word(channel, edge + channel->chip->config.tOD, word, INT64_MIN);
 }
 
 void afe_output_event(afe_channel *channel, const afe_event *event) {
@@ -81,6 +80,15 @@ void afe_output_event(afe_channel *channel, const afe_event *event) {
     afe_emit_bus(channel);
 }
 
+static void find_dataclk_to_output(afe_chip *chip) {
+    const afe_mode *mode = &chip->channel[0].mode;
+    const bool rises = !(mode->active_low & AFE_PIN(AFE_DATACLK)) != mode->transparent;
+    chip->dataclk_to_output[rises] = chip->config.tH ? chip->config.tH : 1;
+    chip->dataclk_to_output[!rises] = AFE_NEVER;
+}
+
+const afe_time *afe_dataclk_to_output(const afe_chip *chip) { return chip->dataclk_to_output; }
+
 void afe_bus_configure(afe_channel *channel, afe_time time) {
     afe_bus *bus = &channel->bus;
     const bool floats = channel->registers.role[AFE_R_THREE_STATE],
@@ -93,6 +101,7 @@ void afe_bus_configure(afe_channel *channel, afe_time time) {
                                                          .kind = AFE_E_FLOAT,
                                                          .channel = (uint8_t)channel->index});
     bus->will_float = floats;
+    if (!channel->index) find_dataclk_to_output(channel->chip);
     if (bus->held_low == held_low) return;
     bus->held_low = held_low;
     afe_emit_bus(channel);
@@ -149,10 +158,7 @@ static afe_time soonest_effect(const afe_chip *chip, afe_pins changing) {
     const afe_channel *first = &chip->channel[0];
     const afe_pins high = chip->next.high & ~chip->next.unknown;
     const uint32_t rising = (uint32_t)(changing & high) | (uint32_t)((changing & high) >> AFE_CHANNEL_B);
-    afe_time delay = AFE_NEVER;
-    if (changing & AFE_BIT(AFE_DATACLK) &&
-        !((high ^ first->mode.active_low) & AFE_BIT(AFE_DATACLK)) == first->mode.transparent)
-        delay = chip->config.tH;
+    afe_time delay = changing & AFE_BIT(AFE_DATACLK) ? chip->dataclk_to_output[high >> AFE_DATACLK & 1] : AFE_NEVER;
     if (!(changing & ~(afe_pins)AFE_PIXEL_CLOCKS)) return delay;
     if (rising & AFE_PIN(AFE_CLI)) delay = chip->config.tCLIDLY;
     if (changing & AFE_BIT(AFE_SCK) && first->port.reading && chip->config.tDV < delay) delay = chip->config.tDV;
@@ -164,11 +170,12 @@ static afe_time soonest_effect(const afe_chip *chip, afe_pins changing) {
 
 afe_time afe_next_output(afe_chip *chip) {
     if (AFE_UNLIKELY(!chip->bus_read)) start_reading(chip);
-    const afe_time delay = soonest_effect(chip, afe_changes(chip->levels, chip->next));
+    const afe_pins changing = afe_changes(chip->levels, chip->next);
+    const afe_time delay = changing ? soonest_effect(chip, changing) : AFE_NEVER;
     afe_time next = delay == AFE_NEVER ? AFE_NEVER : chip->now + (delay ? delay : 1);
     if (AFE_UNLIKELY(chip->board.ops) && chip->board.ops->next(chip->board.user) < next)
         next = chip->board.ops->next(chip->board.user);
-    for (unsigned i = chip->queue.first; i != chip->queue.end; i++) {
+    for (unsigned i = 0; i < chip->queue.count; i++) {
         const afe_event *event = afe_queue_at(&chip->queue, i);
         if (event->time >= next) break;
         if (event->kind >= AFE_E_WORD) return event->time;

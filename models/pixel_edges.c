@@ -1,13 +1,14 @@
-/* SHP, SHD and DATACLK at the pins: when to sample, and a record for each converting edge. */
+/* SHP, SHD and DATACLK at the pins: when to sample, and a record for each converting edge. Only parts with one channel
+ * have these pins. */
 #include "models/chip.h"
 
-AFE_INLINE void dataclk_edge(afe_channel *channel, afe_edge edge) {
-    afe_chip *chip = channel->chip;
+AFE_INLINE void dataclk_edge(afe_chip *chip, afe_edge edge) {
+    afe_channel *channel = chip->channel;
     afe_pixel_clocks *clocks = &channel->clocks;
     const afe_mode *mode = &channel->mode;
-    edge.checked = afe_count_edge(&clocks->dataclk_edges) & mode->running;
+    edge.checked = afe_count_edge(&clocks->dataclk_edges) && AFE_LIKELY(mode->running);
     afe_notify_dataclk_edge(&channel->monitors, &edge);
-    const bool stale = !clocks->fresh && mode->ccd;
+    const bool stale = AFE_UNLIKELY(!clocks->fresh) && mode->ccd;
     afe_clocks_convert(clocks, edge.time, clocks->fresh);
     if (AFE_UNLIKELY(!mode->ccd)) {
         clocks->data_due = edge.time + chip->config.tID;
@@ -17,31 +18,33 @@ AFE_INLINE void dataclk_edge(afe_channel *channel, afe_edge edge) {
     const afe_record record = {.edge_time = edge.time,
                                .word_time = (mode->transparent ? clocks->dataclk_return : edge.time) + chip->config.tOD,
                                .sample_time = clocks->data_due,
-                               .colour = mode->steered ? afe_steering_colour(&channel->steering) : 0,
+                               .colour = AFE_UNLIKELY(mode->steered) ? afe_steering_colour(&channel->steering) : 0,
                                .flags = afe_record_flags(edge.active) | (stale ? AFE_RECORD_STALE : 0)};
     if (AFE_UNLIKELY(afe_path_add(&channel->path, record))) afe_flush(chip);
     if (chip->bus_followed && (!mode->transparent || channel->bus.shown < clocks->cycles))
         afe_show_word(channel, channel->path.count - 1, edge.time);
 }
 
-AFE_INLINE void dataclk_return(afe_channel *channel, afe_edge edge) {
-    edge.checked = channel->clocks.dataclk_edges == AFE_CHECKED_EDGE && channel->mode.running;
+AFE_INLINE void dataclk_return(afe_chip *chip, afe_edge edge) {
+    afe_channel *channel = chip->channel;
+    edge.checked = AFE_LIKELY(channel->clocks.dataclk_edges == AFE_CHECKED_EDGE && channel->mode.running);
     afe_notify_dataclk_return(&channel->monitors, &edge);
     channel->clocks.dataclk_return = edge.time;
-    if (channel->mode.transparent && channel->chip->bus_followed)
+    if (AFE_UNLIKELY(channel->mode.transparent) && chip->bus_followed)
         afe_show_word(channel, channel->path.count, edge.time);
 }
 
-AFE_INLINE void shp_start(afe_channel *channel, afe_edge edge) {
+AFE_INLINE void shp_start(afe_chip *chip, afe_edge edge) {
+    afe_channel *channel = chip->channel;
     afe_notify_shp_start(&channel->monitors, &edge);
     channel->clocks.shp_start = edge.time;
 }
 
-AFE_INLINE void shp_edge(afe_channel *channel, afe_edge edge) {
-    afe_chip *chip = channel->chip;
-    edge.checked = afe_count_edge(&channel->clocks.shp_edges) & channel->mode.running;
+AFE_INLINE void shp_edge(afe_chip *chip, afe_edge edge) {
+    afe_channel *channel = chip->channel;
+    edge.checked = afe_count_edge(&channel->clocks.shp_edges) && AFE_LIKELY(channel->mode.running);
     afe_notify_shp_edge(&channel->monitors, &edge);
-    if (channel->mode.steerable)
+    if (AFE_UNLIKELY(channel->mode.steerable))
         afe_steering_shp(&channel->steering, (afe_steering_mode)channel->registers.role[AFE_R_STEERING], edge.active);
     afe_clocks_shp_edge(&channel->clocks, edge.time);
     afe_queue_add(&chip->queue, (afe_event){.time = edge.time + chip->config.tID,
@@ -49,17 +52,18 @@ AFE_INLINE void shp_edge(afe_channel *channel, afe_edge edge) {
                                             .kind = AFE_E_REFERENCE});
 }
 
-AFE_INLINE void shd_start(afe_channel *channel, afe_edge edge) {
+AFE_INLINE void shd_start(afe_chip *chip, afe_edge edge) {
+    afe_channel *channel = chip->channel;
     afe_notify_shd_start(&channel->monitors, &edge);
     channel->clocks.shd_start = edge.time;
 }
 
-AFE_INLINE void shd_edge(afe_channel *channel, afe_edge edge) {
-    afe_chip *chip = channel->chip;
-    edge.checked = afe_count_edge(&channel->clocks.shd_edges) & channel->mode.running;
+AFE_INLINE void shd_edge(afe_chip *chip, afe_edge edge) {
+    afe_channel *channel = chip->channel;
+    edge.checked = afe_count_edge(&channel->clocks.shd_edges) && AFE_LIKELY(channel->mode.running);
     afe_notify_shd_edge(&channel->monitors, &edge);
     afe_clocks_shd_edge(&channel->clocks, edge.time, chip->config.tID);
-    if (channel->mode.steerable) afe_steering_shd(&channel->steering);
+    if (AFE_UNLIKELY(channel->mode.steerable)) afe_steering_shd(&channel->steering);
     afe_queue_add(&chip->queue, (afe_event){.time = channel->clocks.data_due, .kind = AFE_E_DATA});
 }
 
@@ -69,30 +73,36 @@ AFE_INLINE void shd_edge(afe_channel *channel, afe_edge edge) {
 #endif
 
 /* DATACLK goes first, because it takes only a sample from strictly before. */
-inline void afe_pixel_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
-    const afe_edge edge = {.time = time, .active = active, .edges = edges, .clocks = &channel->clocks};
+inline void afe_pixel_edges(afe_chip *chip, afe_time time, uint32_t active, uint32_t edges) {
+    const afe_edge edge = {
+        .time = time, .active = active, .edges = edges, .mode = &chip->channel->mode, .clocks = &chip->channel->clocks};
     if (edges & AFE_PIN(AFE_DATACLK)) {
         if (active & AFE_PIN(AFE_DATACLK))
-            dataclk_return(channel, edge);
+            dataclk_return(chip, edge);
         else
-            dataclk_edge(channel, edge);
+            dataclk_edge(chip, edge);
     }
     if (edges & AFE_PIN(AFE_SHP)) {
         if (active & AFE_PIN(AFE_SHP))
-            shp_edge(channel, edge);
+            shp_edge(chip, edge);
         else
-            shp_start(channel, edge);
+            shp_start(chip, edge);
     }
     if (edges & AFE_PIN(AFE_SHD)) {
         if (active & AFE_PIN(AFE_SHD))
-            shd_edge(channel, edge);
+            shd_edge(chip, edge);
         else
-            shd_start(channel, edge);
+            shd_start(chip, edge);
     }
 }
 
 void afe_window_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges) {
-    const afe_edge edge = {time, active, edges, afe_conversion_is_checked(&channel->view), &channel->clocks};
+    const afe_edge edge = {.time = time,
+                           .active = active,
+                           .edges = edges,
+                           .checked = afe_conversion_is_checked(&channel->view),
+                           .clocks = &channel->clocks,
+                           .mode = &channel->mode};
     afe_notify_windows(&channel->monitors, &edge);
     if (edges & active & AFE_PIN(AFE_PBLK)) channel->clocks.pblk_end = time;
 }

@@ -16,7 +16,7 @@ void afe_begin_checks(afe_chip *chip) {
     chip->checking = true;
     for (int i = 0; i < chip->channels; i++) {
         const afe_monitors *monitors = &chip->channel[i].monitors;
-        for (size_t r = 0; r < monitors->rules; r++) afe_rule_begin(&monitors->rule[r], chip->config.options.tolerance);
+        for (size_t r = 0; r < monitors->rules; r++) afe_rule_begin(monitors->rule[r], chip->config.options.tolerance);
     }
 }
 
@@ -29,7 +29,8 @@ static const afe_check *up_to_date(afe_chip *chip, afe_tally *tally) {
     check->worst = NAN;
     for (int i = 0; i < chip->channels; i++) {
         const afe_monitors *monitors = &chip->channel[i].monitors;
-        for (const afe_rule_state *rule = monitors->rule; rule < monitors->rule + monitors->rules; rule++) {
+        for (size_t r = 0; r < monitors->rules; r++) {
+            const afe_rule_state *rule = monitors->rule[r];
             if (rule->tally != tally || !rule->on) continue;
             check->evaluated += (uint64_t)rule->evaluated;
             check->worst = (check->is_maximum ? fmax : fmin)(check->worst, afe_rule_worst(rule));
@@ -50,8 +51,8 @@ const afe_check *afe_check_named(afe_chip *chip, const char *id) {
 afe_rule_state *afe_rule_named(afe_chip *chip, int channel, const char *id) {
     const afe_monitors *monitors = &chip->channel[channel].monitors;
     const afe_tally *tally = afe_findings_named(&chip->findings, id);
-    for (afe_rule_state *rule = monitors->rule; tally && rule < monitors->rule + monitors->rules; rule++)
-        if (&rule->rule->check == tally->kind) return rule;
+    for (size_t r = 0; tally && r < monitors->rules; r++)
+        if (&monitors->rule[r]->rule->check == tally->kind) return monitors->rule[r];
     return NULL;
 }
 
@@ -80,7 +81,7 @@ void afe_attach_monitor(afe_chip *chip, int channel, const afe_monitor *monitor,
     attached->observer[attached->count++] = (afe_observer){.state = state, .view = &chip->channel[channel].view};
 }
 
-afe_rule_state *afe_rules_of(afe_chip *chip, int channel, size_t *count) {
+afe_rule_state *const *afe_rules_of(afe_chip *chip, int channel, size_t *count) {
     *count = chip->channel[channel].monitors.rules;
     return chip->channel[channel].monitors.rule;
 }

@@ -1,9 +1,11 @@
 /* From the analog source, through the sampler, to the value that the datapath holds. */
 #include "models/chip.h"
 
-static afe_input ccd_input(const afe_channel *channel) { return channel->index ? AFE_CCDIN_B : AFE_CCDIN; }
+static afe_input ccd_input(int index) { return index ? AFE_CCDIN_B : AFE_CCDIN; }
 
-static double ccd_volts(const afe_channel *channel, afe_time time) { return afe_analog_volts(channel->ccd, time); }
+static double ccd_volts(afe_chip *chip, int index, afe_time time) {
+    return afe_analog_volts(&chip->analog[ccd_input(index)], time);
+}
 
 typedef struct {
     double volts;
@@ -20,12 +22,14 @@ static AFE_NOINLINE ccd_reading read_sensor(afe_channel *channel, afe_time time,
     if (sensed.now.judged) afe_notify_placement(&channel->monitors, &sensed.now);
     port->reset_transient = sensed.reset_transient;
     afe_notify_sensor_sample(&channel->monitors, &(afe_sensor_sample){time, wanted, sensed.level});
-    return (ccd_reading){port->wired ? sensed.volts : ccd_volts(channel, time), sensed.position,
+    return (ccd_reading){port->wired ? sensed.volts : ccd_volts(channel->chip, channel->index, time), sensed.position,
                          port->ops->connect && sensed.level != AFE_DATA_LEVEL ? AFE_RECORD_NO_CHARGE : 0};
 }
 
-static ccd_reading read_ccd(afe_channel *channel, afe_time time, afe_ccd_level wanted) {
-    return channel->sensor.ops ? read_sensor(channel, time, wanted) : (ccd_reading){ccd_volts(channel, time), 0, 0};
+static ccd_reading read_ccd(afe_chip *chip, int index, afe_time time, afe_ccd_level wanted) {
+    afe_channel *channel = &chip->channel[index];
+    return AFE_UNLIKELY(channel->sensor.ops) ? read_sensor(channel, time, wanted)
+                                             : (ccd_reading){ccd_volts(chip, index, time), 0, 0};
 }
 
 static void emit_sample(const afe_channel *channel, afe_change_kind kind, afe_input input, double volts, double pin) {
@@ -36,17 +40,18 @@ static void emit_sample(const afe_channel *channel, afe_change_kind kind, afe_in
 
 static AFE_NOINLINE void emit_reference(const afe_channel *channel) {
     const afe_sample *reference = &channel->sampler.reference;
-    emit_sample(channel, AFE_CHANGE_REFERENCE, ccd_input(channel), reference->input, reference->pin);
+    emit_sample(channel, AFE_CHANGE_REFERENCE, ccd_input(channel->index), reference->input, reference->pin);
 }
 
-void afe_take_reference(afe_channel *channel, afe_time time, afe_time pulse) {
+void afe_take_reference(afe_chip *chip, int index, afe_time time, afe_time pulse) {
+    afe_channel *channel = &chip->channel[index];
     afe_sampler *sampler = &channel->sampler;
-    const double input = read_ccd(channel, time, AFE_REFERENCE_LEVEL).volts;
-    afe_sampler_reference(sampler, input, pulse);
+    const double input = read_ccd(chip, index, time, AFE_REFERENCE_LEVEL).volts;
     sampler->times.restore_pulse = pulse;
     sampler->times.reference_taken = time;
     sampler->times.references++;
-    if (AFE_UNLIKELY(channel->chip->on.change)) emit_reference(channel);
+    afe_sampler_reference(sampler, input, pulse);
+    if (AFE_UNLIKELY(chip->on.change)) emit_reference(channel);
 }
 
 static void correlate(afe_channel *channel, afe_time time, double input) {
@@ -71,11 +76,11 @@ void afe_emit_latest_samples(const afe_channel *channel) {
     if (times->references && (!times->samples || times->reference_taken > times->data_taken)) emit_reference(channel);
 }
 
-static void hold_sample(afe_channel *channel, afe_held held) {
+static void hold_sample(const afe_chip *chip, afe_channel *channel, afe_held held) {
     channel->sampler.times.data_taken = held.time;
     channel->sampler.times.samples++;
     afe_path_hold(&channel->path, held);
-    if (!AFE_UNLIKELY(channel->chip->on.change)) return;
+    if (AFE_LIKELY(!chip->on.change)) return;
     emit_data(channel);
     emit_cds(channel);
     afe_path_convert(&channel->path);
@@ -87,11 +92,12 @@ static double crosstalk_into(const afe_channel *channel, afe_time time) {
     return channel->chip->crosstalk * (other->times.data_taken < time ? other->cds : other->cds_before);
 }
 
-void afe_take_data(afe_channel *channel, afe_time time) {
+void afe_take_data(afe_chip *chip, int index, afe_time time) {
+    afe_channel *channel = &chip->channel[index];
     afe_sampler *sampler = &channel->sampler;
-    const ccd_reading reading = read_ccd(channel, time, AFE_DATA_LEVEL);
+    const ccd_reading reading = read_ccd(chip, index, time, AFE_DATA_LEVEL);
     afe_held held = {.time = time, .position = reading.position, .flags = reading.flags};
-    sampler->data.from = ccd_input(channel);
+    sampler->data.from = ccd_input(index);
     if (AFE_UNLIKELY(!sampler->times.references)) {
         sampler->data.input = reading.volts;
         sampler->data.pin = sampler->restore.level;
@@ -100,8 +106,8 @@ void afe_take_data(afe_channel *channel, afe_time time) {
         correlate(channel, time, reading.volts);
     }
     held.cds = sampler->cds;
-    if (channel->chip->crosstalk > 0) held.cds += crosstalk_into(channel, time);
-    hold_sample(channel, held);
+    if (AFE_UNLIKELY(chip->channels > 1) && chip->crosstalk > 0) held.cds += crosstalk_into(channel, time);
+    hold_sample(chip, channel, held);
 }
 
 AFE_NOINLINE void afe_take_aux(afe_channel *channel, afe_time time, afe_input input) {
@@ -109,7 +115,7 @@ AFE_NOINLINE void afe_take_aux(afe_channel *channel, afe_time time, afe_input in
     const double signal = input == AFE_AUX1IN ? afe_aux1(&channel->sampler.aux1, time, volts)
                                               : afe_aux2(&channel->sampler.aux2, time, volts);
     channel->sampler.data = (afe_data_sample){volts, signal + (input == AFE_AUX1IN ? AFE_AUX1_BIAS : 0), input};
-    hold_sample(channel, (afe_held){.cds = signal, .time = time});
+    hold_sample(channel->chip, channel, (afe_held){.cds = signal, .time = time});
 }
 
 static void read_block(afe_channel *channel, const afe_block *block, uint32_t *position) {
@@ -124,8 +130,10 @@ static void read_block(afe_channel *channel, const afe_block *block, uint32_t *p
     for (size_t i = 0; i < count && !port->ops; i++) {
         const afe_time later = (block->after + (afe_time)i + 1) * period.length;
         scratch->reference[i] =
-            ccd_volts(channel, period.jittered ? scratch->reference_time[i] : times->reference_taken + later);
-        scratch->data[i] = ccd_volts(channel, period.jittered ? scratch->data_time[i] : times->data_taken + later);
+            ccd_volts(channel->chip, channel->index,
+                      period.jittered ? scratch->reference_time[i] : times->reference_taken + later);
+        scratch->data[i] = ccd_volts(channel->chip, channel->index,
+                                     period.jittered ? scratch->data_time[i] : times->data_taken + later);
         position[i] = 0;
     }
     const double reference = scratch->reference[0], data = scratch->data[0];

@@ -108,6 +108,10 @@ afe_time afe_last_update(const afe_chip *chip, int channel);
 /* For a listener: the time of what the chip is doing. */
 afe_time afe_acting_time(const afe_chip *chip);
 
+/* The least time from DATACLK's fall, [0], and its rise, [1], to a change of an output, or AFE_NEVER. The chip keeps
+ * them up to date. SHP and SHD move no output. */
+const afe_time *afe_dataclk_to_output(const afe_chip *chip);
+
 /* The latest time given, and the words that have left so far. */
 afe_time afe_now(const afe_chip *chip);
 int64_t afe_word_count(const afe_chip *chip, int channel);

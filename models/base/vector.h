@@ -20,6 +20,7 @@ static inline size_t afe_groups(size_t count) { return (count + AFE_LANES - 1) /
 #define AFE_NOINLINE __attribute__((noinline))
 #define AFE_FLATTEN __attribute__((noinline, flatten)) /* all that it calls is compiled into it */
 #define AFE_INLINE static inline __attribute__((always_inline))
+#define AFE_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define AFE_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 /* From `AFE_INLINE void name##_loop parameters`, defines `static void name(afe_vector, parameters...)`. */

@@ -17,6 +17,6 @@ typedef struct {
 } afe_attached;
 
 /* Every row of a channel's monitors. */
-afe_rule_state *afe_rules_of(afe_chip *chip, int channel, size_t *count);
+afe_rule_state *const *afe_rules_of(afe_chip *chip, int channel, size_t *count);
 
 #endif

@@ -34,12 +34,14 @@ typedef struct {
     const struct afe_observer *monitors, *other_monitors;
 } afe_view;
 
+enum { AFE_MAX_RULES = 12 };
+
 /* One monitor on one channel. */
 typedef struct afe_observer {
-    afe_rule_state *rule; /* one for each row of its table */
-    void *state;          /* its own, zeroed at first */
+    void *state; /* its own, zeroed at first */
     const afe_view *view;
     bool enabled;
+    afe_rule_state rule[AFE_MAX_RULES]; /* one for each row of its table */
 } afe_observer;
 
 /* An edge of a pixel clock, a clamp or PBLK. `clocks` are still as they were before it. */
@@ -49,6 +51,7 @@ typedef struct {
     uint32_t edges;  /* all of this instant */
     bool checked;    /* the clock is past its first edges */
     const afe_pixel_clocks *clocks;
+    const afe_mode *mode;
 } afe_edge;
 
 /* Records of the datapath, by index. */
@@ -105,7 +108,11 @@ typedef struct {
 /* For a call that is seldom made: given a copy of the event, the usual path need not keep it in memory. */
 #define AFE_COPY(event) ((__typeof__(*(event))[]){*(event)})
 
-#define AFE_RULES(table) .rules = (table), .rule_count = AFE_COUNT(table)
+#define AFE_RULES(table)                                                                                               \
+    .rules = (table), .rule_count = AFE_COUNT(table) * sizeof(struct {                                                 \
+                                        _Static_assert(AFE_COUNT(table) <= AFE_MAX_RULES, "raise AFE_MAX_RULES");      \
+                                        char one;                                                                      \
+                                    })
 
 /* Whether the clock that converts is past its first edges. */
 static inline bool afe_conversion_is_checked(const afe_view *view) {

@@ -67,31 +67,27 @@ static size_t state_room(const afe_monitor *monitor) {
     return (monitor->state.size + sizeof(int64_t) - 1) / sizeof(int64_t) * sizeof(int64_t);
 }
 
-/* The rules' states, and then the monitors' own, share one block. */
 bool afe_monitors_create(afe_monitors *monitors, const afe_view *view, afe_findings *findings) {
-    size_t rules = 0, bytes = 0;
-    for (size_t m = 0; m < AFE_MONITOR_COUNT; m++) {
-        rules += monitor_table[m]->rule_count;
-        bytes += state_room(monitor_table[m]);
-    }
-    void *block = calloc(1, rules * sizeof *monitors->rule + bytes);
-    if (!block) return false;
-    afe_rule_state *rule = monitors->rule = block;
-    monitors->rules = rules;
-    unsigned char *state = (unsigned char *)(rule + rules);
+    size_t bytes = 0;
+    for (size_t m = 0; m < AFE_MONITOR_COUNT; m++) bytes += state_room(monitor_table[m]);
+    unsigned char *state = monitors->states = calloc(1, bytes);
+    if (!state) return false;
     for (size_t m = 0; m < AFE_MONITOR_COUNT; m++) {
         const afe_monitor *monitor = monitor_table[m];
-        monitors->observer[m] = (afe_observer){rule, state, view, suits_part(monitor, findings->part)};
+        afe_observer *observer = &monitors->observer[m];
+        *observer = (afe_observer){.state = state, .view = view, .enabled = suits_part(monitor, findings->part)};
         state += state_room(monitor);
-        for (size_t r = 0; r < monitor->rule_count; r++)
-            *rule++ = (afe_rule_state){.threshold = INT64_MIN,
-                                       .periodic = afe_monitor_is_periodic(monitor),
-                                       .channel = view->channel,
-                                       .rule = &monitor->rules[r],
-                                       .tally = afe_findings_named(findings, monitor->rules[r].id),
-                                       .findings = findings};
+        for (size_t r = 0; r < monitor->rule_count; r++) {
+            monitors->rule[monitors->rules++] = &observer->rule[r];
+            observer->rule[r] = (afe_rule_state){.threshold = INT64_MIN,
+                                                 .periodic = afe_monitor_is_periodic(monitor),
+                                                 .channel = view->channel,
+                                                 .rule = &monitor->rules[r],
+                                                 .tally = afe_findings_named(findings, monitor->rules[r].id),
+                                                 .findings = findings};
+        }
     }
     return true;
 }
 
-void afe_monitors_destroy(afe_monitors *monitors) { free(monitors->rule); }
+void afe_monitors_destroy(afe_monitors *monitors) { free(monitors->states); }

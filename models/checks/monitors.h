@@ -57,8 +57,9 @@ const afe_monitor *afe_monitor_at(size_t index);
 /* A channel's monitors. */
 typedef struct {
     afe_observer observer[AFE_MONITOR_COUNT];
-    afe_rule_state *rule; /* all of theirs, in order */
+    afe_rule_state *rule[AFE_MONITOR_COUNT * AFE_MAX_RULES]; /* all of theirs, in order */
     size_t rules;
+    void *states;
 } afe_monitors;
 
 /* A check that a part has. */
@@ -83,19 +84,23 @@ bool afe_monitor_is_periodic(const afe_monitor *monitor);
 
 /* afe_notify_shp_edge(monitors, edge) and so on. The models are compiled as one unit, so each becomes direct calls. */
 #define AFE_CALL_MONITOR(name, hook)                                                                                   \
-    if (afe_##name##_monitor.hook && (!afe_##name##_monitor.needs || monitors->observer[AFE_MONITOR_##name].enabled))  \
+    if (afe_##name##_monitor.hook && (!afe_##name##_monitor.needs || afe_##name##_monitor.needs & has ||               \
+                                      monitors->observer[AFE_MONITOR_##name].enabled))                                 \
         afe_##name##_monitor.hook(&monitors->observer[AFE_MONITOR_##name], event);
-#define AFE_NOTIFIER(hook, type)                                                                                       \
+/* Only a part that has all of `pins` has the event. */
+#define AFE_PIN_NOTIFIER(hook, type, pins)                                                                             \
     static inline void afe_notify_##hook(afe_monitors *monitors, const type *event) {                                  \
+        const uint32_t has = (pins);                                                                                   \
         AFE_MONITORS(AFE_CALL_MONITOR, hook)                                                                           \
     }
+#define AFE_NOTIFIER(hook, type) AFE_PIN_NOTIFIER(hook, type, 0)
 
-AFE_NOTIFIER(dataclk_edge, afe_edge)
-AFE_NOTIFIER(dataclk_return, afe_edge)
-AFE_NOTIFIER(shp_start, afe_edge)
-AFE_NOTIFIER(shp_edge, afe_edge)
-AFE_NOTIFIER(shd_start, afe_edge)
-AFE_NOTIFIER(shd_edge, afe_edge)
+AFE_PIN_NOTIFIER(dataclk_edge, afe_edge, AFE_PIXEL_CLOCKS)
+AFE_PIN_NOTIFIER(dataclk_return, afe_edge, AFE_PIXEL_CLOCKS)
+AFE_PIN_NOTIFIER(shp_start, afe_edge, AFE_PIXEL_CLOCKS)
+AFE_PIN_NOTIFIER(shp_edge, afe_edge, AFE_PIXEL_CLOCKS)
+AFE_PIN_NOTIFIER(shd_start, afe_edge, AFE_PIXEL_CLOCKS)
+AFE_PIN_NOTIFIER(shd_edge, afe_edge, AFE_PIXEL_CLOCKS)
 AFE_NOTIFIER(cli_rise, afe_edge)
 AFE_NOTIFIER(cli_fall, afe_edge)
 AFE_NOTIFIER(core_shd, afe_edge)

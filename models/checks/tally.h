@@ -122,7 +122,7 @@ void afe_violate_interval(afe_rule_state *state, afe_time since, afe_time time) 
 
 /* Notes a figure that has a minimum. True if it is a violation, which the caller then reports. */
 AFE_INLINE bool afe_note_figure(afe_rule_state *state, int64_t figure) {
-    if (!AFE_UNLIKELY(figure < state->threshold)) return false;
+    if (AFE_LIKELY(figure >= state->threshold)) return false;
     if (figure < state->worst) afe_rule_new_worst(state, figure);
     return figure < state->limit;
 }

@@ -18,12 +18,12 @@ typedef struct {
 } afe_motion;
 
 AFE_INLINE void afe_motion_follow(afe_motion *motion, double volts) {
-    if (motion->moves < AFE_ENOUGH_MOVES && fabs(volts - motion->level) > 0.01)
+    if (AFE_UNLIKELY(motion->moves < AFE_ENOUGH_MOVES) && fabs(volts - motion->level) > 0.01)
         *motion = (afe_motion){volts, motion->moves + 1};
 }
 
 typedef struct {
-    afe_motion motion;
+    _Alignas(64) afe_motion motion; /* a power of two apart */
     double volts, before;
     afe_time changed;
     afe_input_fn *pull;
@@ -39,7 +39,7 @@ AFE_INLINE void afe_analog_step(afe_analog *analog, afe_time time, double volts)
 
 /* A sample at the instant of a step reads the old value. */
 AFE_INLINE double afe_analog_volts(afe_analog *analog, afe_time time) {
-    if (!analog->pull) return analog->changed >= time ? analog->before : analog->volts;
+    if (AFE_LIKELY(!analog->pull)) return analog->changed >= time ? analog->before : analog->volts;
     const double volts = analog->pull(analog->user, time);
     afe_motion_follow(&analog->motion, volts);
     return fabs(volts) <= AFE_LARGEST_VOLTS ? volts : isnan(volts) ? 0 : copysign(AFE_LARGEST_VOLTS, volts);

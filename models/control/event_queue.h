@@ -27,44 +27,54 @@ typedef struct {
 /* Enough for every delay at its longest, at any rated clock. Beyond that, events are dropped. */
 enum { AFE_QUEUE_SIZE = 1024 };
 
+/* The first event stands apart, because most of the time it is the only one. */
 typedef struct {
-    afe_time due;   /* the first event's time, or the timer's if that is sooner */
-    afe_time timer; /* when settings change with no pin: checks.from, supply.at, the end of a recovery */
-    unsigned first, end;
-    afe_event event[AFE_QUEUE_SIZE];
+    afe_time due;           /* the first event's time, or the timer's if that is sooner */
+    afe_time timer;         /* when settings change with no pin: checks.from, supply.at, the end of a recovery */
+    unsigned count, second; /* the others follow `second` round the ring */
+    afe_event first, ring[AFE_QUEUE_SIZE];
 } afe_event_queue;
 
+AFE_INLINE afe_event *afe_queue_later(afe_event_queue *queue, unsigned index) {
+    return &queue->ring[(queue->second + index) % AFE_QUEUE_SIZE];
+}
+
 AFE_INLINE afe_event *afe_queue_at(afe_event_queue *queue, unsigned index) {
-    return &queue->event[index % AFE_QUEUE_SIZE];
+    return index ? afe_queue_later(queue, index - 1) : &queue->first;
 }
 
 AFE_INLINE void afe_queue_find_due(afe_event_queue *queue) {
-    const afe_time next = queue->first == queue->end ? AFE_NEVER : afe_queue_at(queue, queue->first)->time;
-    queue->due = next < queue->timer ? next : queue->timer;
+    queue->due = queue->count && queue->first.time < queue->timer ? queue->first.time : queue->timer;
+}
+
+/* Where an event of that time belongs among `others` in the ring and the first. */
+AFE_INLINE afe_event *afe_queue_make_room(afe_event_queue *queue, unsigned others, afe_time time) {
+    if (!others) queue->second = 0; /* starting anew keeps the same few slots in the cache */
+    unsigned at = others;
+    for (; at && afe_queue_later(queue, at - 1)->time > time; at--)
+        *afe_queue_later(queue, at) = *afe_queue_later(queue, at - 1);
+    if (at || queue->first.time <= time) return afe_queue_later(queue, at);
+    *afe_queue_later(queue, 0) = queue->first;
+    return &queue->first;
 }
 
 /* Events of one time keep the order in which they were added. */
 AFE_INLINE void afe_queue_add(afe_event_queue *queue, afe_event event) {
-    if (!AFE_UNLIKELY(queue->first != queue->end)) { /* starting anew keeps the same few slots in the cache */
-        queue->first = 0;
-        queue->end = 1;
-        queue->event[0] = event;
-        if (event.time < queue->due) queue->due = event.time;
+    if (AFE_LIKELY(!queue->count)) {
+        queue->count = 1;
+        queue->first = event;
+    } else if (queue->count < AFE_QUEUE_SIZE) {
+        *afe_queue_make_room(queue, queue->count++ - 1, event.time) = event;
+    } else {
         return;
     }
-    if (AFE_UNLIKELY(queue->end - queue->first == AFE_QUEUE_SIZE)) return;
-    unsigned at = queue->end++;
-    for (; at != queue->first && afe_queue_at(queue, at - 1)->time > event.time; at--)
-        *afe_queue_at(queue, at) = *afe_queue_at(queue, at - 1);
-    *afe_queue_at(queue, at) = event;
-    if (event.time < queue->due) queue->due = event.time;
+    if (AFE_LIKELY(event.time < queue->due)) queue->due = event.time;
 }
 
-/* The event is valid until the next is added. */
-AFE_INLINE const afe_event *afe_queue_take(afe_event_queue *queue) {
-    const afe_event *event = afe_queue_at(queue, queue->first++);
-    queue->due = queue->timer;
-    if (queue->first != queue->end) afe_queue_find_due(queue);
+AFE_INLINE afe_event afe_queue_take(afe_event_queue *queue) {
+    const afe_event event = queue->first;
+    if (AFE_UNLIKELY(--queue->count)) queue->first = queue->ring[queue->second++ % AFE_QUEUE_SIZE];
+    afe_queue_find_due(queue);
     return event;
 }
 

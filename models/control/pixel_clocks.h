@@ -32,7 +32,9 @@ typedef struct {
     { offsetof(afe_pixel_clocks, shp_edges), offsetof(afe_pixel_clocks, dataclk_period), sizeof(afe_pixel_clocks) }
 
 /* True from the clock's AFE_CHECKED_EDGE on. */
-AFE_INLINE bool afe_count_edge(uint8_t *edges) { return *edges == AFE_CHECKED_EDGE || ++*edges == AFE_CHECKED_EDGE; }
+AFE_INLINE bool afe_count_edge(uint8_t *edges) {
+    return AFE_LIKELY(*edges == AFE_CHECKED_EDGE) || ++*edges == AFE_CHECKED_EDGE;
+}
 
 AFE_INLINE void afe_clocks_shp_edge(afe_pixel_clocks *clocks, afe_time time) {
     clocks->shp_edge = time;

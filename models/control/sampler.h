@@ -64,6 +64,8 @@ AFE_INLINE afe_signals afe_sampler_data(afe_sampler *sampler, afe_time time, dou
     sampler->cds = cds;
     return (afe_signals){.count = 1,
                          .time = time,
+                         .period = 0,
+                         .times = NULL,
                          .cds = &sampler->cds,
                          .lowest = cds,
                          .highest = cds,

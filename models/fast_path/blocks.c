@@ -114,8 +114,7 @@ void afe_skip_periods(afe_chip *chip, const afe_driven_period *driven, const afe
         held_first[c] = path->sample_time[path->count - 1] < path->held.time;
     }
     afe_findings_repeat(&chip->findings, periods);
-    for (unsigned i = chip->queue.first; i != chip->queue.end; i++)
-        afe_queue_at(&chip->queue, i)->time += periods * period;
+    for (unsigned i = 0; i < chip->queue.count; i++) afe_queue_at(&chip->queue, i)->time += periods * period;
     afe_queue_find_due(&chip->queue);
     for (int64_t done = 0, count = 0; done < periods; done += count) {
         count = periods - done;

@@ -41,8 +41,8 @@ static void find_periodic_state(afe_chip *chip) {
     state->proved = state->figures;
     for (int i = 0; i < chip->channels; i++) {
         afe_monitors *monitors = &chip->channel[i].monitors;
-        for (afe_rule_state *rule = monitors->rule; rule < monitors->rule + monitors->rules; rule++)
-            if (rule->periodic && rule->tally) add_figure(state, &rule->evaluated);
+        for (afe_rule_state **rule = monitors->rule; rule < monitors->rule + monitors->rules; rule++)
+            if ((*rule)->periodic && (*rule)->tally) add_figure(state, &(*rule)->evaluated);
     }
     state->in_use = state->proved;
 }
@@ -78,11 +78,11 @@ bool afe_take_snapshot(afe_chip *chip, afe_snapshot *to) {
     const afe_periodic_state *state = &chip->periodic;
     if (!state->figures) find_periodic_state(chip);
     afe_reach_sensors(chip);
-    to->events = chip->queue.end - chip->queue.first;
+    to->events = chip->queue.count;
     if (to->events > AFE_SNAPSHOT_EVENTS || state->figures > AFE_MAX_FIGURES || state->parts > AFE_MAX_STEADY_PARTS ||
         state->bytes > AFE_MAX_STEADY_BYTES)
         return false;
-    for (unsigned i = 0; i < to->events; i++) to->event[i] = *afe_queue_at(&chip->queue, chip->queue.first + i);
+    for (unsigned i = 0; i < to->events; i++) to->event[i] = *afe_queue_at(&chip->queue, i);
     for (size_t i = 0, end = state->in_use; i < end; i++) to->figure[i] = *state->figure[i];
     for (size_t i = 0, at = 0; i < state->parts; at += state->part[i++].size)
         copy_short(to->steady + at, state->part[i].start, state->part[i].size);
@@ -117,11 +117,11 @@ static bool state_repeats(const afe_periodic_state *state, const afe_snapshot *b
 }
 
 static bool queue_repeats(afe_event_queue *queue, const afe_snapshot *before, afe_period period) {
-    if (queue->end - queue->first != before->events || (before->events && period.jittered)) return false;
+    if (queue->count != before->events || (before->events && period.jittered)) return false;
     for (unsigned i = 0; i < before->events; i++) {
         afe_event later = before->event[i];
         later.time += period.length;
-        if (memcmp(&later, afe_queue_at(queue, queue->first + i), sizeof later) != 0) return false;
+        if (memcmp(&later, afe_queue_at(queue, i), sizeof later) != 0) return false;
     }
     return true;
 }

@@ -9,6 +9,7 @@
 
 #include "models/base/flags.h"
 #include "models/chips/config.h"
+#include "models/chips/pins.h"
 #include "models/stages/clamp.h"
 #include "models/stages/gain.h"
 #include "models/stages/output.h"
@@ -152,6 +153,7 @@ AFE_INLINE void afe_path_hold(afe_datapath *path, afe_held held) {
 
 /* CLPOB or CLPDM cancels PBLK. */
 AFE_INLINE uint8_t afe_record_flags(uint32_t active) {
+    if (AFE_LIKELY(!(active & AFE_WINDOW_PINS))) return 0;
     const int clamps =
         (active & AFE_BIT(AFE_CLPOB) ? AFE_WORD_CLAMPED : 0) | (active & AFE_BIT(AFE_CLPDM) ? AFE_RECORD_CLPDM : 0);
     return (uint8_t)(clamps | (active & AFE_BIT(AFE_PBLK) ? AFE_RECORD_PBLK | (clamps ? 0 : AFE_WORD_BLANKED) : 0));

@@ -78,15 +78,18 @@ AFE_INLINE void afe_restore_run(afe_dc_restore *restore, const double *input, si
 }
 
 AFE_INLINE void afe_restore_diodes(afe_dc_restore *restore, double input) {
+    if (AFE_LIKELY(afe_within_rails(restore, input))) return;
     const double pin = input - restore->v_cap, highest = restore->rail + restore->diode_drop;
-    if (AFE_UNLIKELY(pin > highest)) afe_restore_rebase(restore, input - highest);
-    if (AFE_UNLIKELY(pin < -restore->diode_drop)) afe_restore_rebase(restore, input + restore->diode_drop);
+    if (pin > highest) afe_restore_rebase(restore, input - highest);
+    if (pin < -restore->diode_drop) afe_restore_rebase(restore, input + restore->diode_drop);
 }
 
 /* Just before a reference sample. */
 AFE_INLINE void afe_restore_pulse(afe_dc_restore *restore, double input, double share) {
-    if (AFE_UNLIKELY(!restore->charged)) afe_restore_rebase(restore, input - restore->level);
-    restore->charged = true;
+    if (AFE_UNLIKELY(!restore->charged)) {
+        afe_restore_rebase(restore, input - restore->level);
+        restore->charged = true;
+    }
     afe_restore_diodes(restore, input);
     afe_restore_charge(restore, input, share);
 }

@@ -46,12 +46,12 @@ static inline void check_ts1(afe_observer *o, const afe_edge *edge) {
     const afe_pixel_clocks *clocks = edge->clocks;
     const bool shp_goes_on = edge->active & ~edge->edges & AFE_PIN(AFE_SHP);
     /* SHD that has rested at its active level through blanking is no early pulse. DATACLK may have rested with it. */
-    if (clocks->cycles - ((const cds_state *)o->state)->shd_start_cycle > 1 ||
-        (edge->time - clocks->shd_start) / 2 > clocks->dataclk_period)
+    if (AFE_UNLIKELY(clocks->cycles - ((const cds_state *)o->state)->shd_start_cycle > 1 ||
+                     (edge->time - clocks->shd_start) >> 1 > clocks->dataclk_period))
         return;
-    if (shp_goes_on && clocks->shp_start <= clocks->shd_start && clocks->shp_start > clocks->shd_edge)
+    if (AFE_UNLIKELY(shp_goes_on) && clocks->shp_start <= clocks->shd_start && clocks->shp_start > clocks->shd_edge)
         afe_check_interval(&o->rule[TS1_INSIDE], edge->time, clocks->shd_start);
-    else if (clocks->referenced)
+    else if (AFE_LIKELY(clocks->referenced))
         afe_check_interval(&o->rule[TS1], clocks->shp_edge, clocks->shd_start);
 }
 

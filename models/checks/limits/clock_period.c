@@ -23,8 +23,8 @@ static const afe_rule period_rules[] = {
 };
 
 /* The level that this edge of DATACLK ends. */
-AFE_INLINE void check_dataclk_level(afe_observer *o, const afe_edge *edge, afe_time since) {
-    if ((edge->active ^ o->view->mode->active_low) & AFE_PIN(AFE_DATACLK))
+AFE_INLINE void check_dataclk_level(afe_observer *o, const afe_edge *edge, afe_time since, bool converts) {
+    if (edge->mode->active_low & AFE_PIN(AFE_DATACLK) ? converts : !converts)
         afe_check_interval(&o->rule[DATACLK_HIGH], since, edge->time);
     else
         afe_check_interval(&o->rule[DATACLK_LOW], since, edge->time);
@@ -33,11 +33,11 @@ AFE_INLINE void check_dataclk_level(afe_observer *o, const afe_edge *edge, afe_t
 static void period_dataclk_edge(afe_observer *o, const afe_edge *edge) {
     if (!edge->checked) return;
     afe_check_interval(&o->rule[DATACLK_PERIOD], edge->clocks->dataclk_edge, edge->time);
-    check_dataclk_level(o, edge, edge->clocks->dataclk_return);
+    check_dataclk_level(o, edge, edge->clocks->dataclk_return, true);
 }
 
 static void period_dataclk_return(afe_observer *o, const afe_edge *edge) {
-    if (edge->checked) check_dataclk_level(o, edge, edge->clocks->dataclk_edge);
+    if (edge->checked) check_dataclk_level(o, edge, edge->clocks->dataclk_edge, false);
 }
 
 static void period_shp_edge(afe_observer *o, const afe_edge *edge) {

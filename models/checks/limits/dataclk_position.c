@@ -30,9 +30,9 @@ static AFE_COLD void report_late_dataclk(afe_observer *o, afe_time shp_start, af
 static void check_phase(afe_observer *o, const afe_edge *edge) {
     const afe_pixel_clocks *clocks = edge->clocks;
     dataclk_state *state = o->state;
-    if (!clocks->fresh || clocks->shd_edges < AFE_CHECKED_EDGE) return;
+    if (AFE_UNLIKELY(!clocks->fresh || clocks->shd_edges < AFE_CHECKED_EDGE)) return;
     state->in_place = !(edge->active & AFE_PIN(AFE_SHP)) && !clocks->referenced;
-    if (state->in_place)
+    if (AFE_LIKELY(state->in_place))
         afe_check_interval(&o->rule[AFTER_SHD], clocks->shd_edge, edge->time);
     else if (afe_is_under_limit(&o->rule[BEFORE_SHP], clocks->shp_start - edge->time))
         report_late_dataclk(o, clocks->shp_start, edge->time);

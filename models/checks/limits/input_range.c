@@ -17,14 +17,12 @@ static const afe_rule range_rules[] = {
 #define SMALLEST_SIGNAL 0.005 /* the same */
 
 typedef struct {
-    double lowest_allowed;
+    double lowest_allowed, highest_allowed;
     bool any_signal;
 } range_state;
 
-/* A microvolt over, since 1 V seldom survives a waveform file's rounding exactly. */
-static bool is_too_large(const afe_rule_state *rule, double cds) { return cds > rule->tally->check.limit + 1e-6; }
-
 static AFE_COLD void report_range(afe_observer *o, const afe_signals *signals) {
+    const range_state *state = o->state;
     const double transient = o->view->sensor->reset_transient;
     for (size_t i = 0; i < signals->count; i++) {
         const afe_span place = afe_at(afe_signal_time(signals, i), AFE_SAMPLING_CLOCKS);
@@ -37,10 +35,10 @@ static AFE_COLD void report_range(afe_observer *o, const afe_signals *signals) {
         else if (signals->railed == AFE_DATA_AT_RAIL)
             afe_violate(o->rule, place, cds, "the data sample is at the %s V rail",
                         afe_show_number(signals->rail, 6).text);
-        else if (is_too_large(o->rule, cds))
+        else if (cds > state->highest_allowed)
             afe_violate(o->rule, place, cds, "the signal is %s V, maximum %s V", afe_show_number(cds, 7).text,
                         afe_show_number(o->rule->tally->check.limit, 6).text);
-        else if (cds < ((const range_state *)o->state)->lowest_allowed)
+        else if (cds < state->lowest_allowed)
             afe_violate(o->rule, place, cds,
                         "the signal is %s V, far below black: the waveform is inverted, or SHP and SHD are swapped",
                         afe_show_number(cds, 4).text);
@@ -52,20 +50,23 @@ static AFE_COLD void report_range(afe_observer *o, const afe_signals *signals) {
 
 static void range_signals(afe_observer *o, const afe_signals *signals) {
     range_state *state = o->state;
-    if (!o->view->mode->running) return;
+    if (AFE_UNLIKELY(!o->view->mode->running)) return;
     if (AFE_UNLIKELY(!state->any_signal))
         state->any_signal = signals->highest > SMALLEST_SIGNAL || signals->lowest < -SMALLEST_SIGNAL;
     o->rule->evaluated += (int64_t)signals->count;
     afe_note_volts(o->rule, signals->highest);
     if (AFE_UNLIKELY(signals->railed || signals->lowest < state->lowest_allowed ||
-                     is_too_large(o->rule, signals->highest) ||
+                     signals->highest > state->highest_allowed ||
                      o->view->sensor->reset_transient > LARGEST_RESET_TRANSIENT))
         report_range(o, AFE_COPY(signals));
 }
 
 static void range_start(afe_observer *o, const afe_time *time) {
+    range_state *state = o->state;
     (void)time;
-    ((range_state *)o->state)->lowest_allowed = -afe_largest_black(o->view->config, 0) - FAR_BELOW_BLACK;
+    state->lowest_allowed = -afe_largest_black(o->view->config, 0) - FAR_BELOW_BLACK;
+    /* A microvolt over, since 1 V seldom survives a waveform file's rounding exactly. */
+    state->highest_allowed = o->rule->tally->check.limit + 1e-6;
 }
 
 /* With the sensor model, the scoreboard knows better. */

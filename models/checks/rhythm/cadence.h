@@ -26,7 +26,7 @@ afe_cadence_news afe_cadence_step(afe_cadence *cadence, int64_t value, int64_t t
 
 /* Whether afe_cadence_step() would find nothing to do. */
 AFE_INLINE bool afe_cadence_holds(const afe_cadence *cadence, int64_t value) {
-    return value == cadence->usual && !cadence->upset;
+    return AFE_LIKELY(value == cadence->usual) && AFE_LIKELY(!cadence->upset);
 }
 
 #endif

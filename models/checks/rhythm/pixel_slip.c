@@ -42,7 +42,7 @@ static void slip_shd_edge(afe_observer *o, const afe_edge *edge) {
     slip_state *state = o->state;
     if (!edge->checked) return;
     o->rule[PIXEL_SLIP].evaluated++;
-    if (!AFE_UNLIKELY(edge->clocks->fresh) || afe_was_blanked(edge)) return;
+    if (AFE_LIKELY(!edge->clocks->fresh) || afe_was_blanked(edge)) return;
     if (!state->lost) state->shd[0] = edge->clocks->shd_edge;
     if (++state->lost < SHORTEST_PAUSE) state->shd[state->lost] = edge->time;
     state->latest = edge->time;
@@ -51,7 +51,7 @@ static void slip_shd_edge(afe_observer *o, const afe_edge *edge) {
 /* Samples from before DATACLK's first edge are no pause in it. */
 static void slip_dataclk_edge(afe_observer *o, const afe_edge *edge) {
     slip_state *state = o->state;
-    if (!AFE_UNLIKELY(state->lost)) return;
+    if (AFE_LIKELY(!state->lost)) return;
     if (edge->clocks->cycles)
         report_lost(o, false);
     else

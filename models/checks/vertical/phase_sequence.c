@@ -13,7 +13,7 @@ static const afe_rule sequence_rules[] = {
                                            .is_maximum = true, AFE_SENSOR_LIMIT("v_skew"))},
 };
 
-static void report_cycle(const afe_observer *o, const afe_cycle *cycle, uint32_t still) {
+static void report_cycle(afe_observer *o, const afe_cycle *cycle, uint32_t still) {
     afe_rule_state *rule = &o->rule[SEQUENCE_ORDER];
     const uint32_t came = cycle->before ^ cycle->seen, due = cycle->before ^ cycle->wanted;
     const afe_phrase seen = afe_edges_phrase(o, came, cycle->seen), wanted = afe_edges_phrase(o, due, cycle->wanted);
@@ -51,7 +51,7 @@ static void sequence_vertical(afe_observer *o, const afe_vertical_event *event) 
                        " (a quarter of the shortest step; sensor.limits.v_skew sets it)");
 }
 
-static void report_no_rest(const afe_observer *o, const afe_vertical *vertical, afe_time time) {
+static void report_no_rest(afe_observer *o, const afe_vertical *vertical, afe_time time) {
     const uint32_t phases = vertical->table.phases, rest = vertical->table.state[0];
     const uint32_t stuck = phases & ~((rest & vertical->was_high) | (~rest & vertical->was_low));
     const afe_phrase at_rest = afe_levels_phrase(o, phases, rest);

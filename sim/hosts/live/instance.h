@@ -24,6 +24,7 @@ typedef struct {
 /* Where each port is in a step's arguments and results. */
 typedef struct {
     afe_pins input[AFE_LIVE_INPUTS / 8][256]; /* the pins that each byte of the host's bits stands for */
+    afe_pins pixel_clock[AFE_LIVE_INPUTS];    /* SHP, SHD or DATACLK for each bit that is one */
     afe_input analog[AFE_INPUT_COUNT];
     afe_live_output output[AFE_LIVE_OUTPUTS];
     size_t analogs, outputs;
@@ -40,6 +41,7 @@ typedef struct {
     afe_instance *sensor[AFE_MAX_CHANNELS];
     bool stepping;          /* it is running, and has had its first step */
     afe_pins high, unknown; /* the host's bits, as pins */
+    const afe_time *dataclk_to_output;
     double volts[AFE_INPUT_COUNT];
     unsigned had_voltage;                /* a bit for each analog port that has left its initial value */
     afe_time nan_since[AFE_INPUT_COUNT]; /* where `volts` is NaN */

@@ -41,6 +41,7 @@ static bool map_inputs(afe_live_ports *ports, const afe_part *part, const name_l
         }
         const afe_pin pin = find_pin(naming, among, list->name[i]);
         if (pin == NOT_FOUND) return afe_fail(fault, "there is no input %s", list->name[i]);
+        ports->pixel_clock[bit] = AFE_BIT(pin) & AFE_PIXEL_CLOCKS;
         for (unsigned byte = 0; byte < 256; byte++)
             if (byte >> bit % 8 & 1) ports->input[bit / 8][byte] |= AFE_BIT(pin);
     }

@@ -46,6 +46,7 @@ static AFE_COLD bool accept_nan(afe_instance *instance, size_t port, afe_time ti
 
 static AFE_COLD bool drive_nan(afe_instance *instance, size_t port, afe_time time, double volts) {
     const bool accepted = accept_nan(instance, port, time, volts);
+    instance->chip.volts[port] = volts;
     if (accepted && isnan(volts)) return true;
     instance->chip.had_voltage |= 1U << port;
     return afe_drive_input(instance->chip.chip, time, instance->ports.analog[port], accepted ? volts : NAN) == AFE_OK;
@@ -53,11 +54,7 @@ static AFE_COLD bool drive_nan(afe_instance *instance, size_t port, afe_time tim
 
 AFE_INLINE bool drive_analog(afe_instance *instance, size_t port, afe_time time, double volts) {
     afe_live_chip *chip = &instance->chip;
-    if (AFE_UNLIKELY(isunordered(volts, chip->volts[port]))) {
-        const bool ok = drive_nan(instance, port, time, volts);
-        chip->volts[port] = volts;
-        return ok;
-    }
+    if (AFE_UNLIKELY(isunordered(volts, chip->volts[port]))) return drive_nan(instance, port, time, volts);
     chip->volts[port] = volts;
     chip->had_voltage |= 1U << port;
     return afe_drive_input(chip->chip, time, instance->ports.analog[port], volts) == AFE_OK;
@@ -71,18 +68,26 @@ static AFE_NOINLINE const afe_live_state *follow_outputs(afe_instance *instance,
     return state;
 }
 
-/* Once the chip has been driven to `time`, with a change of the pins in `which`. */
-AFE_INLINE const afe_live_state *end_step(afe_instance *instance, afe_time time, afe_pins which, afe_status status) {
-    if (AFE_UNLIKELY(status != AFE_OK)) return refused(instance, time);
-    /* Most edges are of these two, which move no output by themselves. */
-    const bool quiet = time < instance->state.wake && !(which & ~(AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD)));
-    return quiet ? &instance->state : follow_outputs(instance, time);
+/* Most edges are of the pixel clocks. Until the outputs are next due, the chip need not be asked about them. */
+AFE_INLINE bool is_before_outputs(const afe_instance *instance, afe_time time, afe_pins which) {
+    return time < instance->state.wake && !(which & ~(afe_pins)AFE_PIXEL_CLOCKS);
+}
+
+AFE_INLINE void wake_after_pixel_clocks(afe_instance *instance, afe_time time, afe_pins which) {
+    const afe_live_chip *chip = &instance->chip;
+    if (!(which & AFE_BIT(AFE_DATACLK))) return;
+    const afe_time delay = chip->dataclk_to_output[(chip->high & ~chip->unknown) >> AFE_DATACLK & 1];
+    if (delay < instance->state.wake - time) instance->state.wake = time + delay;
 }
 
 AFE_INLINE const afe_live_state *step_pins(afe_instance *instance, afe_time time, afe_pins which) {
     const afe_live_chip *chip = &instance->chip;
     if (!which && time < instance->state.wake) return &instance->state;
-    return end_step(instance, time, which, afe_drive_pins(chip->chip, time, which, chip->high, chip->unknown));
+    if (AFE_UNLIKELY(afe_drive_pins(chip->chip, time, which, chip->high, chip->unknown) != AFE_OK))
+        return refused(instance, time);
+    if (!is_before_outputs(instance, time, which)) return follow_outputs(instance, time);
+    wake_after_pixel_clocks(instance, time, which);
+    return &instance->state;
 }
 
 static AFE_NOINLINE const afe_live_state *step_volts(afe_instance *instance, afe_time time, afe_pins which,
@@ -105,6 +110,7 @@ static AFE_NOINLINE const afe_live_state *step_other(afe_instance *instance, afe
     if (!instance->part) return afe_live_sensor_step(instance, time, changed);
     instance->chip.high = afe_live_pins(&instance->ports, high);
     instance->chip.unknown = afe_live_pins(&instance->ports, unknown);
+    instance->chip.dataclk_to_output = afe_dataclk_to_output(instance->chip.chip);
     instance->chip.stepping = true;
     step_volts(instance, time, afe_live_pins(&instance->ports, changed), volts);
     if (high & ~unknown & instance->ports.finish) afe_live_finish(instance, time);
@@ -124,19 +130,24 @@ const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint3
     return step_pins(instance, time, which);
 }
 
-const afe_live_state *afe_live_edge(afe_instance *instance, afe_time time, unsigned input) {
+bool afe_live_edge(afe_instance *instance, afe_time time, unsigned input) {
     afe_live_chip *chip = &instance->chip;
-    const uint32_t bit = 1U << input % 32;
-    const afe_pins which = afe_live_pins(&instance->ports, bit);
-    if (AFE_UNLIKELY(!chip->stepping || !which || bit & (instance->unknown | instance->ports.finish)))
-        return step_other(instance, time, instance->high ^ bit, instance->unknown, chip->volts);
-    instance->high ^= bit;
+    const afe_pins which = instance->ports.pixel_clock[input % AFE_LIVE_INPUTS] & ~chip->unknown;
+    if (AFE_UNLIKELY(!chip->stepping || !which || !is_before_outputs(instance, time, 0))) return false;
+    instance->high ^= 1U << input % AFE_LIVE_INPUTS;
     chip->high ^= which;
-    const afe_level level = chip->high & which ? AFE_HIGH : AFE_LOW;
-    return end_step(instance, time, which, afe_drive(chip->chip, time, __builtin_ctzll(which), level));
+    wake_after_pixel_clocks(instance, time, which);
+    const afe_pin pin = __builtin_ctzll(which);
+    if (AFE_LIKELY(afe_drive(chip->chip, time, pin, (afe_level)(chip->high >> pin & 1)) == AFE_OK)) return true;
+    refused(instance, time);
+    return false;
 }
 
-const afe_live_state *afe_live_volts(afe_instance *instance, afe_time time, unsigned input, double volts) {
-    if (AFE_UNLIKELY(!instance->chip.stepping || input >= instance->ports.analogs)) return &instance->state;
-    return drive_analog(instance, input, time, volts) ? step_pins(instance, time, 0) : refused(instance, time);
+bool afe_live_volts(afe_instance *instance, afe_time time, unsigned input, double volts) {
+    if (AFE_UNLIKELY(!instance->chip.stepping || input >= instance->ports.analogs ||
+                     !is_before_outputs(instance, time, 0)))
+        return false;
+    if (AFE_LIKELY(drive_analog(instance, input, time, volts))) return true;
+    refused(instance, time);
+    return false;
 }

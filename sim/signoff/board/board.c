@@ -138,13 +138,14 @@ static bool spans_board(const afe_rule *rule, const afe_part *part) {
 
 static void add_skew(const board *self) {
     size_t count = 0;
-    const afe_rule_state *row = afe_rules_of(self->run->chip, 0, &count);
+    afe_rule_state *const *row = afe_rules_of(self->run->chip, 0, &count);
     for (size_t i = 0; i < count; i++) {
-        bool first = row[i].tally && spans_board(row[i].rule, self->run->part);
+        bool first = row[i]->tally && spans_board(row[i]->rule, self->run->part);
         for (size_t j = 0; j < i && first; j++)
-            first = row[j].tally != row[i].tally || !spans_board(row[j].rule, self->run->part);
+            first = row[j]->tally != row[i]->tally || !spans_board(row[j]->rule, self->run->part);
         if (first)
-            row[i].tally->check.limit = afe_nanoseconds(afe_from_seconds(row[i].tally->check.limit / 1e9) + self->skew);
+            row[i]->tally->check.limit =
+                afe_nanoseconds(afe_from_seconds(row[i]->tally->check.limit / 1e9) + self->skew);
     }
 }
 

@@ -7,7 +7,7 @@ typedef struct {
     afe_margins *margins;
     afe_chip *chip;
     const afe_timing_measures *measures;
-    const afe_rule_state *row;
+    afe_rule_state *const *row;
     size_t rows;
     afe_time jitter;
     bool samples_judged;
@@ -22,7 +22,7 @@ static bool is_check(const afe_rule_state *row, const char *id) { return strcmp(
 
 static bool check_was_measured(const collector *c, const afe_rule_state *row) {
     for (size_t i = 0; i < c->rows; i++)
-        if (c->row[i].tally == row->tally && was_measured(&c->row[i])) return true;
+        if (c->row[i]->tally == row->tally && was_measured(c->row[i])) return true;
     return false;
 }
 
@@ -30,8 +30,8 @@ static bool check_was_measured(const collector *c, const afe_rule_state *row) {
 static afe_time jitter_of(const collector *c) {
     afe_time jitter = 0;
     for (size_t i = 0; i < c->rows; i++) {
-        const afe_time short_by = c->measures->pixel.period - c->row[i].worst;
-        if (was_measured(&c->row[i]) && is_check(&c->row[i], "tCONV") && short_by > jitter &&
+        const afe_time short_by = c->measures->pixel.period - c->row[i]->worst;
+        if (was_measured(c->row[i]) && is_check(c->row[i], "tCONV") && short_by > jitter &&
             short_by < c->measures->pixel.period / 8)
             jitter = short_by;
     }
@@ -74,8 +74,9 @@ static void add_cyclic(const collector *c, const afe_rule_state *row, afe_time t
 }
 
 static bool repeats_row(const collector *c, const afe_rule_state *row) {
-    for (const afe_rule_state *other = c->row; other < row; other++)
-        if (other->tally == row->tally && other->rule->from == row->rule->from && other->rule->to == row->rule->to)
+    for (size_t i = 0; c->row[i] != row; i++)
+        if (c->row[i]->tally == row->tally && c->row[i]->rule->from == row->rule->from &&
+            c->row[i]->rule->to == row->rule->to)
             return true;
     return false;
 }
@@ -143,7 +144,8 @@ void afe_collect_margins(afe_margins *margins, afe_chip *chip, const afe_timing_
     c.jitter = jitter_of(&c);
     margins->count = 0;
     margins->period = 0;
-    for (const afe_rule_state *row = c.row; row < c.row + c.rows; row++) {
+    for (size_t i = 0; i < c.rows; i++) {
+        const afe_rule_state *row = c.row[i];
         c.samples_judged |= was_measured(row) && is_check(row, "sample_window");
         if (row->on && row->rule->from != row->rule->to) add_interval(&c, row);
         if (was_measured(row) && (is_check(row, "capture_setup") || is_check(row, "capture_hold")))

@@ -40,22 +40,21 @@ class instance : public sc_core::sc_module {
     std::vector<std::pair<const sc_core::sc_signal_in_if<double> *, double *>> computed;
 
     // Only on_wake() writes signals, since a signal may have only one writer.
-    void input_changed() {
+    [[gnu::noinline]] void input_changed() {
         if (!is_open()) return;
-        const afe_time now = shared->now();
-        follow(step(now), now);
+        const afe_live_state &state = step();
+        if (state.volts != shown.volts || state.stop)
+            wake_at(0);
+        else
+            follow(state);
     }
 
     // The same where only that input changed, from one known level to the other, or to another voltage.
     void edge(unsigned input) {
-        if (!steps_singly || !shared->live) return input_changed();
-        const afe_time now = shared->now();
-        follow(*afe_live_edge(handle, now, input), now);
+        step_singly([&](afe_time now) { return afe_live_edge(handle, now, input); });
     }
     void volts_changed(unsigned input) {
-        if (!steps_singly || !shared->live) return input_changed();
-        const afe_time now = shared->now();
-        follow(*afe_live_volts(handle, now, input, volts[input]), now);
+        step_singly([&](afe_time now) { return afe_live_volts(handle, now, input, volts[input]); });
     }
 
     ~instance() override {
@@ -78,7 +77,8 @@ class instance : public sc_core::sc_module {
     sc_core::sc_event wake;
     afe_time alarm = AFE_NEVER; // when it is due
     afe_live_state shown = {};
-    bool has_shown = false, steps_singly = false;
+    bool has_shown = false;
+    const afe_live_state *latest = nullptr; // once inputs may be given singly
 
     virtual void show_counts(const afe_live_state & /*state*/) {}
 
@@ -93,30 +93,36 @@ class instance : public sc_core::sc_module {
 
     bool is_open() const { return handle && shared->live; }
 
-    const afe_live_state &step(afe_time now) {
+    const afe_live_state &step() {
         for (const auto &[channel, value] : computed) *value = channel->read();
-        return *afe_live_step(handle, now, high, unknown, volts.data());
+        return *afe_live_step(handle, shared->now(), high, unknown, volts.data());
     }
 
-    void follow(const afe_live_state &state, afe_time now) {
-        if (state.violations != shown.violations || state.volts != shown.volts || state.stop)
-            wake_at(now, now);
+    template <class Step> void step_singly(Step step_one) {
+        if (latest && shared->live && step_one(shared->now()))
+            follow(*latest);
+        else
+            input_changed();
+    }
+
+    void follow(const afe_live_state &state) {
+        if (state.violations != shown.violations)
+            wake_at(0);
         else if (state.wake < alarm)
-            wake_at(state.wake, now);
+            wake_at(state.wake);
     }
 
-    // An event keeps only its earliest notification.
-    void wake_at(afe_time time, afe_time now) {
+    // At once if that time has passed. An event keeps only its earliest notification.
+    [[gnu::noinline]] void wake_at(afe_time time) {
         alarm = time;
-        if (time != AFE_NEVER) wake.notify(shared->delay(time - now));
+        if (time != AFE_NEVER) wake.notify(shared->delay(std::max(time - shared->now(), afe_time{0})));
     }
 
     void on_wake() {
         if (!shared->live) return;
-        const afe_time now = shared->now();
-        const afe_live_state *state = handle ? &step(now) : nullptr;
+        const afe_live_state *state = handle ? &step() : nullptr;
         if (!state || state->stop) return shared->stop();
-        wake_at(state->wake, now);
+        wake_at(state->wake);
         show(*state);
         shared->report_messages();
     }
@@ -139,7 +145,7 @@ class instance : public sc_core::sc_module {
         if (state.violations != shown.violations) show_counts(state);
         shown = state;
         has_shown = true;
-        steps_singly = computed.empty();
+        latest = computed.empty() ? &state : nullptr;
     }
 
     void finish() {

@@ -65,7 +65,7 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
         if (!two_state) return;
         floating = released ? mask : 0;
         owner.unknown = (owner.unknown & ~mask) | floating;
-        read_bool();
+        set_level(two_state->read());
         owner.input_changed();
     }
 
@@ -90,18 +90,16 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
         }
     }
 
-    // True if the level has changed.
-    bool read_bool() {
-        const std::uint32_t changed = (owner.high & mask) ^ (two_state->read() ? mask : floating);
-        owner.high ^= changed;
-        return changed != 0;
-    }
+    void set_level(bool high) { owner.high = (owner.high & ~mask) | (high ? mask : floating); }
 
     void on_bool() {
-        if (read_bool())
-            owner.edge(index);
-        else
-            owner.input_changed();
+        const bool high = two_state->read();
+        if (floating || high == ((owner.high & mask) != 0)) {
+            set_level(high);
+            return owner.input_changed();
+        }
+        owner.high ^= mask;
+        owner.edge(index);
     }
 
     void on_logic() {

@@ -91,16 +91,7 @@ class simulation {
 
     // Messages wait until the library has returned, because a report may throw.
     void report_messages() {
-        while (!messages.empty()) {
-            const auto [kind, text] = std::move(messages.front());
-            messages.pop_front();
-            if (kind == AFE_LIVE_ERROR)
-                report_error(text.c_str());
-            else if (kind == AFE_LIVE_WARNING)
-                SC_REPORT_WARNING(violation_type, text.c_str());
-            else
-                std::cout << text << std::endl;
-        }
+        while (!messages.empty()) report_first_message();
     }
 
     // For destructors, which must not throw.
@@ -119,6 +110,17 @@ class simulation {
 
     static void keep_message(void *self, afe_live_message kind, const char *text) noexcept {
         static_cast<simulation *>(self)->messages.emplace_back(kind, text);
+    }
+
+    [[gnu::noinline]] void report_first_message() {
+        const auto [kind, text] = std::move(messages.front());
+        messages.pop_front();
+        if (kind == AFE_LIVE_ERROR)
+            report_error(text.c_str());
+        else if (kind == AFE_LIVE_WARNING)
+            SC_REPORT_WARNING(violation_type, text.c_str());
+        else
+            std::cout << text << std::endl;
     }
 
     // Our default actions are set only for the moment of the report. Left in place, they would outrank those that the
