@@ -16,7 +16,8 @@ AFE_INLINE void dataclk_edge(afe_chip *chip, afe_edge edge) {
                       (afe_event){.time = clocks->data_due, .kind = AFE_E_AUX, .data = afe_input_in_use(chip, 0)});
     }
     const afe_record record = {.edge_time = edge.time,
-                               .word_time = (mode->transparent ? clocks->dataclk_return : edge.time) + chip->config.tOD,
+                               .word_time = (AFE_UNLIKELY(mode->transparent) ? clocks->dataclk_return : edge.time) +
+                                            chip->config.tOD,
                                .sample_time = clocks->data_due,
                                .colour = AFE_UNLIKELY(mode->steered) ? afe_steering_colour(&channel->steering) : 0,
                                .flags = afe_record_flags(edge.active) | (stale ? AFE_RECORD_STALE : 0)};
@@ -47,9 +48,9 @@ AFE_INLINE void shp_edge(afe_chip *chip, afe_edge edge) {
     if (AFE_UNLIKELY(channel->mode.steerable))
         afe_steering_shp(&channel->steering, (afe_steering_mode)channel->registers.role[AFE_R_STEERING], edge.active);
     afe_clocks_shp_edge(&channel->clocks, edge.time);
-    afe_queue_add(&chip->queue, (afe_event){.time = edge.time + chip->config.tID,
-                                            .span = edge.time - channel->clocks.shp_start,
-                                            .kind = AFE_E_REFERENCE});
+    const afe_time pulse = edge.time - channel->clocks.shp_start;
+    afe_queue_add(&chip->queue,
+                  (afe_event){.time = edge.time + chip->config.tID, .span = pulse, .kind = AFE_E_REFERENCE});
 }
 
 AFE_INLINE void shd_start(afe_chip *chip, afe_edge edge) {

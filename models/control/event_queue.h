@@ -73,7 +73,9 @@ AFE_INLINE void afe_queue_add(afe_event_queue *queue, afe_event event) {
 
 AFE_INLINE afe_event afe_queue_take(afe_event_queue *queue) {
     const afe_event event = queue->first;
-    if (AFE_UNLIKELY(--queue->count)) queue->first = queue->ring[queue->second++ % AFE_QUEUE_SIZE];
+    queue->due = queue->timer;
+    if (AFE_LIKELY(!--queue->count)) return event;
+    queue->first = queue->ring[queue->second++ % AFE_QUEUE_SIZE];
     afe_queue_find_due(queue);
     return event;
 }

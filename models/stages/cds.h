@@ -22,8 +22,9 @@ AFE_INLINE afe_sample afe_sample_of(const afe_dc_restore *restore, double input)
 
 /* As a rule v_cap cancels, and leaving it out keeps its rounding out of the code. */
 AFE_INLINE double afe_cds(const afe_sample *reference, const afe_sample *data) {
-    const bool cancels = !reference->at_rail && !data->at_rail && reference->v_cap == data->v_cap;
-    return AFE_LIKELY(cancels) ? reference->input - data->input : reference->pin - data->pin;
+    const bool cancels =
+        AFE_LIKELY(!reference->at_rail) && !data->at_rail && AFE_LIKELY(reference->v_cap == data->v_cap);
+    return cancels ? reference->input - data->input : reference->pin - data->pin;
 }
 
 #endif

@@ -44,7 +44,7 @@ AFE_INLINE void afe_restore_charge(afe_dc_restore *restore, double input, double
     restore->decay *= 1 - share;
     restore->added = restore->added * (1 - share) + share * (input - restore->level);
     restore->v_cap = restore->base * restore->decay + restore->added;
-    if (++restore->pulses == AFE_RESTORE_GROUP) afe_restore_rebase(restore, restore->v_cap);
+    if (AFE_UNLIKELY(++restore->pulses == AFE_RESTORE_GROUP)) afe_restore_rebase(restore, restore->v_cap);
 }
 
 /* The same for many pulses, during which the diodes do not conduct. */
