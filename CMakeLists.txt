@@ -90,6 +90,11 @@ target_link_libraries(afesim_objects PUBLIC afesim_options)
 # Packing neighbouring fields into vectors makes the per-edge code wait for its own stores.
 target_compile_options(afesim_objects PRIVATE ${AFESIM_WARNINGS} -fno-tree-slp-vectorize
                        $<$<C_COMPILER_ID:GNU>:-fno-partial-inlining>)
+# Given these registers, gcc saves them at every edge, to hold values across the rare calls that report a violation.
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+  set_source_files_properties(${PROJECT_BINARY_DIR}/models.c PROPERTIES COMPILE_OPTIONS
+                              "-ffixed-r12;-ffixed-r13;-ffixed-r14;-ffixed-r15")
+endif()
 add_library(afesim_static STATIC $<TARGET_OBJECTS:afesim_objects>)
 add_library(afesim_shared SHARED $<TARGET_OBJECTS:afesim_objects>)
 target_link_libraries(afesim_static PUBLIC afesim_options)

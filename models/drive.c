@@ -68,35 +68,26 @@ AFE_INLINE void run_event(afe_chip *chip, afe_event_kind kind) {
         afe_output_event(channel, &event);
 }
 
-static afe_status run_reference(afe_chip *chip), run_data(afe_chip *chip), run_other(afe_chip *chip);
-
-AFE_INLINE afe_status run_due(afe_chip *chip) {
-    const afe_event_queue *queue = &chip->queue;
-    if (queue->due > chip->now) return AFE_OK;
-    if (AFE_UNLIKELY(queue->timer == queue->due)) return run_other(chip);
-    return queue->first.kind == AFE_E_REFERENCE ? run_reference(chip)
-           : queue->first.kind == AFE_E_DATA    ? run_data(chip)
-                                                : run_other(chip);
-}
-
-static AFE_FLATTEN afe_status run_other(afe_chip *chip) {
-    while (chip->queue.due <= chip->now) {
+static AFE_FLATTEN afe_status run_all_due(afe_chip *chip) {
+    do {
         if (AFE_UNLIKELY(chip->queue.timer == chip->queue.due))
             afe_timer_expires(chip, chip->moment = chip->queue.due);
         else
             run_event(chip, chip->queue.first.kind);
-    }
+    } while (chip->queue.due <= chip->now);
     return AFE_OK;
 }
 
-static AFE_FLATTEN afe_status run_reference(afe_chip *chip) {
-    run_event(chip, AFE_E_REFERENCE);
-    return AFE_UNLIKELY(chip->queue.due <= chip->now) ? run_other(chip) : AFE_OK;
-}
-
-static AFE_FLATTEN afe_status run_data(afe_chip *chip) {
-    run_event(chip, AFE_E_DATA);
-    return AFE_UNLIKELY(chip->queue.due <= chip->now) ? run_other(chip) : AFE_OK;
+/* Most often one sample is due, or nothing. */
+AFE_INLINE afe_status run_due(afe_chip *chip) {
+    const afe_event_queue *queue = &chip->queue;
+    if (queue->due > chip->now) return AFE_OK;
+    if (AFE_UNLIKELY(queue->timer == queue->due)) return run_all_due(chip);
+    if (queue->first.kind == AFE_E_REFERENCE)
+        run_event(chip, AFE_E_REFERENCE);
+    else if (queue->first.kind == AFE_E_DATA)
+        run_event(chip, AFE_E_DATA);
+    return AFE_UNLIKELY(queue->due <= chip->now) ? run_all_due(chip) : AFE_OK;
 }
 
 AFE_INLINE afe_status end_instant(afe_chip *chip, afe_time time, afe_levels after, instant now) {

@@ -51,6 +51,7 @@ AFE_INLINE void shp_edge(afe_chip *chip, afe_edge edge) {
     const afe_time pulse = edge.time - channel->clocks.shp_start;
     afe_queue_add(&chip->queue,
                   (afe_event){.time = edge.time + chip->config.tID, .span = pulse, .kind = AFE_E_REFERENCE});
+    afe_sampler_announce(&channel->sampler, pulse);
 }
 
 AFE_INLINE void shd_start(afe_chip *chip, afe_edge edge) {

@@ -76,6 +76,7 @@ bool afe_monitors_create(afe_monitors *monitors, const afe_view *view, afe_findi
         const afe_monitor *monitor = monitor_table[m];
         afe_observer *observer = &monitors->observer[m];
         *observer = (afe_observer){.state = state, .view = view, .enabled = suits_part(monitor, findings->part)};
+        if (monitor->state.size <= sizeof observer->small_state) observer->state = observer->small_state;
         state += state_room(monitor);
         for (size_t r = 0; r < monitor->rule_count; r++) {
             monitors->rule[monitors->rules++] = &observer->rule[r];

@@ -25,6 +25,8 @@ typedef struct {
 typedef struct {
     afe_sample_times times;
     afe_dc_restore restore;
+    afe_time pulse; /* the latest restore pulse to be announced */
+    double share;   /* of the way to its level that this takes the capacitor */
     afe_sample reference;
     afe_data_sample data;   /* or an AUX input's */
     double cds, cds_before; /* without crosstalk */
@@ -48,8 +50,16 @@ static inline afe_time afe_signal_time(const afe_signals *signals, size_t index)
 
 void afe_sampler_start(afe_sampler *sampler, const afe_config *config);
 
+/* The share takes a long chain of arithmetic, which the processor can overlap if it is begun before the sample. */
+AFE_INLINE void afe_sampler_announce(afe_sampler *sampler, afe_time pulse) {
+    if (pulse == sampler->pulse) return;
+    sampler->pulse = pulse;
+    sampler->share = afe_restore_share(&sampler->restore, pulse);
+}
+
 AFE_INLINE void afe_sampler_reference(afe_sampler *sampler, double input, afe_time pulse) {
-    afe_restore_pulse(&sampler->restore, input, afe_restore_share(&sampler->restore, pulse));
+    if (AFE_UNLIKELY(pulse != sampler->pulse)) afe_sampler_announce(sampler, pulse);
+    afe_restore_pulse(&sampler->restore, input, sampler->share);
     sampler->reference = afe_sample_of(&sampler->restore, input);
 }
 

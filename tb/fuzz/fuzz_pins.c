@@ -53,7 +53,7 @@ static void check_violation(void *user, const afe_violation *violation) {
 
 static void read_outputs(bench *b) {
     const afe_event_queue *queue = &b->live.chip->queue;
-    b->overrun |= queue->end - queue->first > AFE_QUEUE_SIZE / 2;
+    b->overrun |= queue->count > AFE_QUEUE_SIZE / 2;
     uint32_t data = 0;
     afe_read_data(b->live.chip, b->channel_shift != 0, &data);
     REQUIRE(data >> b->live.bits == 0);

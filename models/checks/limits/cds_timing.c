@@ -39,14 +39,14 @@ static void cds_shp_edge(afe_observer *o, const afe_edge *edge) {
 }
 
 static void cds_shd_start(afe_observer *o, const afe_edge *edge) {
-    ((cds_state *)o->state)->shd_start_cycle = edge->clocks->cycles;
+    AFE_STATE_OF(o, cds_state)->shd_start_cycle = edge->clocks->cycles;
 }
 
 static inline void check_ts1(afe_observer *o, const afe_edge *edge) {
     const afe_pixel_clocks *clocks = edge->clocks;
     const bool shp_goes_on = edge->active & ~edge->edges & AFE_PIN(AFE_SHP);
     /* SHD that has rested at its active level through blanking is no early pulse. DATACLK may have rested with it. */
-    if (AFE_UNLIKELY(clocks->cycles - ((const cds_state *)o->state)->shd_start_cycle > 1 ||
+    if (AFE_UNLIKELY(clocks->cycles - AFE_STATE_OF(o, const cds_state)->shd_start_cycle > 1 ||
                      (edge->time - clocks->shd_start) >> 1 > clocks->dataclk_period))
         return;
     if (AFE_UNLIKELY(shp_goes_on) && clocks->shp_start <= clocks->shd_start && clocks->shp_start > clocks->shd_edge)
@@ -57,7 +57,7 @@ static inline void check_ts1(afe_observer *o, const afe_edge *edge) {
 
 /* SHP that rests at its active level, as some designs have it in blanking, is no pulse. */
 static inline void check_overlap(afe_observer *o, const afe_edge *edge) {
-    cds_state *state = o->state;
+    cds_state *state = AFE_STATE_OF(o, cds_state);
     const bool inside =
         edge->active & ~edge->edges & AFE_PIN(AFE_SHP) && edge->clocks->shp_start > edge->clocks->shd_edge;
     state->overlaps = inside ? state->overlaps + (state->overlaps < OVERLAPS_IN_A_ROW) : 0;

@@ -29,7 +29,7 @@ static AFE_COLD void report_late_dataclk(afe_observer *o, afe_time shp_start, af
 /* Only an edge that takes a new sample has a place to be in, so SHP and SHD may stop while DATACLK runs on. */
 static void check_phase(afe_observer *o, const afe_edge *edge) {
     const afe_pixel_clocks *clocks = edge->clocks;
-    dataclk_state *state = o->state;
+    dataclk_state *state = AFE_STATE_OF(o, dataclk_state);
     if (AFE_UNLIKELY(!clocks->fresh || clocks->shd_edges < AFE_CHECKED_EDGE)) return;
     state->in_place = !(edge->active & AFE_PIN(AFE_SHP)) && !clocks->referenced;
     if (AFE_LIKELY(state->in_place))
@@ -40,7 +40,8 @@ static void check_phase(afe_observer *o, const afe_edge *edge) {
 
 static void check_tinh(afe_observer *o, const afe_edge *edge) {
     const bool with_shp = edge->edges & edge->active & AFE_PIN(AFE_SHP);
-    if (with_shp ? edge->clocks->shp_edges + 1 >= AFE_CHECKED_EDGE : ((const dataclk_state *)o->state)->inhibited)
+    if (AFE_UNLIKELY(with_shp) ? edge->clocks->shp_edges + 1 >= AFE_CHECKED_EDGE
+                               : AFE_STATE_OF(o, const dataclk_state)->inhibited)
         afe_check_interval(&o->rule[TINH], with_shp ? edge->time : edge->clocks->shp_edge, edge->time);
 }
 
@@ -49,12 +50,12 @@ static void position_dataclk_edge(afe_observer *o, const afe_edge *edge) {
         check_phase(o, edge);
         check_tinh(o, edge);
     }
-    ((dataclk_state *)o->state)->inhibited = false;
+    AFE_STATE_OF(o, dataclk_state)->inhibited = false;
 }
 
 /* The other side of DATACLK's window. It has been counted; this makes its margin known. */
 static void position_shp_start(afe_observer *o, const afe_edge *edge) {
-    dataclk_state *state = o->state;
+    dataclk_state *state = AFE_STATE_OF(o, dataclk_state);
     if (state->in_place && afe_note_figure(&o->rule[BEFORE_SHP], edge->time - edge->clocks->dataclk_edge))
         afe_violate_interval(&o->rule[BEFORE_SHP], edge->clocks->dataclk_edge, edge->time);
     state->in_place = false;
@@ -62,7 +63,7 @@ static void position_shp_start(afe_observer *o, const afe_edge *edge) {
 
 static void position_shp_edge(afe_observer *o, const afe_edge *edge) {
     const bool with_dataclk = edge->edges & ~edge->active & AFE_PIN(AFE_DATACLK);
-    ((dataclk_state *)o->state)->inhibited = edge->checked && !with_dataclk;
+    AFE_STATE_OF(o, dataclk_state)->inhibited = edge->checked && !with_dataclk;
 }
 
 static void position_restart(afe_observer *o, const afe_span *place) {

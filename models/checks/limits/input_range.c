@@ -22,7 +22,7 @@ typedef struct {
 } range_state;
 
 static AFE_COLD void report_range(afe_observer *o, const afe_signals *signals) {
-    const range_state *state = o->state;
+    const range_state *state = AFE_STATE_OF(o, const range_state);
     const double transient = o->view->sensor->reset_transient;
     for (size_t i = 0; i < signals->count; i++) {
         const afe_span place = afe_at(afe_signal_time(signals, i), AFE_SAMPLING_CLOCKS);
@@ -49,7 +49,7 @@ static AFE_COLD void report_range(afe_observer *o, const afe_signals *signals) {
 }
 
 static void range_signals(afe_observer *o, const afe_signals *signals) {
-    range_state *state = o->state;
+    range_state *state = AFE_STATE_OF(o, range_state);
     if (AFE_UNLIKELY(!o->view->mode->running)) return;
     if (AFE_UNLIKELY(!state->any_signal))
         state->any_signal = signals->highest > SMALLEST_SIGNAL || signals->lowest < -SMALLEST_SIGNAL;
@@ -62,7 +62,7 @@ static void range_signals(afe_observer *o, const afe_signals *signals) {
 }
 
 static void range_start(afe_observer *o, const afe_time *time) {
-    range_state *state = o->state;
+    range_state *state = AFE_STATE_OF(o, range_state);
     (void)time;
     state->lowest_allowed = -afe_largest_black(o->view->config, 0) - FAR_BELOW_BLACK;
     /* A microvolt over, since 1 V seldom survives a waveform file's rounding exactly. */
@@ -74,7 +74,7 @@ static void range_finish(afe_observer *o, const afe_time *time) {
     const afe_view *view = o->view;
     const afe_input input = view->channel ? AFE_CCDIN_B : AFE_CCDIN;
     if (o->rule->evaluated && !afe_has_sensor(view) && view->analog[input].motion.moves >= AFE_ENOUGH_MOVES &&
-        afe_breaks(&o->rule[NO_SIGNAL], !((const range_state *)o->state)->any_signal))
+        afe_breaks(&o->rule[NO_SIGNAL], !AFE_STATE_OF(o, const range_state)->any_signal))
         afe_violate(&o->rule[NO_SIGNAL], afe_at(*time, AFE_SAMPLING_CLOCKS), NAN,
                     "the analog input moves, but no pixel has any signal: SHP and SHD read the same level");
 }

@@ -33,7 +33,7 @@ static int64_t shp_edges_in(int64_t value) { return value >> 32; }
 static int64_t dataclk_edges_in(int64_t value) { return value & UINT32_MAX; }
 
 static void report_upset(afe_observer *o, afe_span span, int64_t value) {
-    const int64_t usual = ((const rhythm_state *)o->state)->cadence.usual;
+    const int64_t usual = AFE_STATE_OF(o, const rhythm_state)->cadence.usual;
     const int64_t shp = shp_edges_in(value), dataclk = dataclk_edges_in(value);
     const bool more_shp = shp > shp_edges_in(usual), more_dataclk = dataclk > dataclk_edges_in(usual);
     const char *cause = more_shp && more_dataclk ? "an SHD pulse is missing"
@@ -58,7 +58,7 @@ static void note_stop(rhythm_state *state) {
 }
 
 static AFE_NOINLINE void follow_rhythm(afe_observer *o, const afe_edge *edge, int64_t shp, int64_t dataclk) {
-    rhythm_state *state = o->state;
+    rhythm_state *state = AFE_STATE_OF(o, rhythm_state);
     const int64_t usual = state->cadence.usual;
     const bool paused =
         usual ? shp > LONGEST_UPSET * shp_edges_in(usual) || dataclk > LONGEST_UPSET * dataclk_edges_in(usual)
@@ -86,7 +86,7 @@ static AFE_NOINLINE void follow_rhythm(afe_observer *o, const afe_edge *edge, in
 }
 
 static void rhythm_shd_edge(afe_observer *o, const afe_edge *edge) {
-    rhythm_state *state = o->state;
+    rhythm_state *state = AFE_STATE_OF(o, rhythm_state);
     const int64_t shp = edge->clocks->shp_count - state->shp_count, dataclk = edge->clocks->cycles - state->cycles;
     state->shp_count = edge->clocks->shp_count;
     state->cycles = edge->clocks->cycles;
@@ -99,7 +99,7 @@ static void rhythm_shd_edge(afe_observer *o, const afe_edge *edge) {
 /* All three clocks missing a pulse together shows only in a line's counts. Either count alone may be out by one, where
  * its edge meets PBLK's. */
 static void rhythm_windows(afe_observer *o, const afe_edge *edge) {
-    rhythm_state *state = o->state;
+    rhythm_state *state = AFE_STATE_OF(o, rhythm_state);
     const afe_lines *lines = afe_lines_of(o);
     if (!(edge->edges & AFE_PIN(AFE_PBLK))) return;
     const int64_t samples = edge->clocks->shd_count - state->line_shd_count,
@@ -123,12 +123,12 @@ static void rhythm_windows(afe_observer *o, const afe_edge *edge) {
 }
 
 static void rhythm_restart(afe_observer *o, const afe_span *span) {
-    rhythm_state *state = o->state;
+    rhythm_state *state = AFE_STATE_OF(o, rhythm_state);
     if (span->pins & AFE_PIXEL_CLOCKS) state->cadence = state->line_samples = (afe_cadence){0};
 }
 
 static void rhythm_finish(afe_observer *o, const afe_time *time) {
-    const rhythm_state *state = o->state;
+    const rhythm_state *state = AFE_STATE_OF(o, const rhythm_state);
     const afe_line_marker *marker = afe_best_marker(afe_lines_of(o));
     const int64_t spacing = state->stop_spacing;
     const bool each_line = spacing >= SHORTEST_LINE && (marker ? spacing <= marker->line_clocks : state->stops > 2);

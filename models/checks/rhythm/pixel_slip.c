@@ -23,7 +23,7 @@ typedef struct {
 } slip_state;
 
 static AFE_COLD void report_lost(afe_observer *o, bool may_be_cut_pause) {
-    slip_state *state = o->state;
+    slip_state *state = AFE_STATE_OF(o, slip_state);
     const uint32_t pins = AFE_PIN(AFE_SHD) | AFE_PIN(AFE_DATACLK);
     if (state->lost >= SHORTEST_PAUSE || may_be_cut_pause) {
         state->paused_before = true;
@@ -39,7 +39,7 @@ static AFE_COLD void report_lost(afe_observer *o, bool may_be_cut_pause) {
 }
 
 static void slip_shd_edge(afe_observer *o, const afe_edge *edge) {
-    slip_state *state = o->state;
+    slip_state *state = AFE_STATE_OF(o, slip_state);
     if (!edge->checked) return;
     o->rule[PIXEL_SLIP].evaluated++;
     if (AFE_LIKELY(!edge->clocks->fresh) || afe_was_blanked(edge)) return;
@@ -50,7 +50,7 @@ static void slip_shd_edge(afe_observer *o, const afe_edge *edge) {
 
 /* Samples from before DATACLK's first edge are no pause in it. */
 static void slip_dataclk_edge(afe_observer *o, const afe_edge *edge) {
-    slip_state *state = o->state;
+    slip_state *state = AFE_STATE_OF(o, slip_state);
     if (AFE_LIKELY(!state->lost)) return;
     if (edge->clocks->cycles)
         report_lost(o, false);
@@ -59,7 +59,7 @@ static void slip_dataclk_edge(afe_observer *o, const afe_edge *edge) {
 }
 
 static void slip_finish(afe_observer *o, const afe_time *time) {
-    const slip_state *state = o->state;
+    const slip_state *state = AFE_STATE_OF(o, const slip_state);
     (void)time;
     o->rule[DATACLK_PAUSE].evaluated = o->rule[PIXEL_SLIP].evaluated;
     if (state->lost && o->view->clocks->cycles) report_lost(o, state->paused_before);

@@ -19,7 +19,7 @@ typedef struct {
 } stop_state;
 
 static void note_pause(afe_observer *o, const afe_edge *edge, afe_pin pin, afe_time before) {
-    afe_time *longest = &((stop_state *)o->state)->longest[pin];
+    afe_time *longest = &AFE_STATE_OF(o, stop_state)->longest[pin];
     if (AFE_UNLIKELY(edge->time - before > *longest) && edge->checked) *longest = edge->time - before;
 }
 
@@ -38,7 +38,7 @@ static void stop_dataclk_edge(afe_observer *o, const afe_edge *edge) {
 }
 
 static void stop_restart(afe_observer *o, const afe_span *span) {
-    if (span->pins & AFE_PIXEL_CLOCKS) ((stop_state *)o->state)->judged_from = span->time;
+    if (span->pins & AFE_PIXEL_CLOCKS) AFE_STATE_OF(o, stop_state)->judged_from = span->time;
 }
 
 static afe_time later_of(afe_time a, afe_time b) { return a > b ? a : b; }
@@ -48,7 +48,7 @@ static afe_time later_of(afe_time a, afe_time b) { return a > b ? a : b; }
 static bool is_for_good(const afe_observer *o, afe_time stop, afe_time time, afe_time longest, int64_t edges) {
     const afe_line_marker *marker = afe_best_marker(afe_lines_of(o));
     const afe_time period = o->view->clocks->dataclk_period,
-                   still = time - later_of(stop, ((const stop_state *)o->state)->judged_from);
+                   still = time - later_of(stop, AFE_STATE_OF(o, const stop_state)->judged_from);
     const bool over_a_line = marker ? still > marker->line : period && still / period > edges + AFE_CHECKED_EDGE;
     return over_a_line && still / 2 > longest / 2 + period / 2;
 }
@@ -80,7 +80,7 @@ static void check_pixel_clocks(afe_observer *o, afe_time end) {
     static const char *const names[] = {"SHP stops", "SHD stops", "DATACLK stops"};
     const afe_pixel_clocks *clocks = o->view->clocks;
     const afe_lines *lines = afe_lines_of(o);
-    const afe_time *longest = ((const stop_state *)o->state)->longest;
+    const afe_time *longest = AFE_STATE_OF(o, const stop_state)->longest;
     const afe_time last[] = {clocks->shp_edge, clocks->shd_edge, clocks->dataclk_edge};
     const int64_t edges[] = {clocks->shp_count, clocks->shd_count, clocks->cycles};
     const afe_time latest = later_of(later_of(last[AFE_SHP], last[AFE_SHD]), last[AFE_DATACLK]);
@@ -114,7 +114,7 @@ static void check_pixel_clocks(afe_observer *o, afe_time end) {
 
 static void check_cli(afe_observer *o, afe_time end) {
     const afe_lines *lines = afe_lines_of(o);
-    const afe_time stop = o->view->core->cli_rise, longest = ((const stop_state *)o->state)->longest[AFE_DATACLK];
+    const afe_time stop = o->view->core->cli_rise, longest = AFE_STATE_OF(o, const stop_state)->longest[AFE_DATACLK];
     const bool under_way = lines->hd.time > stop + lines->hd.line || is_mid_line(lines, stop);
     if (afe_breaks(&o->rule[READOUT_STOPPED], under_way && is_for_good(o, stop, end, longest, 0)))
         afe_violate(&o->rule[READOUT_STOPPED], afe_at(stop, AFE_PIN(AFE_CLI)), NAN,

@@ -23,14 +23,14 @@ typedef struct {
 } polarity_state;
 
 static void polarity_start(afe_observer *o, const afe_time *time) {
-    polarity_state *state = o->state;
+    polarity_state *state = AFE_STATE_OF(o, polarity_state);
     (void)time;
     state->at_reset = afe_selected_active_low(&(afe_registers){0});
     state->changed = state->at_reset ^ o->view->mode->active_low;
 }
 
 static void polarity_configured(afe_observer *o, const afe_time *time) {
-    polarity_state *state = o->state;
+    polarity_state *state = AFE_STATE_OF(o, polarity_state);
     const uint32_t pins = (state->at_reset ^ o->view->mode->active_low) & ~state->changed &
                           (uint32_t)o->view->config->part->family->inputs;
     if (!pins) return;
@@ -41,20 +41,20 @@ static void polarity_configured(afe_observer *o, const afe_time *time) {
 }
 
 static AFE_COLD void withdraw_early_findings(afe_observer *o, afe_time time) {
-    polarity_state *state = o->state;
+    polarity_state *state = AFE_STATE_OF(o, polarity_state);
     afe_withdraw_pins(o->rule->findings, state->pending, time);
     state->late = (afe_span){state->time, state->time, state->late.pins | state->pending};
     state->pending = 0;
 }
 
 static void polarity_dataclk_edge(afe_observer *o, const afe_edge *edge) {
-    polarity_state *state = o->state;
+    polarity_state *state = AFE_STATE_OF(o, polarity_state);
     if (AFE_UNLIKELY(state->pending) && edge->clocks->fresh && ++state->pixels == PIXELS_AFTER_WRITE)
         withdraw_early_findings(o, edge->time);
 }
 
 static void polarity_finish(afe_observer *o, const afe_time *time) {
-    const afe_span late = ((const polarity_state *)o->state)->late;
+    const afe_span late = AFE_STATE_OF(o, const polarity_state)->late;
     const uint64_t count = o->rule->findings->withdrawn;
     (void)time;
     if (late.pins && afe_breaks(o->rule, count > 0))

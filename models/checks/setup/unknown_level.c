@@ -19,7 +19,7 @@ static bool may_release_sdata(const afe_view *view, const afe_pin_change *at) {
 }
 
 static void unknown_pins(afe_observer *o, const afe_pin_change *at) {
-    unknown_state *state = o->state;
+    unknown_state *state = AFE_STATE_OF(o, unknown_state);
     const uint32_t known = at->high | at->low, was_known = at->was_high | at->was_low;
     uint32_t lost = was_known & ~known & o->view->mode->in_use & o->view->mode->judged;
     if (lost & AFE_PIN(AFE_SDATA) && may_release_sdata(o->view, at)) lost &= ~AFE_PIN(AFE_SDATA);
@@ -40,7 +40,7 @@ static void unknown_pins(afe_observer *o, const afe_pin_change *at) {
 }
 
 static void unknown_serial_bit(afe_observer *o, const afe_pin_change *at) {
-    unknown_state *state = o->state;
+    unknown_state *state = AFE_STATE_OF(o, unknown_state);
     if (o->view->port->reading || (at->was_high | at->was_low) & AFE_PIN(AFE_SDATA) || state->sdata_reported) return;
     state->sdata_reported = true;
     if (afe_breaks(o->rule, true))
@@ -50,7 +50,7 @@ static void unknown_serial_bit(afe_observer *o, const afe_pin_change *at) {
 }
 
 static AFE_COLD void report_x(afe_observer *o, const afe_edge *edge) {
-    unknown_state *state = o->state;
+    unknown_state *state = AFE_STATE_OF(o, unknown_state);
     const afe_view *view = o->view;
     const bool converts = afe_has_timing_core(view->config->part) ? view->registers->role[AFE_R_CORE_RUNS]
                           : view->mode->ccd ? edge->clocks->fresh && edge->clocks->shd_edges == AFE_CHECKED_EDGE
@@ -66,7 +66,7 @@ static AFE_COLD void report_x(afe_observer *o, const afe_edge *edge) {
 static void unknown_clock(afe_observer *o, const afe_edge *edge) {
     if (!edge->checked) return;
     o->rule->evaluated++;
-    if (AFE_UNLIKELY(((const unknown_state *)o->state)->unreported)) report_x(o, AFE_COPY(edge));
+    if (AFE_UNLIKELY(AFE_STATE_OF(o, const unknown_state)->unreported)) report_x(o, AFE_COPY(edge));
 }
 
 static void unknown_serial_frame(afe_observer *o, const afe_frame *frame) {

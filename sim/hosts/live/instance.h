@@ -41,6 +41,7 @@ typedef struct {
     afe_instance *sensor[AFE_MAX_CHANNELS];
     bool stepping;          /* it is running, and has had its first step */
     afe_pins high, unknown; /* the host's bits, as pins */
+    afe_pins given_singly;  /* afe_live_edge() may have changed these since, so each step drives them */
     const afe_time *dataclk_to_output;
     double volts[AFE_INPUT_COUNT];
     unsigned had_voltage;                /* a bit for each analog port that has left its initial value */

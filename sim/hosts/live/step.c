@@ -68,15 +68,8 @@ static AFE_NOINLINE const afe_live_state *follow_outputs(afe_instance *instance,
     return state;
 }
 
-/* Most edges are of the pixel clocks. Until the outputs are next due, the chip need not be asked about them. */
-AFE_INLINE bool is_before_outputs(const afe_instance *instance, afe_time time, afe_pins which) {
-    return time < instance->state.wake && !(which & ~(afe_pins)AFE_PIXEL_CLOCKS);
-}
-
-AFE_INLINE void wake_after_pixel_clocks(afe_instance *instance, afe_time time, afe_pins which) {
-    const afe_live_chip *chip = &instance->chip;
-    if (!(which & AFE_BIT(AFE_DATACLK))) return;
-    const afe_time delay = chip->dataclk_to_output[(chip->high & ~chip->unknown) >> AFE_DATACLK & 1];
+AFE_INLINE void wake_after_dataclk(afe_instance *instance, afe_time time, bool rose) {
+    const afe_time delay = instance->chip.dataclk_to_output[rose];
     if (delay < instance->state.wake - time) instance->state.wake = time + delay;
 }
 
@@ -85,8 +78,10 @@ AFE_INLINE const afe_live_state *step_pins(afe_instance *instance, afe_time time
     if (!which && time < instance->state.wake) return &instance->state;
     if (AFE_UNLIKELY(afe_drive_pins(chip->chip, time, which, chip->high, chip->unknown) != AFE_OK))
         return refused(instance, time);
-    if (!is_before_outputs(instance, time, which)) return follow_outputs(instance, time);
-    wake_after_pixel_clocks(instance, time, which);
+    /* Most edges are of the pixel clocks. Until the outputs are next due, the chip need not be asked about them. */
+    if (time >= instance->state.wake || which & ~(afe_pins)AFE_PIXEL_CLOCKS) return follow_outputs(instance, time);
+    if (which & AFE_BIT(AFE_DATACLK))
+        wake_after_dataclk(instance, time, chip->high & ~chip->unknown & AFE_BIT(AFE_DATACLK));
     return &instance->state;
 }
 
@@ -112,7 +107,7 @@ static AFE_NOINLINE const afe_live_state *step_other(afe_instance *instance, afe
     instance->chip.unknown = afe_live_pins(&instance->ports, unknown);
     instance->chip.dataclk_to_output = afe_dataclk_to_output(instance->chip.chip);
     instance->chip.stepping = true;
-    step_volts(instance, time, afe_live_pins(&instance->ports, changed), volts);
+    step_volts(instance, time, afe_live_pins(&instance->ports, changed) | instance->chip.given_singly, volts);
     if (high & ~unknown & instance->ports.finish) afe_live_finish(instance, time);
     return &instance->state;
 }
@@ -123,31 +118,26 @@ const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint3
     const uint32_t changed = high ^ instance->high;
     if (AFE_UNLIKELY(!chip->stepping || unknown != instance->unknown || changed & instance->ports.finish))
         return step_other(instance, time, high, unknown, volts);
-    const afe_pins which = afe_live_pins(&instance->ports, changed);
+    afe_pins which = afe_live_pins(&instance->ports, changed);
     instance->high = high;
     chip->high ^= which;
+    which |= chip->given_singly;
     if (instance->ports.analogs != 1 || volts[0] != chip->volts[0]) return step_volts(instance, time, which, volts);
     return step_pins(instance, time, which);
 }
 
-bool afe_live_edge(afe_instance *instance, afe_time time, unsigned input) {
+afe_status afe_live_edge(afe_instance *instance, afe_time time, unsigned input, afe_level level) {
     afe_live_chip *chip = &instance->chip;
-    const afe_pins which = instance->ports.pixel_clock[input % AFE_LIVE_INPUTS] & ~chip->unknown;
-    if (AFE_UNLIKELY(!chip->stepping || !which || !is_before_outputs(instance, time, 0))) return false;
-    instance->high ^= 1U << input % AFE_LIVE_INPUTS;
-    chip->high ^= which;
-    wake_after_pixel_clocks(instance, time, which);
-    const afe_pin pin = __builtin_ctzll(which);
-    if (AFE_LIKELY(afe_drive(chip->chip, time, pin, (afe_level)(chip->high >> pin & 1)) == AFE_OK)) return true;
-    refused(instance, time);
-    return false;
+    const afe_pins which = instance->ports.pixel_clock[input % AFE_LIVE_INPUTS];
+    if (AFE_UNLIKELY(!chip->stepping || !which)) return AFE_INVALID;
+    chip->given_singly |= which;
+    if (which & AFE_BIT(AFE_DATACLK)) wake_after_dataclk(instance, time, level == AFE_HIGH);
+    return afe_drive(chip->chip, time, __builtin_ctzll(which), level);
 }
 
-bool afe_live_volts(afe_instance *instance, afe_time time, unsigned input, double volts) {
-    if (AFE_UNLIKELY(!instance->chip.stepping || input >= instance->ports.analogs ||
-                     !is_before_outputs(instance, time, 0)))
-        return false;
-    if (AFE_LIKELY(drive_analog(instance, input, time, volts))) return true;
+afe_status afe_live_volts(afe_instance *instance, afe_time time, unsigned input, double volts) {
+    if (AFE_UNLIKELY(!instance->chip.stepping || input >= instance->ports.analogs)) return AFE_INVALID;
+    if (AFE_LIKELY(drive_analog(instance, input, time, volts))) return AFE_OK;
     refused(instance, time);
-    return false;
+    return AFE_INVALID;
 }

@@ -49,9 +49,9 @@ class instance : public sc_core::sc_module {
             follow(state);
     }
 
-    // The same where only that input changed, from one known level to the other, or to another voltage.
-    void edge(unsigned input) {
-        step_singly([&](afe_time now) { return afe_live_edge(handle, now, input); });
+    // The same where only that input changed.
+    void edge(unsigned input, afe_level level) {
+        step_singly([&](afe_time now) { return afe_live_edge(handle, now, input, level); });
     }
     void volts_changed(unsigned input) {
         step_singly([&](afe_time now) { return afe_live_volts(handle, now, input, volts[input]); });
@@ -99,30 +99,29 @@ class instance : public sc_core::sc_module {
     }
 
     template <class Step> void step_singly(Step step_one) {
-        if (latest && shared->live && step_one(shared->now()))
+        if (latest && shared->live && step_one(shared->now()) == AFE_OK)
             follow(*latest);
         else
             input_changed();
     }
 
     void follow(const afe_live_state &state) {
-        if (state.violations != shown.violations)
-            wake_at(0);
-        else if (state.wake < alarm)
-            wake_at(state.wake);
+        const afe_time time = state.violations == shown.violations ? state.wake : 0;
+        if (time < alarm) wake_at(time);
     }
 
     // At once if that time has passed. An event keeps only its earliest notification.
     [[gnu::noinline]] void wake_at(afe_time time) {
         alarm = time;
-        if (time != AFE_NEVER) wake.notify(shared->delay(std::max(time - shared->now(), afe_time{0})));
+        wake.notify(shared->delay(std::max(time - shared->now(), afe_time{0})));
     }
 
     void on_wake() {
         if (!shared->live) return;
         const afe_live_state *state = handle ? &step() : nullptr;
         if (!state || state->stop) return shared->stop();
-        wake_at(state->wake);
+        alarm = AFE_NEVER;
+        if (state->wake != AFE_NEVER) wake_at(state->wake);
         show(*state);
         shared->report_messages();
     }

@@ -31,6 +31,11 @@ template <class T> class source {
     std::function<const sc_core::sc_signal_in_if<T> *()> find;
 };
 
+// An sc_signal's read() returns a reference to its current value. Null for any other channel, which may compute one.
+template <class T> const T *value_of(const sc_core::sc_signal_in_if<T> &channel) {
+    return typeid(channel) == typeid(sc_core::sc_signal<T>) ? &channel.read() : nullptr;
+}
+
 template <class T> struct width : std::integral_constant<int, std::numeric_limits<T>::digits> {};
 template <> struct width<sc_dt::sc_logic> : std::integral_constant<int, 1> {};
 template <template <int> class Vector, int Bits> struct width<Vector<Bits>> : std::integral_constant<int, Bits> {};
@@ -75,12 +80,14 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
     unsigned index;
     std::uint32_t mask, floating = 0;
     const sc_core::sc_signal_in_if<bool> *two_state = nullptr;
+    const bool *value = nullptr;
     const sc_core::sc_signal_in_if<sc_dt::sc_logic> *four_state = nullptr;
 
     void end_of_elaboration() override {
         two_state = source<bool>::channel();
         four_state = source<sc_dt::sc_logic>::channel();
         if (two_state) {
+            value = detail::value_of(*two_state);
             SC_METHOD(on_bool);
             sensitive << *two_state;
             owner.unknown &= ~mask;
@@ -90,23 +97,26 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
         }
     }
 
-    void set_level(bool high) { owner.high = (owner.high & ~mask) | (high ? mask : floating); }
+    void set_level(bool high) {
+        owner.high = (owner.high & ~mask) | floating | static_cast<std::uint32_t>(high) << index;
+    }
 
     void on_bool() {
-        const bool high = two_state->read();
-        if (floating || high == ((owner.high & mask) != 0)) {
-            set_level(high);
-            return owner.input_changed();
-        }
-        owner.high ^= mask;
-        owner.edge(index);
+        const bool high = value ? *value : two_state->read();
+        set_level(high);
+        if (floating) return owner.input_changed();
+        owner.edge(index, high ? AFE_HIGH : AFE_LOW);
     }
 
     void on_logic() {
-        const sc_dt::sc_logic_value_t level = four_state->read().value();
-        owner.high = (owner.high & ~mask) | (level == sc_dt::Log_1 || level == sc_dt::Log_Z ? mask : 0);
-        owner.unknown = (owner.unknown & ~mask) | (level == sc_dt::Log_X || level == sc_dt::Log_Z ? mask : 0);
-        owner.input_changed();
+        const sc_dt::sc_logic_value_t logic = four_state->read().value();
+        const afe_level level = logic == sc_dt::Log_0   ? AFE_LOW
+                                : logic == sc_dt::Log_1 ? AFE_HIGH
+                                : logic == sc_dt::Log_Z ? AFE_Z
+                                                        : AFE_X;
+        owner.high = (owner.high & ~mask) | (level == AFE_HIGH || level == AFE_Z ? mask : 0);
+        owner.unknown = (owner.unknown & ~mask) | (level == AFE_X || level == AFE_Z ? mask : 0);
+        owner.edge(index, level);
     }
 };
 
@@ -126,17 +136,19 @@ class analog_input : public sc_core::sc_module, detail::source<double> {
     unsigned index;
     double &volts;
     const sc_core::sc_signal_in_if<double> *bound = nullptr;
+    const double *value = nullptr;
 
     void end_of_elaboration() override {
         bound = channel();
         if (!bound) return;
         SC_METHOD(on_change);
         sensitive << *bound;
-        if (typeid(*bound) != typeid(sc_core::sc_signal<double>)) owner.computed.emplace_back(bound, &volts);
+        value = detail::value_of(*bound);
+        if (!value) owner.computed.emplace_back(bound, &volts);
     }
 
     void on_change() {
-        volts = bound->read();
+        volts = value ? *value : bound->read();
         owner.volts_changed(index);
     }
 };
