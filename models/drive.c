@@ -60,12 +60,12 @@ AFE_INLINE void run_event(afe_chip *chip, afe_event_kind kind) {
         afe_take_reference(chip, 0, event.time, event.span);
     else if (kind == AFE_E_DATA)
         afe_take_data(chip, 0, event.time);
+    else if (kind >= AFE_E_WORD)
+        afe_output_event(channel, &event);
     else if (kind == AFE_E_POSITION)
         afe_core_position(channel, AFE_COPY(&event));
-    else if (kind == AFE_E_AUX)
-        afe_take_aux(channel, event.time, (afe_input)event.data);
     else
-        afe_output_event(channel, &event);
+        afe_take_aux(channel, event.time, (afe_input)event.data);
 }
 
 static AFE_FLATTEN afe_status run_all_due(afe_chip *chip) {

@@ -137,13 +137,19 @@ static AFE_COLD void start_reading(afe_chip *chip) {
     afe_follow_bus(chip);
 }
 
-afe_level afe_read_data(afe_chip *chip, int channel, uint32_t *data) {
+static AFE_NOINLINE afe_level read_data_first(afe_chip *chip, int channel, uint32_t *data) {
     uint32_t unwanted = 0;
     if (!data) data = &unwanted;
     *data = 0;
     if (channel < 0 || channel >= chip->channels) return AFE_Z;
-    if (AFE_UNLIKELY(!chip->started)) afe_prepare(chip);
-    if (AFE_UNLIKELY(!chip->bus_read)) start_reading(chip);
+    afe_prepare(chip);
+    if (!chip->bus_read) start_reading(chip);
+    return bus_level(&chip->channel[channel].bus, data);
+}
+
+afe_level afe_read_data(afe_chip *chip, int channel, uint32_t *data) {
+    if (AFE_UNLIKELY(!data || (unsigned)channel >= (unsigned)chip->channels || !chip->started || !chip->bus_read))
+        return read_data_first(chip, channel, data);
     return bus_level(&chip->channel[channel].bus, data);
 }
 

@@ -135,6 +135,12 @@ afe_status afe_live_edge(afe_instance *instance, afe_time time, unsigned input, 
     return afe_drive(chip->chip, time, __builtin_ctzll(which), level);
 }
 
+afe_status afe_live_wake(afe_instance *instance, afe_time time) {
+    if (AFE_UNLIKELY(!instance->chip.stepping || afe_advance(instance->chip.chip, time) != AFE_OK)) return AFE_INVALID;
+    follow_outputs(instance, time);
+    return AFE_OK;
+}
+
 afe_status afe_live_volts(afe_instance *instance, afe_time time, unsigned input, double volts) {
     if (AFE_UNLIKELY(!instance->chip.stepping || input >= instance->ports.analogs)) return AFE_INVALID;
     if (AFE_LIKELY(drive_analog(instance, input, time, volts))) return AFE_OK;

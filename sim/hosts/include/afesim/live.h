@@ -69,10 +69,12 @@ typedef struct {
 AFE_API const afe_live_state *afe_live_step(afe_instance *instance, afe_time time, uint32_t high, uint32_t unknown,
                                             const double *volts);
 
-/* Cheaper steps, for a host that knows which one input changed; digital ones count from the lowest bit. They update
- * `wake` and the counts, but no output. Unless the result is AFE_OK, the host must follow with afe_live_step(). */
+/* Cheaper steps, for a host that knows what changed: one input, or only the time. Digital inputs count from the lowest
+ * bit. Only afe_live_wake() updates the outputs. Unless the result is AFE_OK, the host must follow with
+ * afe_live_step(). */
 AFE_API afe_status afe_live_edge(afe_instance *instance, afe_time time, unsigned input, afe_level level);
 AFE_API afe_status afe_live_volts(afe_instance *instance, afe_time time, unsigned input, double volts);
+AFE_API afe_status afe_live_wake(afe_instance *instance, afe_time time);
 
 /* Ends one instance at `time`, or at its last step if that is later: prints the summary and writes the files.
  * Returns its exit status, as `afesim run` would. Later steps do nothing. */

@@ -118,7 +118,8 @@ class instance : public sc_core::sc_module {
 
     void on_wake() {
         if (!shared->live) return;
-        const afe_live_state *state = handle ? &step() : nullptr;
+        const bool stepped = latest && afe_live_wake(handle, shared->now()) == AFE_OK;
+        const afe_live_state *state = stepped ? latest : handle ? &step() : nullptr;
         if (!state || state->stop) return shared->stop();
         alarm = AFE_NEVER;
         if (state->wake != AFE_NEVER) wake_at(state->wake);

@@ -104,7 +104,6 @@ class input : public sc_core::sc_module, detail::source<bool>, detail::source<sc
     void on_bool() {
         const bool high = value ? *value : two_state->read();
         set_level(high);
-        if (floating) return owner.input_changed();
         owner.edge(index, high ? AFE_HIGH : AFE_LOW);
     }
 
