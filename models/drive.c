@@ -277,9 +277,8 @@ static AFE_NOINLINE afe_status advance_and_step(afe_chip *chip, afe_time time, a
     return AFE_OK;
 }
 
-afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, double volts) {
-    if (AFE_UNLIKELY(!has_input(chip, input) || !(fabs(volts) <= AFE_LARGEST_VOLTS)))
-        return refuse_input(chip, input, volts);
+AFE_INLINE afe_status step_input(afe_chip *chip, afe_time time, afe_input input, double volts) {
+    if (AFE_UNLIKELY(!(fabs(volts) <= AFE_LARGEST_VOLTS))) return refuse_input(chip, input, volts);
     afe_analog *analog = &chip->analog[input];
     /* The input keeps one earlier value, for the samples that are due up to `time`. A window of changes that opens on
      * the way must not show the new value early. */
@@ -287,6 +286,11 @@ afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, doubl
         return advance_and_step(chip, time, input, volts);
     afe_analog_step(analog, time, volts);
     return time == chip->now ? AFE_OK : move_on(chip, time, chip->next.high, NO_EDGE);
+}
+
+afe_status afe_drive_input(afe_chip *chip, afe_time time, afe_input input, double volts) {
+    if (AFE_LIKELY(input == AFE_CCDIN)) return step_input(chip, time, AFE_CCDIN, volts); /* every part has it */
+    return has_input(chip, input) ? step_input(chip, time, input, volts) : refuse_input(chip, input, volts);
 }
 
 afe_status afe_pull_input(afe_chip *chip, afe_input input, afe_input_fn *volts, void *user) {

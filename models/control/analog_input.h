@@ -23,7 +23,7 @@ AFE_INLINE void afe_motion_follow(afe_motion *motion, double volts) {
 }
 
 typedef struct {
-    _Alignas(64) afe_motion motion; /* a power of two apart */
+    afe_motion motion;
     double volts, before;
     afe_time changed;
     afe_input_fn *pull;

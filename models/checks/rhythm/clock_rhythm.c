@@ -92,7 +92,7 @@ static void rhythm_shd_edge(afe_observer *o, const afe_edge *edge) {
     state->cycles = edge->clocks->cycles;
     if (!edge->checked) return;
     o->rule->evaluated++;
-    if (AFE_UNLIKELY(!afe_cadence_holds(&state->cadence, (shp & INT32_MAX) << 32 | dataclk)))
+    if (AFE_UNLIKELY(!afe_cadence_holds(&state->cadence, (int64_t)((uint64_t)shp << 32) | dataclk)))
         follow_rhythm(o, AFE_COPY(edge), shp, dataclk);
 }
 
