@@ -15,20 +15,22 @@
 /* Limits of processor time, far above what a sound file takes. */
 enum { NAME_BYTES_A_SECOND = 1 << 20, BLOCK_SECONDS = 120 };
 
-/* The reader's tables take 12 bytes for each time stamp of a block. With small pages, a fifth of a replay's time would
- * go into page faults. */
-void *afe_fst_calloc(size_t count, size_t size) {
-    char *memory = calloc(count, size);
+/* The reader's tables take over 12 bytes for each time stamp of a block. With small pages, a fifth of a replay's time
+ * would go into page faults. */
+static void *in_huge_pages(char *memory, size_t size) {
 #ifdef MADV_HUGEPAGE
     enum { HUGE_PAGE = 2 << 20 };
     const size_t unaligned = -(uintptr_t)memory % HUGE_PAGE;
     const int error = errno;
-    if (memory && count * size >= unaligned + HUGE_PAGE)
-        madvise(memory + unaligned, (count * size - unaligned) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    if (memory && size >= unaligned + HUGE_PAGE)
+        madvise(memory + unaligned, (size - unaligned) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     errno = error;
 #endif
     return memory;
 }
+
+void *afe_fst_malloc(size_t size) { return in_huge_pages(malloc(size), size); }
+void *afe_fst_calloc(size_t count, size_t size) { return in_huge_pages(calloc(count, size), count * size); }
 
 /* Nothing is freed here: the process ends. */
 static void *open_reader(const afe_fst_file *file) {

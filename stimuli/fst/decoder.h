@@ -39,7 +39,8 @@ afe_child *afe_fst_decode_names(const afe_fst_file *file);
 /* Its buffers are records, in time order. `wanted` has an afe_fst_kind for each net; only those are unpacked. */
 afe_child *afe_fst_decode_values(const afe_fst_file *file, const uint8_t *wanted, size_t nets);
 
-/* The calloc() of GTKWave's code. */
+/* The malloc() and calloc() of GTKWave's code. */
+void *afe_fst_malloc(size_t size);
 void *afe_fst_calloc(size_t count, size_t size);
 
 #endif

@@ -27,9 +27,9 @@ file(CONFIGURE OUTPUT ${fst_include}/gtkwave_fst.h CONTENT "${fst_names}\n#inclu
 add_library(afesim_gtkwave OBJECT ${fst_sources})
 target_link_libraries(afesim_gtkwave PRIVATE PkgConfig::AFESIM_DEPS)
 # The reader runs in a child process, whose exit must not flush the parent's streams or run its exit handlers.
-# decoder.c explains afe_fst_calloc().
-target_compile_definitions(afesim_gtkwave PRIVATE _GNU_SOURCE FST_CONFIG_INCLUDE="fstapi.h" exit=_exit calloc=afe_fst_calloc
-                           "LZ4LIB_VISIBILITY=")
+# decoder.c explains the two allocators.
+target_compile_definitions(afesim_gtkwave PRIVATE _GNU_SOURCE FST_CONFIG_INCLUDE="fstapi.h" exit=_exit
+                           malloc=afe_fst_malloc calloc=afe_fst_calloc "LZ4LIB_VISIBILITY=")
 target_compile_options(afesim_gtkwave PRIVATE -w -fno-strict-aliasing -fno-sanitize=all -include ${fst_include}/gtkwave_fst.h)
 
 target_sources(afesim_static PRIVATE $<TARGET_OBJECTS:afesim_gtkwave>)
