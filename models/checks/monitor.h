@@ -34,22 +34,22 @@ typedef struct {
     const struct afe_observer *monitors, *other_monitors;
 } afe_view;
 
-enum { AFE_MAX_RULES = 12 };
+enum { AFE_MAX_RULES = 12, AFE_SMALL_STATE = 160 };
 
 /* One monitor on one channel. */
 typedef struct afe_observer {
     void *state; /* its own, zeroed at first */
     const afe_view *view;
     bool enabled;
-    _Alignas(8) unsigned char small_state[160]; /* where `state` points, if it fits */
-    afe_rule_state rule[AFE_MAX_RULES];         /* one for each row of its table */
+    _Alignas(8) unsigned char small_state[AFE_SMALL_STATE]; /* where `state` points, if it fits */
+    afe_rule_state rule[AFE_MAX_RULES];                     /* one for each row of its table */
 } afe_observer;
 
 /* The same as `state`. For a hook that runs once a pixel: a small one is found without reading the pointer. */
 #define AFE_STATE_OF(o, type) ((type *)afe_state_of(o, sizeof(type)))
 
 AFE_INLINE void *afe_state_of(const afe_observer *o, size_t size) {
-    return size <= sizeof o->small_state ? (void *)o->small_state : o->state;
+    return size <= AFE_SMALL_STATE ? (void *)o->small_state : o->state;
 }
 
 /* An edge of a pixel clock, a clamp or PBLK. `clocks` are still as they were before it. */

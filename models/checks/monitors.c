@@ -63,8 +63,10 @@ bool afe_findings_create(afe_findings *findings, const afe_part *part) {
 
 void afe_findings_destroy(afe_findings *findings) { free(findings->tally); }
 
+/* Outside its observer. */
 static size_t state_room(const afe_monitor *monitor) {
-    return (monitor->state.size + sizeof(int64_t) - 1) / sizeof(int64_t) * sizeof(int64_t);
+    const size_t size = monitor->state.size;
+    return size <= AFE_SMALL_STATE ? 0 : (size + sizeof(int64_t) - 1) / sizeof(int64_t) * sizeof(int64_t);
 }
 
 bool afe_monitors_create(afe_monitors *monitors, const afe_view *view, afe_findings *findings) {
@@ -76,7 +78,7 @@ bool afe_monitors_create(afe_monitors *monitors, const afe_view *view, afe_findi
         const afe_monitor *monitor = monitor_table[m];
         afe_observer *observer = &monitors->observer[m];
         *observer = (afe_observer){.state = state, .view = view, .enabled = suits_part(monitor, findings->part)};
-        if (monitor->state.size <= sizeof observer->small_state) observer->state = observer->small_state;
+        if (!state_room(monitor)) observer->state = observer->small_state;
         state += state_room(monitor);
         for (size_t r = 0; r < monitor->rule_count; r++) {
             monitors->rule[monitors->rules++] = &observer->rule[r];

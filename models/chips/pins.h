@@ -8,8 +8,8 @@
 #define AFE_PIN(pin) (1U << (pin))
 #define AFE_SAMPLING_CLOCKS (AFE_PIN(AFE_SHP) | AFE_PIN(AFE_SHD))
 #define AFE_PIXEL_CLOCKS (AFE_SAMPLING_CLOCKS | AFE_PIN(AFE_DATACLK))
-#define AFE_PIXEL_RATE_CLOCKS                                                                                          \
-    (AFE_PIXEL_CLOCKS | AFE_PIN(AFE_CLI) | AFE_PIN(AFE_RG) | AFE_PIN(AFE_H1) | AFE_PIN(AFE_H2))
+#define AFE_CHIP_CLOCKS (AFE_PIXEL_CLOCKS | AFE_PIN(AFE_CLI)) /* of a part with a timing core or without */
+#define AFE_PIXEL_RATE_CLOCKS (AFE_CHIP_CLOCKS | AFE_PIN(AFE_RG) | AFE_PIN(AFE_H1) | AFE_PIN(AFE_H2))
 #define AFE_CLAMP_PINS (AFE_PIN(AFE_CLPOB) | AFE_PIN(AFE_CLPDM))
 #define AFE_WINDOW_PINS (AFE_CLAMP_PINS | AFE_PIN(AFE_PBLK))
 #define AFE_SYNC_PINS (AFE_PIN(AFE_HD) | AFE_PIN(AFE_VD))

@@ -5,8 +5,6 @@
 
 #include <string.h>
 
-#define PIXEL_CLOCKS (AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD) | AFE_BIT(AFE_DATACLK) | AFE_BIT(AFE_CLI))
-
 typedef struct {
     char text[256];
 } pin_list;
@@ -60,7 +58,7 @@ static bool channel_suffices(const afe_binding *binding, const afe_chip *chip, i
     const afe_part *part = binding->rules.part;
     const afe_pins bound = binding->traced | binding->tied, serial = on_channel(AFE_SERIAL_PINS, channel);
     const afe_pins sync = part->family->inputs & AFE_BIT(AFE_CLI) ? AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD) : 0;
-    const afe_pins have = binding->traced & on_channel(PIXEL_CLOCKS | sync, channel);
+    const afe_pins have = binding->traced & on_channel(AFE_CHIP_CLOCKS | sync, channel);
     const afe_pins missing = clocks_needed(chip, channel) & ~bound;
     const bool aux_possible = mode_may_change && afe_part_role(part, AFE_R_INPUT) && (bound & serial) == serial &&
                               (bound & on_channel(AFE_BIT(AFE_DATACLK), channel));
@@ -70,7 +68,7 @@ static bool channel_suffices(const afe_binding *binding, const afe_chip *chip, i
 bool afe_binding_suffices(const afe_binding *binding, const afe_chip *chip, bool mode_may_change, afe_fault *fault) {
     const afe_part *part = binding->rules.part;
     const afe_pins bound = binding->traced | binding->tied;
-    bool runs = binding->traced & afe_all_channels(part, PIXEL_CLOCKS);
+    bool runs = binding->traced & afe_all_channels(part, AFE_CHIP_CLOCKS);
     for (int channel = 0; channel < part->family->channels; channel++) {
         if (!channel_suffices(binding, chip, channel, mode_may_change, fault)) return false;
         const afe_pins serial = on_channel(AFE_SERIAL_PINS, channel), have = binding->traced & serial;
@@ -143,7 +141,7 @@ const afe_trace_signal *afe_binding_unbound_clock(const afe_binding *binding) {
     const afe_trace *trace = binding->rules.trace;
     size_t count = 0;
     const afe_trace_signal *signal = afe_trace_signals(trace, &count);
-    if (binding->requested & afe_all_channels(binding->rules.part, PIXEL_CLOCKS)) return NULL;
+    if (binding->requested & afe_all_channels(binding->rules.part, AFE_CHIP_CLOCKS)) return NULL;
     for (size_t i = 0; i < count; i++) {
         if (signal[i].incidental || signal[i].kind == AFE_TRACE_OTHER || signal[i].width > 4) continue;
         const uint64_t changes = afe_trace_samples(trace) ? 0 : afe_trace_changes(trace, i); /* 0: not counted */
@@ -159,7 +157,7 @@ void afe_binding_note_open(const afe_binding *binding, const afe_chip *chip, con
     afe_pins open = 0;
     for (int channel = 0; channel < part->family->channels; channel++) {
         const afe_pins serial = on_channel(AFE_SERIAL_PINS, channel);
-        const afe_pins levels = part->family->inputs & ~(PIXEL_CLOCKS | AFE_SERIAL_PINS | AFE_BIT(AFE_STBY));
+        const afe_pins levels = part->family->inputs & ~(AFE_CHIP_CLOCKS | AFE_SERIAL_PINS | AFE_BIT(AFE_STBY));
         if (bound & clocks_needed(chip, channel)) open |= on_channel(levels, channel) & ~bound;
         if (bound & serial) open |= serial & ~bound;
     }

@@ -15,7 +15,6 @@ enum { PERIODS_MEASURED = 3, PIXELS_AROUND_PULSE = 3, MOST_ANALOG_PIXELS = 30 };
 
 static const double pixels_around_signal = 2.3, least_light_step = 0.01;
 
-#define PIXEL_CLOCKS (AFE_BIT(AFE_CLI) | AFE_BIT(AFE_SHP) | AFE_BIT(AFE_SHD) | AFE_BIT(AFE_DATACLK))
 #define LINE_PULSES (AFE_BIT(AFE_CLPOB) | AFE_BIT(AFE_PBLK) | AFE_BIT(AFE_CLPDM) | AFE_BIT(AFE_HD) | AFE_BIT(AFE_VD))
 
 typedef struct {
@@ -212,10 +211,10 @@ void afe_recorder_trigger(afe_recorder *self, const afe_violation *violation) {
         return;
     }
     /* A pulse that counts in pixels needs more of them around it than an edge does. */
-    const int pixels = (pins & LINE_PULSES) && !(pins & PIXEL_CLOCKS) ? PIXELS_AROUND_PULSE : 1;
+    const int pixels = (pins & LINE_PULSES) && !(pins & AFE_CHIP_CLOCKS) ? PIXELS_AROUND_PULSE : 1;
     const afe_time period = pixel_period(self, shot->channel), share = (shot->until - shot->since) / 6;
     const afe_time margin = afe_from_seconds((pixels + 0.1) * afe_seconds(period));
-    shot->wanted = PIXEL_CLOCKS;
+    shot->wanted = AFE_CHIP_CLOCKS;
     shot->wanted_if_moving = LINE_PULSES;
     arm(self, shot, shot->since, shot->until, share > margin ? share : margin);
 }
@@ -234,7 +233,7 @@ void afe_recorder_trigger_signal(afe_recorder *self, int channel, afe_time time)
     afe_shot *shot = &self->shot[channel];
     shot->channel = channel;
     shot->since = shot->until = time;
-    shot->wanted = PIXEL_CLOCKS;
+    shot->wanted = AFE_CHIP_CLOCKS;
     shot->wanted_if_moving = LINE_PULSES;
     arm(self, shot, time, time, afe_from_seconds(pixels_around_signal * afe_seconds(pixel_period(self, channel))));
 }
