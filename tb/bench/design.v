@@ -4,7 +4,8 @@
 module design_dump;
   reg clk = 0, reset = 1;
   wire rg, h1, hd, vd, shp, shd, dataclk, clpob, pblk, sl, sck, sdata, pixel_valid;
-  wire [11:0] d = 0, pixel;
+  wire [11:0] d = 0;
+  wire [11:0] pixel;
 
   timing_generator generator (.*);
 
