@@ -162,8 +162,13 @@ void afe_timer_expires(afe_chip *chip, afe_time time);
 /* results.c */
 void afe_begin_checks(afe_chip *chip);
 
+/* What the pixel clocks' edges need of the mode. */
+typedef struct {
+    bool running, ccd, transparent;
+} afe_pixel_mode;
+
 /* pixel_edges.c, core_edges.c and serial_edges.c: what each group of pins does */
-void afe_pixel_edges(afe_chip *chip, afe_time time, uint32_t active, uint32_t edges);
+void afe_pixel_edges(afe_chip *chip, afe_pixel_mode how, afe_time time, uint32_t active, uint32_t edges);
 void afe_window_edges(afe_channel *channel, afe_time time, uint32_t active, uint32_t edges);
 void afe_restart_pins(afe_channel *channel, afe_time time, uint32_t pins);
 void afe_cli_edge(afe_channel *channel, const afe_pin_change *at);

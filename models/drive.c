@@ -2,6 +2,8 @@
 #include "models/base/quantity.h"
 #include "models/chip.h"
 
+#include <string.h>
+
 /* Whatever is not an edge of SHP, SHD or DATACLK. `active` are the pins that were active just before. */
 static AFE_NOINLINE void act_on_other_pins(afe_channel *channel, afe_levels before, uint32_t active) {
     const afe_chip *chip = channel->chip;
@@ -20,10 +22,17 @@ static AFE_NOINLINE void act_on_other_pins(afe_channel *channel, afe_levels befo
     if (changed & AFE_PIN(AFE_STBY)) afe_configure(channel, at.time);
 }
 
+static const afe_pixel_mode usual_mode = {.running = true, .ccd = true};
+
+AFE_INLINE afe_pixel_mode pixel_mode_of(const afe_mode *mode) {
+    return (afe_pixel_mode){mode->running, mode->ccd, mode->transparent};
+}
+
 /* What is known of an instant before it acts. With constants for these, the compiler drops what cannot happen. */
 typedef struct {
     afe_pins changed, edges;
     uint32_t was_active, was_idle; /* pins of channel A that are in use, and known to have been so */
+    bool usual;                    /* the mode gives usual_mode */
     bool watched;                  /* there may be a change listener */
 } instant;
 
@@ -36,7 +45,9 @@ AFE_INLINE void act(afe_chip *chip, int index, afe_levels before, instant now) {
     const uint32_t active =
         (((afe_pins_of(index, before.high) ^ mode->active_low) & known) | now.was_active) & ~now.was_idle;
     if (changed & AFE_SENSOR_PINS) afe_clock_sensor(channel, chip->now);
-    if (!index) afe_pixel_edges(chip, chip->now, active, edges & (mode->in_use | now.was_active | now.was_idle));
+    if (!index)
+        afe_pixel_edges(chip, now.usual ? usual_mode : pixel_mode_of(mode), chip->now, active,
+                        edges & (mode->in_use | now.was_active | now.was_idle));
     if (changed & ~(edges & AFE_PIXEL_RATE_CLOCKS & ~AFE_PIN(AFE_CLI))) act_on_other_pins(channel, before, active);
 }
 
@@ -98,7 +109,7 @@ AFE_INLINE afe_status end_instant(afe_chip *chip, afe_time time, afe_levels afte
 
 static AFE_FLATTEN afe_status end_any(afe_chip *chip, afe_time time, afe_levels after) {
     return end_instant(chip, time, after,
-                       (instant){afe_changes(chip->levels, after), afe_edges(chip->levels, after), 0, 0, true});
+                       (instant){afe_changes(chip->levels, after), afe_edges(chip->levels, after), 0, 0, false, true});
 }
 
 /* ---- Most instants hold one edge of a clock, so the compiler builds end_instant() for each such edge ---- */
@@ -106,7 +117,7 @@ static AFE_FLATTEN afe_status end_any(afe_chip *chip, afe_time time, afe_levels 
 #define END_INSTANT(name, pin, was_active, was_idle)                                                                   \
     static AFE_FLATTEN afe_status name(afe_chip *chip, afe_time time, afe_pins high) {                                 \
         return end_instant(chip, time, (afe_levels){high, chip->levels.unknown},                                       \
-                           (instant){pin, pin, was_active, was_idle, false});                                          \
+                           (instant){pin, pin, was_active, was_idle, true, false});                                    \
     }
 #define END_EDGES(name, pin)                                                                                           \
     END_INSTANT(name##_turns_active, AFE_BIT(pin), 0, AFE_PIN(pin))                                                    \
@@ -128,12 +139,12 @@ void afe_plan_edges(afe_chip *chip) {
                                           [AFE_SHD] = {shd_turns_idle, shd_turns_active},
                                           [AFE_DATACLK] = {dataclk_turns_idle, dataclk_turns_active}};
     const afe_mode *mode = &chip->channel[0].mode;
+    const afe_pixel_mode present = pixel_mode_of(mode);
+    const uint32_t clocks = memcmp(&present, &usual_mode, sizeof present) == 0 ? AFE_PIXEL_CLOCKS & mode->in_use : 0;
     for (unsigned edge = 0; edge < NO_EDGE; edge++) {
         const unsigned pin = edge / 2, active = (edge ^ mode->active_low >> pin) & 1;
         const bool clocks_sensor = AFE_PIN(pin) & AFE_PIXEL_RATE_CLOCKS & AFE_SENSOR_PINS;
-        chip->end_edge[edge] = AFE_PIN(pin) & AFE_PIXEL_CLOCKS & mode->in_use ? ends[pin][active]
-                               : clocks_sensor                                ? end_sensor_clock
-                                                                              : end_edges;
+        chip->end_edge[edge] = AFE_PIN(pin) & clocks ? ends[pin][active] : clocks_sensor ? end_sensor_clock : end_edges;
     }
     chip->end_edge[NO_EDGE] = end_quiet;
     chip->end_edge[SEVERAL_EDGES] = end_edges;

@@ -34,7 +34,7 @@ typedef struct {
     const struct afe_observer *monitors, *other_monitors;
 } afe_view;
 
-enum { AFE_MAX_RULES = 12, AFE_SMALL_STATE = 160 };
+enum { AFE_MAX_RULES = 12, AFE_SMALL_STATE = 208 };
 
 /* One monitor on one channel. */
 typedef struct afe_observer {
