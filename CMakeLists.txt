@@ -88,12 +88,12 @@ list(FILTER library_sources EXCLUDE REGEX "^sim/(cli|hosts/glue)/")
 add_library(afesim_objects OBJECT ${PROJECT_BINARY_DIR}/models.c ${library_sources})
 target_link_libraries(afesim_objects PUBLIC afesim_options)
 # Packing neighbouring fields into vectors makes the per-edge code wait for its own stores.
-target_compile_options(afesim_objects PRIVATE ${AFESIM_WARNINGS} -fno-tree-slp-vectorize
-                       $<$<C_COMPILER_ID:GNU>:-fno-partial-inlining>)
+target_compile_options(afesim_objects PRIVATE ${AFESIM_WARNINGS} -fno-tree-slp-vectorize)
 # Given these registers, gcc saves them at every edge, to hold values across the rare calls that report a violation.
+# Partial inlining would leave half of a rule as a call.
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
   set_source_files_properties(${PROJECT_BINARY_DIR}/models.c PROPERTIES COMPILE_OPTIONS
-                              "-ffixed-r12;-ffixed-r13;-ffixed-r14;-ffixed-r15")
+                              "-ffixed-r12;-ffixed-r13;-ffixed-r14;-ffixed-r15;-fno-partial-inlining")
 endif()
 add_library(afesim_static STATIC $<TARGET_OBJECTS:afesim_objects>)
 add_library(afesim_shared SHARED $<TARGET_OBJECTS:afesim_objects>)
